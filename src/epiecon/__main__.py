@@ -1,0 +1,5 @@
+"""`python -m epiecon`."""
+
+from epiecon.cli.main import main
+
+main()

@@ -1,0 +1,28 @@
+"""The failures that epiecon explains rather than crashes on."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A mistake the user can fix. The command line prints it without a traceback and exits 2."""
+
+
+class Unavailable(Exception):
+    """A model cannot express this disease or policy; the message is the reason."""
+
+
+class SolverError(RuntimeError):
+    """A solver did not converge, so there is no number to give."""
+
+
+def suggest(given: str, valid: Iterable[str]) -> str:
+    """Return the fix for an unknown name: the nearest valid one, or all of them if none is near."""
+    by_folded = {name.casefold(): name for name in valid}
+    folded = given.casefold()
+    near = get_close_matches(folded, by_folded, n=1) or [
+        name for name in by_folded if len(folded) > 2 and folded in name
+    ]
+    if near:
+        return f"Did you mean {by_folded[near[0]]}?"
+    return f"Use one of: {', '.join(by_folded.values())}." if by_folded else "Delete it."

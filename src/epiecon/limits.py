@@ -1,0 +1,46 @@
+"""The largest inputs accepted. Each is far above real use; docs/limits.md states them."""
+
+import psutil
+
+from epiecon.errors import InputError
+
+MEGABYTE = 1_000_000
+
+MAX_DAYS = 20_000
+MAX_AGENTS = 2_000_000_000
+MAX_RUNS = 100_000
+MAX_DRAWS = 1_000_000
+MAX_WORKERS = 1_024
+MAX_POLICIES = 1_000
+MAX_PHASES = 1_000
+MAX_NESTING = 16
+MAX_SCENARIO_BYTES = 2 * MEGABYTE
+MAX_TABLE_BYTES = 1_000 * MEGABYTE
+MAX_UNPACKED_WORKBOOK_BYTES = 500 * MEGABYTE
+
+
+def require_count(name: str, value: int, most: int, least: int = 1) -> None:
+    """Refuse a count given as an argument or flag that is not a whole number in its range."""
+    if isinstance(value, bool) or not hasattr(value, "__index__") or not least <= value <= most:
+        raise InputError(f"{name} is {value!r}. Use a whole number from {least:,} to {most:,}.")
+
+
+def require_memory(needed_bytes: float, job: str, fix: str) -> None:
+    """Refuse a job at once if it cannot fit in the memory that is free."""
+    free = free_memory()
+    if needed_bytes > free:
+        raise InputError(
+            f"{job} needs {needed_bytes / 1e9:,.1f} GB of memory "
+            f"and {free / 1e9:,.1f} GB is free. {fix}"
+        )
+
+
+def free_memory() -> int:
+    """Return the bytes this process could still use, within any cap on its address space."""
+    free = int(psutil.virtual_memory().available)
+    if hasattr(psutil, "RLIMIT_AS"):
+        process = psutil.Process()
+        cap = process.rlimit(psutil.RLIMIT_AS)[0]
+        if cap != psutil.RLIM_INFINITY:
+            free = min(free, max(0, cap - process.memory_info().vms))
+    return free

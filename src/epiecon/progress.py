@@ -1,0 +1,15 @@
+"""How long jobs say how far they are. Silent unless a listener is installed."""
+
+from collections.abc import Callable
+from contextvars import ContextVar
+
+# Called with a job's label, the tasks done and their total. It may raise to abandon the job.
+Listener = Callable[[str, int, int], None]
+
+listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+
+
+def report_progress(label: str, done: int, total: int) -> None:
+    """Tell the listener, if there is one."""
+    if label and (tell := listener.get()):
+        tell(label, done, total)

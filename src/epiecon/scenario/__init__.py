@@ -1,0 +1,1 @@
+"""What the user asks: a disease, a population, an economy and policies."""

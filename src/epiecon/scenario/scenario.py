@@ -1,0 +1,202 @@
+"""The scenario: everything a user asks, validated as a whole."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from epiecon.errors import InputError, suggest
+from epiecon.files import PathLike, require_new, write_file
+from epiecon.limits import MAX_DAYS, MAX_POLICIES
+from epiecon.scenario.keys import parse_key, value_at, with_value
+from epiecon.scenario.levers import NO_POLICY, Policy, read_date
+from epiecon.scenario.problems import InvalidSettings, explain, shown
+from epiecon.scenario.schedule import Schedule, build_schedule
+from epiecon.scenario.search import extreme, read_search
+from epiecon.scenario.sections import SCALED_WITH_POPULATION, Disease, Economy, Population
+from epiecon.scenario.settings import WHOLE, Conflict, FrozenDict, Key, Problem, Settings, quantity
+from epiecon.scenario.timing import timing_problems
+from epiecon.scenario.uncertainty import Distribution
+from epiecon.scenario.writing import to_table, to_toml
+
+FORMAT = 1
+_FROZEN = AfterValidator(FrozenDict)
+_LONGEST_NAME = 200
+Section = TypeVar("Section", bound=Settings)
+
+
+class Scenario(Settings):
+    """A disease, a population, an economy and the policies to compare."""
+
+    format: Annotated[Literal[1], quantity("Version of this file's format")] = 1
+    name: Annotated[str, Field(max_length=_LONGEST_NAME), quantity("Title of the report")] = (
+        "Untitled scenario"
+    )
+    start_date: Annotated[
+        date | None,
+        BeforeValidator(read_date),
+        quantity("Date of day 0, so that levers can have dates"),
+    ] = None
+    days: Annotated[
+        int, Field(ge=1, le=MAX_DAYS), WHOLE, quantity("The horizon: days that are costed", "days")
+    ] = 540
+    disease: Disease = Field(default_factory=Disease)
+    population: Population = Field(default_factory=Population)
+    economy: Economy = Field(default_factory=Economy, validate_default=True)
+    background: Annotated[
+        Policy, quantity("Levers in force under every policy, and under none")
+    ] = Field(default_factory=Policy)
+    policies: Annotated[
+        dict[str, Policy], Field(max_length=MAX_POLICIES), _FROZEN, quantity("Policies, by name")
+    ] = Field(default_factory=FrozenDict)
+    models: Annotated[
+        dict[str, Annotated[dict[str, Any], _FROZEN]], _FROZEN, quantity("Options, by model")
+    ] = Field(default_factory=FrozenDict)
+    search: Annotated[
+        dict[str, Any],
+        PlainValidator(read_search),
+        quantity("A policy in which [low, high] is a range to choose from"),
+    ] = Field(default_factory=FrozenDict)
+    uncertainty: Annotated[
+        dict[str, Distribution], _FROZEN, quantity("Distributions, by dotted key")
+    ] = Field(default_factory=FrozenDict)
+
+    @field_validator("population")
+    @classmethod
+    def _scale_population(cls, population: Population) -> Population:
+        return _scaled(population, "population", population.size)
+
+    @field_validator("economy")
+    @classmethod
+    def _scale_economy(cls, economy: Economy, info: ValidationInfo) -> Economy:
+        population = info.data.get("population")
+        return _scaled(economy, "economy", population.size) if population else economy
+
+    @model_validator(mode="after")
+    def _check_whole(self) -> Self:
+        if problems := _policy_problems(self.__dict__) + self._uncertainty_problems():
+            raise Conflict(problems)
+        return self
+
+    def _uncertainty_problems(self) -> list[Problem]:
+        problems = []
+        for name in self.uncertainty:
+            try:
+                self.number_at(name)
+            except InputError as error:
+                problems.append(Problem(("uncertainty", name), f"cannot vary: {error}"))
+        return problems
+
+    @classmethod
+    def from_dict(cls, table: Mapping[str, Any]) -> Self:
+        """Validate a table laid out as the TOML file is. An `InputError` lists every problem."""
+        version = table.get("format")
+        if isinstance(version, int) and version > FORMAT:
+            text = f"is {version}, and this release reads format {FORMAT}. Upgrade epiecon."
+            raise InvalidSettings([Problem(("format",), text)])
+        try:
+            return cls.model_validate(dict(table))
+        except ValidationError as error:
+            raise InvalidSettings(explain(error, cls, table) + _policy_problems(table)) from None
+
+    def replace(self, changes: Mapping[str, object]) -> Self:
+        """Return a validated copy with values changed by dotted key: `{"disease.r0": 3.0}`."""
+        table: Any = (
+            self if changes else {name: getattr(self, name) for name in self.model_fields_set}
+        )
+        for key, value in changes.items():
+            table = with_value(table, parse_key(key), value)
+        return self.from_dict(table)
+
+    def number_at(self, key: str) -> float:
+        """Return the number at a dotted key that an analysis may vary."""
+        parts = parse_key(key)
+        if parts[0] not in ("disease", "population", "economy", "background", "policies"):
+            sections = ("disease", "population", "economy", "background", "policies")
+            inner = [f"{s}.{name}" for s in sections[:3] for name, _ in getattr(self, s)]
+            raise InputError(f"{key} is not in {', '.join(sections)}. {suggest(key, inner)}")
+        value = value_at(self, parts)
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            raise InputError(f"{key} is {shown(value)}, not a number. Name a key that holds one.")
+        return value
+
+    def to_dict(self, *, complete: bool = False) -> dict[str, Any]:
+        """Return the table that was given or, if `complete`, with the defaults written out too."""
+        return {"format": FORMAT, **to_table(self, complete=complete)}
+
+    def to_toml(self, *, complete: bool = False) -> str:
+        """Return the scenario as the text of a file."""
+        return to_toml(self.to_dict(complete=complete))
+
+    def save(self, path: PathLike, *, force: bool = False) -> None:
+        """Write the scenario as TOML. An existing file is replaced only with `force`."""
+        require_new(path, force=force)
+        write_file(path, self.to_toml())
+
+    @property
+    def defaults(self) -> tuple[str, ...]:
+        """The dotted keys that were left out, and so took the example's values."""
+        sections = {name: getattr(self, name) for name in ("disease", "population", "economy")}
+        return ("days",) * ("days" not in self.model_fields_set) + tuple(
+            f"{name}.{key}"
+            for name, section in sections.items()
+            for key in type(section).model_fields
+            if key not in section.model_fields_set
+        )
+
+    @property
+    def all_policies(self) -> dict[str, Policy]:
+        """The policies to compare: "No policy", then the user's own."""
+        return {NO_POLICY: Policy(), **self.policies}
+
+    def schedule(self, policy: Policy, *, follow_up: bool = False) -> Schedule:
+        """Lay a policy over the background, with the days after the horizon if `follow_up`."""
+        return build_schedule(policy, self.background, self.days, self.start_date, follow_up)
+
+
+def _scaled(section: Section, name: str, size: int) -> Section:
+    """Scale the totals that were left out, and keep them marked as left out."""
+    ratio = size / Population.model_fields["size"].default
+    scaled = {
+        key: type(section).model_fields[key].default * ratio
+        for key in SCALED_WITH_POPULATION[name]
+        if key not in section.model_fields_set
+    }
+    if all(getattr(section, key) == value for key, value in scaled.items()):
+        return section
+    return section.model_construct(set(section.model_fields_set), **section.__dict__ | scaled)
+
+
+def _policy_problems(table: Mapping[str, Any]) -> list[Problem]:
+    named = table.get("policies")
+    named = named if isinstance(named, Mapping) else {}
+    problems = []
+    for name, policy in named.items():
+        if not isinstance(name, str):
+            continue
+        if not name.strip() or len(name) > _LONGEST_NAME or not name.isprintable():
+            text = f"needs a name of 1 to {_LONGEST_NAME} printable characters. Rename it."
+            problems.append(Problem(("policies", name), text))
+        elif name.strip().casefold() == NO_POLICY.casefold() and (
+            name != NO_POLICY or policy not in ({}, Policy())
+        ):
+            text = "is always added, with no levers. Rename this policy, or use [background]."
+            problems.append(Problem(("policies", name), text))
+    policies: dict[Key, Any] = {("policies", name): policy for name, policy in named.items()}
+    background, start_date = table.get("background"), table.get("start_date")
+    problems += timing_problems(policies, background, start_date)
+    if isinstance(search := table.get("search"), FrozenDict) and search:
+        # Phases with free timing may overlap for some values: the search passes over those.
+        found = timing_problems({("search",): extreme(search)}, background, start_date)
+        problems += [problem for problem in found if "cannot overlap" not in problem.text]
+    return problems

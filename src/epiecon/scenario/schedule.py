@@ -1,0 +1,136 @@
+"""A policy as a model sees it: which levers are where on each day."""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from datetime import date
+from math import inf
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from epiecon.arrays import Floats
+from epiecon.scenario.levers import LEVERS, STRENGTH, Policy
+
+# How long the epidemic is followed past the horizon, to count the deaths a policy only postpones.
+FOLLOW_UP_DAYS = 3 * 365
+
+
+class Levers(NamedTuple):
+    """The levers on one day. All are floats, and all are zero for a lever that is off."""
+
+    contact_reduction: float = 0.0
+    on_off: float = 0.0  # 1 if distancing follows the two thresholds below
+    on_above: float = 0.0
+    off_below: float = 0.0
+    masks: float = 0.0
+    isolation: float = 0.0
+    mass_testing: float = 0.0
+    tracing_coverage: float = 0.0
+    lookback_days: float = 0.0
+    tracing_capacity: float = 0.0  # tests a day, as a share of the population
+    quarantine_untested: float = 0.0  # 1 if contacts who get no test are quarantined
+    quarantine_days: float = 0.0
+    vaccination: float = 0.0
+
+
+class Period(NamedTuple):
+    """Levers that hold from `start` until the next period's."""
+
+    start: int
+    levers: Levers
+
+
+@dataclass(frozen=True, slots=True)
+class Schedule:
+    """The days to simulate and the levers on each.
+
+    The step from day t to day t + 1 runs under the levers of day t. Where `days` exceeds `horizon`,
+    the rest is follow-up: every lever but vaccination has ended, and nobody saw that coming.
+    """
+
+    horizon: int
+    days: int
+    periods: tuple[Period, ...]
+    announced: tuple[
+        Period, ...
+    ]  # levers running on past the horizon, as people with foresight expect
+
+    def on(self, day: int) -> Levers:
+        """Return the levers in force on a day."""
+        return self.periods[bisect_right(self.periods, day, key=lambda p: p.start) - 1].levers
+
+    def strongest(self, lever: str) -> float:
+        """Return the highest value that a field of `Levers` takes before the horizon."""
+        return max(float(getattr(p.levers, lever)) for p in self.periods if p.start < self.horizon)
+
+    def table(self) -> Floats:
+        """Return the periods for a kernel to read with `levers_on`."""
+        return as_table(self.periods)
+
+
+def as_table(periods: tuple[Period, ...]) -> Floats:
+    """Lay periods out as a row each: the start day, then the fields of `Levers`."""
+    return np.array([(start, *levers) for start, levers in periods], dtype=np.float64)
+
+
+def span(start: int | date, days: int | None, start_date: date | None) -> tuple[int, float]:
+    """Return a phase's first day, and the first day after it."""
+    first = (start - (start_date or start)).days if isinstance(start, date) else start
+    return first, inf if days is None else first + days
+
+
+def build_schedule(
+    policy: Policy, background: Policy, horizon: int, start_date: date | None, follow_up: bool
+) -> Schedule:
+    """Lay a policy over the background. Policies that act alike get equal schedules."""
+    changes: dict[int, dict[str, float]] = {0: {}}
+    for lever in LEVERS:
+        own = getattr(policy, lever)
+        phases = getattr(background, lever) if own is None else own
+        ends, starts = {}, {}
+        for phase in phases or ():
+            first, end = span(phase.start, phase.days, start_date)
+            if end > first and getattr(phase, STRENGTH[lever]) > 0:
+                starts[first] = settings = _settings(lever, phase)
+                if end < inf:
+                    ends[int(end)] = dict.fromkeys(settings, 0.0)
+        for day, settings in (ends | starts).items():
+            changes.setdefault(day, {}).update(settings)
+
+    announced: list[Period] = []
+    in_force: dict[str, float] = {}
+    for day in sorted(changes):
+        in_force.update(changes[day])
+        _extend(announced, day, Levers(**in_force))
+
+    periods = [period for period in announced if period.start < horizon]
+    if follow_up:
+        at_horizon = [period for period in announced if period.start <= horizon][-1]
+        for day, levers in [at_horizon, *(p for p in announced if p.start > horizon)]:
+            _extend(periods, max(day, horizon), Levers(vaccination=levers.vaccination))
+    days = horizon + FOLLOW_UP_DAYS * follow_up
+    return Schedule(horizon, days, tuple(periods), tuple(announced))
+
+
+def _extend(periods: list[Period], day: int, levers: Levers) -> None:
+    if not periods or periods[-1].levers != levers:
+        periods.append(Period(day, levers))
+
+
+def _settings(lever: str, phase: Any) -> dict[str, float]:
+    if lever == "distancing":
+        return {
+            "contact_reduction": phase.contact_reduction,
+            "on_off": float(phase.on_above is not None),
+            "on_above": phase.on_above or 0.0,
+            "off_below": phase.off_below or 0.0,
+        }
+    if lever == "tracing":
+        return {
+            "tracing_coverage": phase.coverage,
+            "lookback_days": float(phase.lookback_days),
+            "tracing_capacity": phase.test_share_per_day,
+            "quarantine_untested": float(phase.untested == "quarantine"),
+            "quarantine_days": float(phase.quarantine_days),
+        }
+    return {lever: getattr(phase, STRENGTH[lever])}

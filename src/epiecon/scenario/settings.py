@@ -1,0 +1,62 @@
+"""The base of everything a user can set: frozen, validated, and carrying units and sources."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, NamedTuple, NoReturn, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+Key = tuple[str | int, ...]
+Value = TypeVar("Value")
+
+
+class Settings(BaseModel):
+    """Values checked once, at the edge. Derive a variant with `problems.validate`."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", strict=True, allow_inf_nan=False, defer_build=True
+    )
+
+
+def quantity(meaning: str, unit: str = "", symbol: str = "", source: str = "") -> Any:
+    """Describe a setting for the schema, the help, the explorer and the report."""
+    notes: dict[str, Any] = {"unit": unit, "symbol": symbol, "source": source}
+    return Field(description=meaning, json_schema_extra={k: v for k, v in notes.items() if v})
+
+
+def _whole(value: object) -> object:
+    """Let 3.3e8, and NumPy's integers, stand for a whole number."""
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return value.__index__() if hasattr(value, "__index__") and value is not bool(value) else value
+
+
+WHOLE = BeforeValidator(_whole)  # goes last in Annotated[int, Field(ge=...), WHOLE]
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class Problem(NamedTuple):
+    """One thing wrong with the input. The text follows the key: "is -4. It must be ..."."""
+
+    key: Key
+    text: str
+
+
+class Conflict(ValueError):
+    """Raised in a validator for values that are valid alone but not together."""
+
+    def __init__(self, problems: Sequence[Problem]) -> None:
+        super().__init__(problems)
+        self.problems = problems
+
+
+class FrozenDict(dict[str, Value]):
+    """A dictionary that cannot change after validation."""
+
+    def _refuse(self, *_: object, **__: object) -> NoReturn:
+        raise TypeError("A scenario is frozen. Derive another with scenario.replace({...}).")
+
+    __setitem__ = __delitem__ = __ior__ = _refuse
+    clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (dict(self),)
