@@ -1,0 +1,1 @@
+"""Users' tables: decoding, dates and numbers, places and series."""

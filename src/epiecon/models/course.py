@@ -1,0 +1,112 @@
+"""The disease as the scenario defines it, which every model is calibrated to match."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf, log
+from typing import Self
+
+from scipy.optimize import brentq
+
+from epiecon.errors import Unavailable
+from epiecon.scenario.scenario import Scenario
+
+# A model whose early doubling time is further than this from the scenario's is unavailable.
+DOUBLING_TOLERANCE = 0.15
+
+
+@dataclass(frozen=True, slots=True)
+class Course:
+    """Rates per day of the chain latent → silent → ill, in continuous time."""
+
+    r0: float
+    onset_rate: float  # φ: latent to infectious
+    silent_exit_rate: float  # k: to symptoms or recovery
+    ill_exit_rate: float  # g: to recovery or death
+    symptomatic_share: float  # s
+    relative_infectiousness: float  # σ
+    fatality_rate: float
+    ill_days: float  # W: days with symptoms, as a mean over all infections
+    transmission: float  # α: infections a day by one ill person, if all are susceptible
+    silent_share: float  # θ: the part of R0 that comes from people without symptoms
+    growth_rate: float  # r, if all are susceptible
+    start_r: float  # R0 among those not immune: it sets each model's growth path on day 0
+    # Day 0, on that growth path, as shares of the population.
+    latent: float
+    silent: float
+    ill: float
+    incidence: float  # infections a day; the other models start from this, not from prevalence
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> Self:
+        """Derive the rates, and the state on day 0, from the scenario's durations."""
+        disease, population = scenario.disease, scenario.population
+        share, relative = disease.symptomatic_share, disease.relative_infectiousness
+        onset = 1 / disease.latent_days
+        silent_exit = 1 / (disease.incubation_days - disease.latent_days)
+        ill_days = disease.infectious_days - 1 / silent_exit
+        ill_exit = share / ill_days
+        exposure = relative / silent_exit + ill_days
+
+        def discounted(growth: float) -> float:
+            infectious = (relative + share * silent_exit / (ill_exit + growth)) / (
+                silent_exit + growth
+            )
+            return onset / (onset + growth) * infectious / exposure
+
+        slowest = min(onset, silent_exit, ill_exit)
+        growth = growth_rate(disease.r0, discounted, slowest)
+        start_r = disease.r0 * (1 - population.immune_share)
+        start = growth if start_r == disease.r0 else growth_rate(start_r, discounted, slowest)
+        silent_per_latent = onset / (silent_exit + start)
+        ill_per_latent = silent_per_latent * share * silent_exit / (ill_exit + start)
+        latent = population.infected_share / (1 + silent_per_latent + ill_per_latent)
+        return cls(
+            r0=disease.r0,
+            onset_rate=onset,
+            silent_exit_rate=silent_exit,
+            ill_exit_rate=ill_exit,
+            symptomatic_share=share,
+            relative_infectiousness=relative,
+            fatality_rate=disease.infection_fatality_rate,
+            ill_days=ill_days,
+            transmission=disease.r0 / exposure,
+            silent_share=relative / silent_exit / exposure,
+            growth_rate=growth,
+            start_r=start_r,
+            latent=latent,
+            silent=latent * silent_per_latent,
+            ill=latent * ill_per_latent,
+            incidence=(onset + start) * latent,
+        )
+
+
+def growth_rate(r: float, discounted: Callable[[float], float], slowest_exit: float) -> float:
+    """Solve the Euler-Lotka equation r · discounted(growth) = 1.
+
+    `discounted` is the Laplace transform of the generation interval: 1 at zero growth, and
+    decreasing. Infections cannot fall faster than the slowest stage empties.
+    """
+    if r == 1:
+        return 0.0
+    low, high = (0.0, 1.0) if r > 1 else (-slowest_exit * (1 - 1e-6), 0.0)
+    if r < 1 and r * discounted(low) <= 1:
+        return low
+    while r * discounted(high) > 1:
+        low, high = high, 2 * high + 1e-9
+    if r * discounted(low) <= 1:  # r is 1 to within rounding
+        return low
+    return float(brentq(lambda growth: r * discounted(growth) - 1, low, high, xtol=1e-14))
+
+
+def doubling_days(growth: float) -> float:
+    """Return the doubling time, which is infinite for an outbreak that does not grow."""
+    return log(2) / growth if growth > 0 else inf
+
+
+def require_growth(achieved: float, course: Course) -> None:
+    """Refuse a disease whose early growth the model cannot come near."""
+    wanted, got = doubling_days(course.growth_rate), doubling_days(achieved)
+    if course.r0 > 1 and wanted < inf and not abs(got / wanted - 1) <= DOUBLING_TOLERANCE:
+        raise Unavailable(
+            f"its cases would double in {got:.1f} days, and the disease's double in {wanted:.1f}"
+        )

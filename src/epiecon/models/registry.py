@@ -1,0 +1,87 @@
+"""Finding models by name. Each folder beside this file holds one, as `MODEL`."""
+
+import pkgutil
+from collections.abc import Iterable, Mapping
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from epiecon.errors import InputError, suggest
+from epiecon.models.protocol import Model, NoOptions, PublishedModel
+from epiecon.scenario.problems import InvalidSettings, validate
+from epiecon.scenario.settings import Problem, Settings
+
+# One model or several, each a built-in's name or the user's own object; None for all built in.
+ModelChoice = str | Model | Iterable[str | Model] | None
+
+_ORDER = (
+    "augmented_seir",
+    "sir_solow",
+    "targeted_quarantine",
+    "contact_network",
+    "macro_equilibrium",
+)
+
+
+@cache
+def model_names() -> tuple[str, ...]:
+    """List the built-in models without importing them."""
+    found = [m.name for m in pkgutil.iter_modules([str(Path(__file__).parent)]) if m.ispkg]
+    return (*(name for name in _ORDER if name in found), *sorted(set(found) - set(_ORDER)))
+
+
+def built_in(name: str) -> PublishedModel:
+    """Return a built-in model."""
+    if name not in model_names():
+        raise InputError(f"{name} is not a model. {suggest(name, model_names())}")
+    model: PublishedModel = import_module(f"epiecon.models.{name}").MODEL
+    return model
+
+
+def choose_models(choice: ModelChoice) -> list[Model]:
+    """Resolve names and objects to distinct models, in the order given."""
+    if choice is None:
+        choice = model_names()
+    chosen: dict[str, Model] = {}
+    for item in (
+        choice if isinstance(choice, Iterable) and not isinstance(choice, str) else [choice]
+    ):
+        model = built_in(item) if isinstance(item, str) else item
+        named = isinstance(getattr(model, "name", None), str)
+        if isinstance(model, type) or not named or not hasattr(model, "calibrate"):
+            raise InputError(
+                f"{model!r} is not a model. Pass an instance with a name and a calibrate method."
+            )
+        if chosen.setdefault(model.name, model) is not model:
+            raise InputError(f"Two models are named {model.name}. Rename one.")
+    if not chosen:
+        raise InputError(f"No model was chosen. Use any of: {', '.join(model_names())}.")
+    return list(chosen.values())
+
+
+def is_stochastic(model: Model) -> bool:
+    """Say whether a model needs many runs. A user's object may leave the attribute out."""
+    return bool(getattr(model, "stochastic", False))
+
+
+def options_of(model: Model, tables: Mapping[str, Any]) -> Settings:
+    """Validate a model's own `[models.NAME]` table."""
+    schema = getattr(model, "options", NoOptions)
+    return validate(schema, tables.get(model.name, {}), ("models", model.name))
+
+
+def option_problems(tables: Mapping[str, Any], own: Iterable[Model] = ()) -> list[Problem]:
+    """Return what is wrong in a scenario's `[models]`, given any models of the user's own."""
+    by_name = {model.name: model for model in own}
+    problems = []
+    for name, table in tables.items():
+        if name not in by_name and name not in model_names():
+            fix = suggest(name, [*model_names(), *by_name])
+            problems.append(Problem(("models", name), f"is not a model. {fix}"))
+        elif isinstance(table, Mapping):
+            try:
+                options_of(by_name.get(name) or built_in(name), tables)
+            except InvalidSettings as error:
+                problems += error.problems
+    return problems

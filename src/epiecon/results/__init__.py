@@ -1,0 +1,1 @@
+"""What comes back: labelled arrays, the cost ledger, saving and loading."""

@@ -1,0 +1,87 @@
+"""What every result can do: be saved, drawn, exported and turned into JSON."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from epiecon.files import PathLike
+from epiecon.results.storage import write_result
+
+if TYPE_CHECKING:
+    from altair import TopLevelMixin
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """The answer to one command.
+
+    Every field is saved: it must be a DataFrame, an xarray Dataset, a Scenario, None or JSON.
+    A field added in a later release needs a default, so that earlier files still open.
+    """
+
+    kind: ClassVar[str]  # the command's name
+
+    summary: pd.DataFrame
+    warnings: tuple[str, ...] = ()
+    version: str = ""  # the release that computed it; filled in on saving
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--format json` prints."""
+        return {"results": records(self.summary), "warnings": list(self.warnings)}
+
+    def save(self, path: PathLike) -> None:
+        """Write the whole result as netCDF, for `load_result`."""
+        write_result(self, path)
+
+    def chart_names(self) -> list[str]:
+        """List the charts that this result can draw, the main one first."""
+        return list(_report().chart_names(self))
+
+    def chart(self, name: str | None = None) -> TopLevelMixin:
+        """Return one of the report's charts, by default the main one, as an Altair object."""
+        chart: TopLevelMixin = _report().chart(self, name)
+        return chart
+
+    def export(self, path: PathLike, chart: str | None = None) -> None:
+        """Write the report (.html), the tables (.csv, .xlsx) or a chart (.svg, .png, .pdf)."""
+        _report().export(self, path, chart)
+
+    def _repr_html_(self) -> str:
+        return str(_report().notebook_html(self))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}\n{self.summary}"
+
+
+def _report() -> ModuleType:
+    import epiecon.report  # on demand: most programs that compute never draw
+
+    return epiecon.report
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Return a table's rows for JSON."""
+    return [plain(row) for row in table.to_dict("records")]
+
+
+def plain(value: Any) -> Any:
+    """Return a value as strict JSON has it: null for what is missing or infinite, ISO dates."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [plain(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is pd.NA or value is pd.NaT or (isinstance(value, float) and not math.isfinite(value)):
+        return None
+    if isinstance(value, date):
+        return (value.date() if isinstance(value, datetime) else value).isoformat()
+    return value

@@ -1,0 +1,69 @@
+"""Every policy in every model."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import pandas as pd
+import xarray as xr
+
+from epiecon.results.base import Result, records
+from epiecon.scenario.scenario import Scenario
+
+INTERVAL = 0.9
+# The summary holds NAME_low and NAME_high for each of these.
+WITH_INTERVALS = (
+    "deaths",
+    "infected_share",
+    "output_loss_share",
+    "tests",
+    "quarantine_days",
+    "total_cost",
+    "deaths_after_horizon",
+    "economic_cost",
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Comparison(Result):
+    """What each policy costs in each model.
+
+    `summary` has a row per model and policy: `status` ("ok" or "unavailable") and `reason`; the
+    ledger's `Totals`, as means over runs; `warnings`, a list; `rank` by total cost in the model;
+    `close_to_best`, where chance alone could explain the gap to rank 1; and `_low` and `_high` ends
+    of 90% intervals. `interval` says what those are: "runs" (for the mean of a stochastic model),
+    "draws" (over `[uncertainty]`, with `chance_best` beside them) or "none".
+    An unavailable row has no numbers.
+    """
+
+    kind: ClassVar[str] = "compare"
+
+    scenario: Scenario
+    seed: int
+    # model × policy × run × day. A deterministic model repeats its one run; NaN if unavailable.
+    paths: xr.Dataset
+    # A row per model: status, reason, runs, achieved r0, doubling_days and fatality_rate, the
+    # disease's own target_doubling_days, warnings and citation.
+    calibration: pd.DataFrame
+    # A row per model and translated parameter: name, value, unit, symbol.
+    parameters: pd.DataFrame
+    # With [uncertainty]: totals by model × policy × draw, and `value` by key × draw.
+    draws: xr.Dataset | None = None
+    impossible_draws: int = 0
+
+    @property
+    def preferred(self) -> dict[str, str]:
+        """The policy of least total cost in each model, among those that it can express."""
+        best = self.summary[self.summary["rank"] == 1].drop_duplicates("model")
+        return dict(zip(best["model"], best["policy"], strict=True))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--format json` prints."""
+        models = [
+            row | {"parameters": records(own.drop(columns="model"))}
+            for row in records(self.calibration)
+            for own in [self.parameters[self.parameters["model"] == row["model"]]]
+        ]
+        about = {"seed": self.seed, "defaults": list(self.scenario.defaults)}
+        if self.draws is not None:
+            about |= {"draws": self.draws.sizes["draw"], "impossible_draws": self.impossible_draws}
+        return super().to_dict() | {"preferred": self.preferred, "models": models} | about

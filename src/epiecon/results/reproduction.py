@@ -1,0 +1,38 @@
+"""Published figures beside ours."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from epiecon.results.base import Result, records
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Reproduction(Result):
+    """Each paper, recomputed.
+
+    `summary` has a row per published figure: paper, table, case, quantity, `published` (a number,
+    a bound such as "<2", or None), computed, unit, tolerance, `status` (what can be expected:
+    "reproducible", "approximate", "not-reproducible" or "untried"), `verdict` (the outcome: "met",
+    "missed", "differs" for a row known not to reproduce, "needs data" or "no number") and note.
+    """
+
+    kind: ClassVar[str] = "reproduce"
+
+    # A row per paper: paper, model, citation.
+    papers: pd.DataFrame
+    # A row per set of axes: panel (its number), paper, figure, caption, title, x_label, y_label,
+    # mark ("line", "point" or "line+point"), log_y, and x_is_date.
+    panels: pd.DataFrame
+    # A row per point: panel, series, x (for dates, days since 1970-01-01) and y.
+    points: pd.DataFrame
+
+    @property
+    def missed(self) -> pd.DataFrame:
+        """The figures that should reproduce and are outside their tolerance."""
+        return self.summary[self.summary["verdict"] == "missed"]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--format json` prints."""
+        return {"figures": records(self.summary), "warnings": list(self.warnings)}

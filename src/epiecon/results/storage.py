@@ -1,0 +1,150 @@
+"""Results as netCDF: `paths` at the root, a group for each table, and the rest as attributes."""
+
+import io
+import json
+import tomllib
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from epiecon.errors import InputError
+from epiecon.files import PathLike, write_file
+from epiecon.limits import require_memory
+from epiecon.scenario.scenario import Scenario
+from epiecon.version import __version__
+
+FORMAT = 1
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_ROOT = "paths"
+_COMPRESSED = {"zlib": True, "complevel": 1, "shuffle": True, "fletcher32": True}
+
+
+def write_result(result: Any, path: PathLike) -> None:
+    """Save every field of a result dataclass."""
+    write_file(path, result_bytes(result))
+
+
+def result_bytes(result: Any) -> bytes:
+    """Return the file. It is built in memory, because HDF5 can crash on a full disk."""
+    values = {field.name: getattr(result, field.name) for field in fields(result)}
+    attributes: dict[str, Any] = {
+        "epiecon_format": FORMAT,
+        "epiecon_version": values.pop("version") or __version__,
+        "kind": result.kind,
+    }
+    groups = {"/": xr.Dataset()}
+    stored: dict[str, str] = {}
+    for name, value in values.items():
+        if isinstance(value, xr.Dataset):
+            stored[name], groups["/" if name == _ROOT else name] = "arrays", value.copy()
+        elif isinstance(value, pd.DataFrame):
+            stored[name], groups[name] = "table", _table_to_arrays(value)
+        elif isinstance(value, Scenario):
+            stored[name], attributes[name] = "scenario", value.to_toml(complete=True)
+            attributes[f"{name}_as_given"] = value.to_toml()
+        elif isinstance(value, int) and not isinstance(value, bool):
+            stored[name], attributes[name] = "integer", value
+        else:
+            stored[name], attributes[name] = "json", json.dumps(value)
+    groups["/"].attrs = attributes | {"fields": json.dumps(stored)}
+
+    buffer = io.BytesIO()
+    for name, arrays in groups.items():
+        large = [
+            key
+            for key, array in arrays.data_vars.items()
+            if array.dtype.kind == "f" and array.size > 1000
+        ]
+        arrays.drop_encoding().to_netcdf(
+            buffer,
+            mode="w" if name == "/" else "a",
+            group=name,
+            engine="h5netcdf",
+            encoding=dict.fromkeys(large, _COMPRESSED),
+        )
+    return buffer.getvalue()
+
+
+def read_result(path: PathLike) -> tuple[str, dict[str, Any]]:
+    """Return a saved result's kind and fields, or say what the file is instead."""
+    try:
+        with Path(path).open("rb") as file:
+            head = file.read(len(_SIGNATURE))
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Check its name.") from None
+    foreign = f"{path} is not an epiecon result. Name the result.nc that a command wrote."
+    if not _SIGNATURE.startswith(head):
+        raise InputError(foreign)
+    try:
+        with xr.open_dataset(path, engine="h5netcdf", phony_dims="sort") as root:
+            attributes = dict(root.attrs)
+        if "epiecon_format" not in attributes:
+            raise InputError(foreign)
+        if attributes["epiecon_format"] > FORMAT:
+            raise InputError(
+                f"{path} has result format {attributes['epiecon_format']}, and this release "
+                f"reads format {FORMAT}. Upgrade epiecon to open it."
+            )
+        values = {
+            name: _read_field(path, name, stored, attributes)
+            for name, stored in json.loads(attributes["fields"]).items()
+        }
+        return attributes["kind"], values | {"version": attributes["epiecon_version"]}
+    except InputError:
+        raise
+    except Exception as error:  # HDF5 reports damage with every kind of exception
+        raise InputError(
+            f"{path} is truncated or damaged. Copy it again, or rerun the command that made it."
+        ) from error
+
+
+def _read_field(path: PathLike, name: str, stored: str, attributes: Mapping[str, Any]) -> Any:
+    if stored == "integer":
+        return int(attributes[name])
+    if stored == "json":
+        value = json.loads(attributes[name])
+        return tuple(value) if isinstance(value, list) else value
+    if stored == "scenario":
+        complete = Scenario.from_dict(tomllib.loads(attributes[name]))
+        given = Scenario.from_dict(tomllib.loads(attributes[f"{name}_as_given"]))
+        # If a default has changed since, the values that were used matter more than their origin.
+        return (
+            given if given.to_dict(complete=True) == complete.to_dict(complete=True) else complete
+        )
+    group = None if name == _ROOT and stored == "arrays" else name
+    with xr.open_dataset(path, engine="h5netcdf", group=group, decode_timedelta=False) as arrays:
+        require_memory(arrays.nbytes, f"Opening {path}", "Open it on a larger machine.")
+        arrays.load()
+    if group is None:
+        arrays.attrs = {}
+    return _arrays_to_table(arrays) if stored == "table" else arrays
+
+
+def _table_to_arrays(table: pd.DataFrame) -> xr.Dataset:
+    """Store numbers, dates and text as themselves, and any other column as JSON, cell by cell."""
+    arrays = xr.Dataset(attrs={"columns": json.dumps({k: str(v) for k, v in table.dtypes.items()})})
+    for name, column in table.items():
+        if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biufM":
+            arrays[name] = ("row", column.to_numpy())
+        elif all(isinstance(cell, str) for cell in column):
+            arrays[name] = ("row", np.array(column.tolist(), dtype=str))
+        else:
+            cells = [json.dumps(None if cell is pd.NA else cell) for cell in column.tolist()]
+            arrays[name] = ("row", np.array(cells, dtype=str), {"cells": "json"})
+    return arrays
+
+
+def _arrays_to_table(arrays: xr.Dataset) -> pd.DataFrame:
+    columns = {}
+    for name, dtype in json.loads(arrays.attrs["columns"]).items():
+        cells: Any = arrays[name].to_numpy()
+        if arrays[name].attrs.get("cells") == "json":
+            cells = [json.loads(cell) for cell in cells]
+        # Older pandas would spell a missing cell "nan" if asked for text.
+        columns[name] = pd.Series(cells, dtype=None if dtype == "str" else dtype)
+    return pd.DataFrame(columns)
