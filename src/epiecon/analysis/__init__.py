@@ -1,0 +1,1 @@
+"""Questions put to any model: compare, fit, search and uncertainty."""

@@ -1,0 +1,48 @@
+"""Running one policy in one model, and refusing numbers that cannot be right."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from epiecon.errors import SolverError
+from epiecon.limits import require_count
+from epiecon.models.protocol import Model, Outcome, Simulator
+from epiecon.models.registry import options_of
+from epiecon.results.ledger import Totals, tally
+from epiecon.results.paths import Day
+from epiecon.scenario.scenario import Scenario
+from epiecon.scenario.schedule import Schedule
+
+DEFAULT_RUNS = 8
+DEFAULT_SEED = 0
+_LARGEST_SEED = 2**63 - 1
+
+
+class Evaluation(NamedTuple):
+    """A run and its ledger."""
+
+    outcome: Outcome
+    totals: Totals
+
+
+def run_seeds(seed: int, runs: int, stream: int = 0) -> list[int]:
+    """Return a seed for each run. More runs extend the list; another stream shares none of it."""
+    require_count("seed", seed, _LARGEST_SEED, least=0)
+    words = np.random.SeedSequence(seed, spawn_key=(stream,)).generate_state(runs, np.uint64)
+    return [int(word) & _LARGEST_SEED for word in words]
+
+
+def calibrate(model: Model, scenario: Scenario) -> Simulator:
+    """Translate a scenario into a model, with its options. May raise `Unavailable`."""
+    return model.calibrate(scenario, options_of(model, scenario.models))
+
+
+def evaluate(simulator: Simulator, scenario: Scenario, schedule: Schedule, seed: int) -> Evaluation:
+    """Run and price a schedule. May raise `Unavailable` or `SolverError`."""
+    outcome = simulator.simulate(schedule, seed)
+    shape = (schedule.days + 1, len(Day._fields))
+    if outcome.paths.shape != shape:
+        raise TypeError(f"simulate() must return paths of shape {shape}, not {outcome.paths.shape}")
+    if not np.isfinite(outcome.paths).all():
+        raise SolverError("the model gave values that are not finite")
+    return Evaluation(outcome, tally(outcome.paths, scenario, schedule))

@@ -1,0 +1,92 @@
+"""The `epiecon` command, and its exit codes: 0 done, 2 wrong input, 1 anything else."""
+
+import io
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+
+from cyclopts import App, CycloptsError, Parameter
+
+from epiecon import progress
+from epiecon.cli.terminal import Notices, ProgressLine, tell
+from epiecon.errors import InputError, SolverError, Unavailable
+from epiecon.version import __version__
+
+COMMANDS = (
+    "compare",
+    "init",
+    "models",
+    "fit",
+    "counterfactual",
+    "optimize",
+    "frontier",
+    "sensitivity",
+    "run",
+    "reproduce",
+    "report",
+    "explore",
+    "schema",
+)
+_INTERRUPTED = 130
+
+
+def build_app() -> App:
+    """Gather the commands: each is the function of its own name, in the file of that name."""
+    app = App(
+        name="epiecon",
+        help="Which epidemic policy costs the fewest lives and the least money, in five models.",
+        help_format="plaintext",
+        version=__version__,
+        default_parameter=Parameter(negative=()),
+        result_action="return_value",
+        suppress_keyboard_interrupt=False,
+    )
+    for order, name in enumerate(COMMANDS):
+        if find_spec(f"epiecon.cli.{name}"):
+            app.command(getattr(import_module(f"epiecon.cli.{name}"), name), sort_key=order)
+    return app
+
+
+def execute(arguments: Sequence[str]) -> int:
+    """Run a command line and return its exit code."""
+    log, notices = logging.getLogger("epiecon"), Notices()
+    level = log.level
+    log.addHandler(notices)
+    log.setLevel(logging.INFO)
+    listening = progress.listener.set(ProgressLine())
+    try:
+        return int(build_app()(list(arguments), exit_on_error=False, print_error=False) or 0)
+    except CycloptsError as error:
+        tell(f"{error}\nAdd --help to see what the command takes.")
+        return 2
+    except InputError as error:
+        tell(str(error))
+        return 2
+    except (SolverError, Unavailable) as error:
+        tell(f"No result: {error}")
+        return 1
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (OSError, MemoryError) as error:
+        tell(f"Stopped: {str(error) or 'out of memory'}. Earlier results are untouched.")
+        return 1
+    finally:
+        progress.listener.reset(listening)
+        log.removeHandler(notices)
+        log.setLevel(level)
+
+
+def main() -> None:
+    """Run the process's own command line."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a legacy code page has no β
+            stream.reconfigure(errors="replace")
+    try:
+        sys.exit(execute(sys.argv[1:]))
+    except KeyboardInterrupt:
+        tell("Interrupted.")
+        os._exit(_INTERRUPTED)  # an orderly exit would wait for running kernels

@@ -1,0 +1,28 @@
+"""Flags that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from cyclopts import Parameter
+
+DEFAULT_OUT = Path("epiecon-out")
+
+FormatName = Literal["table", "json", "csv"]
+Format = Annotated[FormatName, Parameter(help="How to print the results.")]
+Out = Annotated[Path, Parameter(help="Folder for report.html, result.nc and summary.csv.")]
+OptionalOut = Annotated[
+    Path | None, Parameter(help="Also write report.html, result.nc and summary.csv in this folder.")
+]
+ScenarioFile = Annotated[
+    Path | None, Parameter(help="A scenario file. Without one, the bundled example.")
+]
+Models = Annotated[
+    list[str] | None, Parameter(help="A model to use; repeat for several. Without it, all five.")
+]
+Runs = Annotated[int, Parameter(help="Runs of each policy in a stochastic model.")]
+Seed = Annotated[int, Parameter(help="Seed for everything random.")]
+Workers = Annotated[int | None, Parameter(help="Threads to use. Without it, one per core.")]
+Scheduler = Annotated[
+    str | None, Parameter(help="Address of a Dask scheduler to run on, instead of threads.")
+]
+Force = Annotated[bool, Parameter(help="Replace the file if it exists.")]
