@@ -1,0 +1,93 @@
+"""What a user can give the readers: a table, and settings for what the table leaves open."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias, get_args
+
+from epiecon.errors import InputError
+from epiecon.files import PathLike
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Upload(NamedTuple):
+    """A file held in memory."""
+
+    name: str
+    content: bytes
+
+
+Source: TypeAlias = "PathLike | Upload | pd.DataFrame"
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+DecimalMark = Literal["point", "comma"]
+Counts = Literal["daily", "cumulative"]
+DatesMark = Literal["start", "end"]
+RepeatedRows = Literal["sum", "last"]
+Unit = Literal["fraction", "percent", "level"]
+
+_CHOICES = {
+    "date_order": DateOrder,
+    "dates_mark": DatesMark,
+    "decimal_mark": DecimalMark,
+    "counts": Counts,
+    "repeated_rows": RepeatedRows,
+    "mobility_unit": Unit,
+    "employment_unit": Unit,
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Settings for what a table leaves open. Each is guessed, or asked for, if not given.
+
+    Attributes:
+        date_column: The column of dates.
+        deaths_column: The column of deaths.
+        place_column: The column of places.
+        population_column: The column of populations.
+        where: Keep only the rows with COLUMN=VALUE; repeat for several.
+        counts: Whether a row holds the new deaths of its day or week, or a running total.
+        repeated_rows: Add up rows that differ only in their count, or keep the last.
+        date_order: The order of day, month and year in dates such as 01/02/20.
+        dates_mark: Whether a week or month of deaths is dated by its first or last day.
+        decimal_mark: With point, 1.164 is a fraction; with comma, it is 1164.
+        sheet: The sheet of a workbook.
+        encoding: The text's encoding, such as cp1250.
+        mobility_column: The column of mobility.
+        mobility_unit: A change from normal (-0.13 or -13), or a level (87).
+        employment_column: The column of employment.
+        employment_unit: A change from normal (-0.13 or -13), or a level in any unit.
+        contact_columns: The two columns of people in a contact list, as FIRST,SECOND.
+    """
+
+    date_column: str | None = None
+    deaths_column: str | None = None
+    place_column: str | None = None
+    population_column: str | None = None
+    where: tuple[str, ...] = ()
+    counts: Counts | None = None
+    repeated_rows: RepeatedRows | None = None
+    date_order: DateOrder | None = None
+    dates_mark: DatesMark | None = None
+    decimal_mark: DecimalMark | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    mobility_column: str | None = None
+    mobility_unit: Unit | None = None
+    employment_column: str | None = None
+    employment_unit: Unit | None = None
+    contact_columns: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, kind in _CHOICES.items():
+            value, choices = getattr(self, name), get_args(kind)
+            if value is not None and value not in choices:
+                raise InputError(f"{name} is {value!r}. Use one of: {', '.join(choices)}.")
+        conditions = (self.where,) if isinstance(self.where, str) else tuple(self.where)
+        object.__setattr__(self, "where", conditions)
+        for condition in conditions:
+            if "=" not in condition:
+                raise InputError(f"--where is {condition!r}. Write it as COLUMN=VALUE.")
