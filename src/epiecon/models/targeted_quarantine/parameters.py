@@ -1,0 +1,192 @@
+"""The paper's parameters, and the model's options in a scenario."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from epiecon.limits import MAX_DAYS
+from epiecon.scenario.settings import WHOLE, Conflict, Problem, Settings, Share, quantity
+
+HOURS_A_DAY = 14
+MAX_STEPS_A_DAY = 1_400
+
+_CODE = "the authors' code"
+_OURS = "our extension"
+_TAGGING = "After a negative test, a later infection is seen at once"
+_Day = Annotated[int, Field(ge=0, le=MAX_DAYS), WHOLE]
+_Duration = Annotated[float, Field(ge=0.01, le=365)]
+_People = Annotated[float, Field(ge=0)]
+
+# What the nested models of section 3.3.4 fix, or have no room for.
+_NOT_IN_SEIR = (
+    "relative_infectiousness",
+    "quarantine_meeting_ratio",
+    "quarantine_rate",
+    "negative_quarantine_rate",
+    "positive_quarantine_rate",
+    "recovered_quarantine_rate",
+    "testing_rate",
+)
+_FIXED_BY = {"full": (), "seir": _NOT_IN_SEIR, "sir": (*_NOT_IN_SEIR, "incubation_days")}
+
+
+def _daily(meaning: str, symbol: str) -> Any:
+    return quantity(meaning, "a day", symbol, "Table 5")
+
+
+class Options(Settings):
+    """`[models.targeted_quarantine]` in a scenario."""
+
+    tagging: Annotated[bool, quantity(_TAGGING, source="section 3.1, where it is on")] = False
+
+
+class Parameters(Settings):
+    """The defaults are the paper's baseline: a late vaccine, and no other policy."""
+
+    days: Annotated[
+        int, Field(ge=1, le=MAX_DAYS), WHOLE, quantity("The horizon", "days", "", "Table 7")
+    ] = 600
+    population: Annotated[
+        float, Field(ge=1, le=1e11), quantity("People alive on day 0", "people", "", "Figure 3")
+    ] = 340e6
+    initial_asymptomatic: Annotated[
+        _People,
+        quantity(
+            "Infected without symptoms on day 0", "people", "", "chosen to fit; the text has 300"
+        ),
+    ] = 301.0
+    initial_symptomatic: Annotated[_People, quantity("Ill on day 0", "people", "", "section 5")] = (
+        1.0
+    )
+
+    structure: Annotated[
+        Literal["full", "seir", "sir"],
+        quantity("The full model, or the SEIR or SIR model that it nests", source="section 3.3.4"),
+    ] = "full"
+    r0: Annotated[
+        float,
+        Field(ge=0, le=50),
+        quantity("Infections per case without quarantine; sets transmission", "", "R₀", "Table 4"),
+    ] = 2.5
+    transmission: Annotated[
+        Share | None,
+        quantity("Chance that meeting an ill person infects, in place of r0", "", "ρ_S", "eq. 1"),
+    ] = None
+    relative_infectiousness: Annotated[
+        float,
+        Field(ge=0, le=10),
+        quantity("Infectiousness without symptoms, against with", "", "ρ_A/ρ_S", "Table 4"),
+    ] = 1.0
+    meeting_rate: Annotated[
+        float, Field(ge=0.001, le=1000), quantity("Meetings when free", "an hour", "λ", "Table 4")
+    ] = 1.0
+    quarantine_meeting_ratio: Annotated[
+        Share,
+        quantity("Meetings in quarantine, against free", "", "λ_Q/λ", f"{_CODE}; Table 4 has 1/5"),
+    ] = 0.5
+    incubation_days: Annotated[
+        _Duration, quantity("From infection to symptoms", "days", "1/δ", "Table 4")
+    ] = 6.0
+    recovery_days: Annotated[
+        _Duration, quantity("From symptoms to recovery", "days", "1/ω_R", "Table 4")
+    ] = 14.0
+    fatality_rate: Annotated[
+        float, Field(ge=0, lt=1), quantity("Share of the ill who die", "share", "π_D", "section 4")
+    ] = 0.02
+
+    quarantine_rate: Annotated[Share, _daily("Quarantine of people of unknown status", "ξᵘ")] = 0.0
+    negative_quarantine_rate: Annotated[Share, _daily("Quarantine of known negatives", "ξ⁻")] = 0.0
+    positive_quarantine_rate: Annotated[Share, _daily("Quarantine of known cases", "ξ⁺")] = 0.0
+    recovered_quarantine_rate: Annotated[Share, _daily("Quarantine of the immune", "ξʳ")] = 0.0
+    release_rate: Annotated[Share, _daily("Release of people of unknown status", "rᵘ")] = 0.0
+    negative_release_rate: Annotated[Share, _daily("Release of known negatives", "r⁻")] = 0.0
+    positive_release_rate: Annotated[Share, _daily("Release of known cases", "r⁺")] = 0.0
+    recovered_release_rate: Annotated[Share, _daily("Release of the immune", "rʳ")] = 1.0
+    quarantine_start_day: Annotated[
+        _Day, quantity("Quarantine and release begin after this day", "day", "", "section 5")
+    ] = 17
+    testing_rate: Annotated[Share, _daily("Tests of people of unknown status", "τ")] = 0.0
+    testing_start_day: Annotated[
+        _Day, quantity("Testing begins after this day", "day", "", "chosen to fit; the text has 17")
+    ] = 0
+    tagging: Annotated[bool, quantity(_TAGGING, source="section 3.1")] = True
+    equal_deaths: Annotated[
+        bool,
+        quantity(
+            "Find the Δ = ξ⁻/ξᵘ at which as many die as without tests, and use it",
+            source="section 5",
+        ),
+    ] = False
+    vaccination_rate: Annotated[
+        Share,
+        quantity("Vaccination of the uninfected", "a day", "", f"{_CODE}; the text has 0.001"),
+    ] = 0.014
+    vaccination_start_day: Annotated[
+        _Day, quantity("Vaccination begins after this day", "day", "", f"{_CODE}; the text has 500")
+    ] = 503
+    isolation: Annotated[
+        Share,
+        quantity("Cut in known cases' transmission once quarantine begins", "share", "", _OURS),
+    ] = 0.0
+    imports_per_day: Annotated[
+        _People, quantity("Infections from outside, if all are uninfected", "a day", "", _OURS)
+    ] = 0.0
+
+    quarantine_productivity: Annotated[
+        Share, quantity("Output in quarantine, against free", "share", "A_rel", "Table 8")
+    ] = 0.5
+    hospital_share: Annotated[
+        Share, quantity("Share of the ill who need a hospital", "share", "η_H", "section 3.4.2")
+    ] = 0.2
+
+    steps_per_day: Annotated[
+        int,
+        Field(ge=2, le=MAX_STEPS_A_DAY),
+        WHOLE,
+        quantity(f"Euler steps in a day of {HOURS_A_DAY} hours", "", "", "section 3.2"),
+    ] = HOURS_A_DAY
+    rate_conversion: Annotated[
+        Literal["compound", "divide", "survival"],
+        quantity(
+            "A daily ξ, r or τ of x over n steps: (1 + x)^(1/n) − 1, x/n or 1 − (1 − x)^(1/n)",
+            source=_CODE,
+        ),
+    ] = "compound"
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        problems = [
+            Problem((name,), f'has no place in structure "{self.structure}". Leave one out.')
+            for name in _FIXED_BY[self.structure]
+            if self._changed(name)
+        ]
+        if self.initial_asymptomatic + self.initial_symptomatic > self.population:
+            text = f"is {self.population:g}, fewer than are infected on day 0. Raise it."
+            problems.append(Problem(("population",), text))
+        if self.imports_per_day > self.population:
+            text = f"is {self.imports_per_day:g}, more than the population. Lower it."
+            problems.append(Problem(("imports_per_day",), text))
+        if self.transmission is not None and self._changed("r0"):
+            problems.append(Problem(("transmission",), "sets R0, as r0 does. Leave one out."))
+        if self.equal_deaths:
+            problems += self._equal_deaths_problems()
+        if problems:
+            raise Conflict(problems)
+        return self
+
+    def _changed(self, name: str) -> bool:
+        return bool(getattr(self, name) != type(self).model_fields[name].default)
+
+    def _equal_deaths_problems(self) -> list[Problem]:
+        problems = [
+            Problem((name,), "is 0, so equal_deaths has nothing to solve. Raise it.")
+            for name in ("quarantine_rate", "testing_rate")
+            if getattr(self, name) == 0
+        ]
+        if self._changed("negative_quarantine_rate"):
+            text = "is what equal_deaths solves for. Leave one out."
+            problems.append(Problem(("negative_quarantine_rate",), text))
+        if not self.tagging:
+            text = "is false, so equal_deaths has no known negatives to act on. Set it to true."
+            problems.append(Problem(("tagging",), text))
+        return problems

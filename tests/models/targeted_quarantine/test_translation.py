@@ -1,0 +1,270 @@
+"""The model through a scenario."""
+
+import pickle
+from math import exp, inf, log
+
+import numpy as np
+import pytest
+from diseases import DISEASES, scenario_for
+from hypothesis import given
+from hypothesis import strategies as st
+from models.targeted_quarantine.literal import quarantine_day_by_day
+from scipy.optimize import brentq
+
+from epiecon.analysis.evaluation import calibrate, evaluate
+from epiecon.errors import Unavailable
+from epiecon.models.course import Course
+from epiecon.models.targeted_quarantine import MODEL
+from epiecon.results.paths import Day
+from epiecon.scenario.levers import Policy
+from epiecon.scenario.scenario import Scenario
+
+TAGGING = {"targeted_quarantine": {"tagging": True}}
+TEST_AND_ISOLATE = {"isolation": {"effectiveness": 0.6}, "mass_testing": {"share_per_day": 0.05}}
+each_disease = pytest.mark.parametrize("disease", DISEASES)
+
+
+def run(scenario, follow_up=False, **levers):
+    schedule = scenario.schedule(Policy(**levers), follow_up=follow_up)
+    return evaluate(calibrate(MODEL, scenario), scenario, schedule, 0)
+
+
+def columns(scenario, **levers):
+    return Day(*run(scenario, **levers).outcome.paths.T)
+
+
+def tiny_seed(disease, **population):
+    population = {"infected_share": 1e-15, "imports_per_day": 0} | population
+    return scenario_for(disease, days=30, population=population)
+
+
+@each_disease
+def test_calibration_achieves_the_scenarios_disease(disease):
+    scenario = scenario_for(disease)
+    achieved = calibrate(MODEL, scenario).calibration()
+    assert achieved.r0 == pytest.approx(scenario.disease.r0)
+    assert achieved.doubling_days == pytest.approx(log(2) / Course.of(scenario).growth_rate)
+    assert achieved.fatality_rate == pytest.approx(scenario.disease.infection_fatality_rate)
+
+
+@each_disease
+def test_final_size_and_deaths_match_the_closed_form(disease):
+    scenario = scenario_for(disease)
+    r0, fatality = scenario.disease.r0, scenario.disease.infection_fatality_rate
+    totals = run(scenario).totals
+    # The dead leave the mixing pool. As fatality falls to zero, this is 1 − z = exp(−R0·z).
+    final_size = brentq(lambda z: 1 - (1 - fatality * z) ** (r0 / fatality) - z, 0.01, 1)
+    assert totals.infected_share == pytest.approx(final_size, abs=0.002)
+    deaths_share = totals.deaths / scenario.population.size
+    assert deaths_share / totals.infected_share == pytest.approx(fatality, rel=1e-3)
+
+
+@each_disease
+def test_starts_at_the_scenarios_incidence_and_grows_at_its_rate(disease):
+    scenario = tiny_seed(disease)
+    course, paths = Course.of(scenario), columns(scenario)
+    daily = exp(course.growth_rate)
+    first_day = course.incidence * (daily - 1) / course.growth_rate
+    assert paths.infections[1] / first_day == pytest.approx(1, rel=1e-4)
+    for flow in (paths.infections[1:], np.diff(paths.dead)):
+        assert flow[1:] / flow[:-1] == pytest.approx(daily, rel=1e-4)
+
+
+@pytest.mark.parametrize("immune_share", [0.3, 0.6, 0.75])
+def test_a_running_epidemic_continues_without_a_jump(immune_share):
+    scenario = tiny_seed("covid", infected_share=1e-8, immune_share=immune_share)
+    paths = columns(scenario)
+    daily = paths.infections[2] / paths.infections[1]
+    assert np.diff(np.log(np.diff(paths.dead))) == pytest.approx(log(daily), abs=1e-4)
+    on_day_0 = paths.infections[1] / daily**0.5
+    assert on_day_0 / Course.of(scenario).incidence == pytest.approx(1, rel=1e-3)
+
+
+@each_disease
+@pytest.mark.parametrize("lever", ["masks", "distancing", "isolation"])
+def test_a_lever_set_to_give_r_of_1_3_does(disease, lever):
+    scenario = scenario_for(
+        disease, 3000, population={"infected_share": 1e-5, "imports_per_day": 0}
+    )
+    course = Course.of(scenario)
+    # Isolation leaves silent spread alone, so at R0 = 8 it can bring R down only to 2.1.
+    target = max(1.3, course.r0 * course.silent_share) if lever == "isolation" else 1.3
+    cut = 1 - target / course.r0
+    setting = {
+        "masks": {"transmission_reduction": cut},
+        "distancing": {"contact_reduction": cut},
+        "isolation": {"effectiveness": min(1.0, cut / (1 - course.silent_share))},
+    }[lever]
+    attack = run(scenario, **{lever: setting}).totals.infected_share
+    tolerance = 0.035 if course.fatality_rate > 0.05 else 0.01
+    assert -log(1 - attack) / attack == pytest.approx(target, rel=tolerance)
+
+
+@pytest.mark.parametrize(
+    ("disease", "tagging"), [("covid", False), ("sars", True), ("r0_8", False)]
+)
+def test_every_path_matches_a_literal_quarantine_solved_day_by_day(disease, tagging):
+    scenario = scenario_for(
+        disease,
+        150,
+        population={"immune_share": 0.1},
+        models={MODEL.name: {"tagging": tagging}},
+    )
+    policy = Policy(
+        distancing=[
+            {"contact_reduction": 0.4, "start": 10, "days": 20},
+            {"contact_reduction": 0.85, "start": 30, "on_above": 0.004, "off_below": 0.002},
+        ],
+        masks={"transmission_reduction": 0.1, "start": 45},
+        isolation={"effectiveness": 0.3, "start": 5},
+        mass_testing={"share_per_day": 0.02, "start": 20, "days": 70},
+        vaccination={"share_per_day": 0.005, "start": 100},
+    )
+    simulator, schedule = calibrate(MODEL, scenario), scenario.schedule(policy)
+    expected = quarantine_day_by_day(simulator, schedule)
+    assert np.count_nonzero(np.diff(Day(*expected.T).contact_reduction)) > 2
+    assert simulator.simulate(schedule, 0).paths == pytest.approx(expected, rel=1e-4, abs=1e-10)
+
+
+def test_a_suppressed_outbreak_comes_back_from_what_is_left():
+    scenario = scenario_for("flu", 700, population={"infected_share": 1e-6, "imports_per_day": 0})
+    policy = Policy(distancing={"contact_reduction": 0.9, "days": 150})
+    paths = Day(*calibrate(MODEL, scenario).simulate(scenario.schedule(policy), 0).paths.T)
+    assert 0 < paths.infected[150] < 1e-20
+    growth = np.diff(np.log(paths.infected[200:350]))
+    assert growth == pytest.approx(Course.of(scenario).growth_rate, abs=1e-4)
+
+
+def test_policies_share_their_history_until_they_differ():
+    scenario = scenario_for("covid", 200)
+    none = run(scenario).outcome.paths
+    late = run(scenario, masks={"transmission_reduction": 0.3, "start": 47}).outcome.paths
+    assert np.array_equal(none[:48], late[:48])
+    assert not np.array_equal(none[48], late[48])
+
+
+def test_follow_up_leaves_the_horizon_alone_and_counts_postponed_deaths():
+    scenario, levers = scenario_for("covid", 201), {"distancing": {"contact_reduction": 0.7}}
+    short, long = run(scenario, **levers), run(scenario, follow_up=True, **levers)
+    assert np.array_equal(short.outcome.paths, long.outcome.paths[:202])
+    assert long.totals.deaths_after_horizon > 100 * long.totals.deaths
+
+
+def test_without_tagging_the_same_people_are_tested_again():
+    plain = run(scenario_for("covid", 400), **TEST_AND_ISOLATE).totals
+    tagged = run(scenario_for("covid", 400, models=TAGGING), **TEST_AND_ISOLATE).totals
+    assert tagged.tests <= Scenario().population.size < plain.tests / 10
+    assert tagged.deaths < plain.deaths
+
+
+def test_distancing_costs_its_share_of_output_and_spares_the_immune():
+    def loss(immune_share):
+        scenario = tiny_seed("covid", infected_share=0, immune_share=immune_share)
+        return run(scenario, distancing={"contact_reduction": 0.6}).totals.output_loss_share
+
+    assert loss(0) == pytest.approx(0.6)
+    assert loss(0.5) == pytest.approx(0.5 * (1 - (0.1 + 0.21**0.5)))
+    assert loss(1) == 0
+
+
+def test_imports_and_vaccination_are_plain_hazards():
+    scenario = tiny_seed("covid", infected_share=0, size=1000, imports_per_day=10)
+    paths = columns(scenario.replace({"disease.r0": 0}), vaccination={"share_per_day": 0.03})
+    assert paths.susceptible == pytest.approx(np.exp(-0.04 * np.arange(31)), rel=1e-5)
+    assert paths.infections.sum() == pytest.approx((1 - paths.susceptible[-1]) / 4)
+
+
+def test_tracing_is_unavailable_only_if_it_acts():
+    scenario, isolation = scenario_for("covid", 100), {"effectiveness": 0.5}
+    with pytest.raises(Unavailable, match="cannot trace"):
+        run(scenario, isolation=isolation, tracing={"coverage": 0.5})
+    late = run(scenario, follow_up=True, isolation=isolation, tracing={"coverage": 1, "start": 100})
+    assert late.totals.deaths == run(scenario, isolation=isolation).totals.deaths
+
+
+def test_warns_of_distancing_beyond_the_papers_limit():
+    scenario = scenario_for("covid", 10)
+    assert not run(scenario, distancing={"contact_reduction": 0.9}).outcome.warnings
+    assert "90%" in run(scenario, distancing={"contact_reduction": 0.95}).outcome.warnings[0]
+
+
+def test_too_many_first_cases_are_scaled_down_with_a_warning():
+    scenario = tiny_seed("covid", infected_share=1)
+    assert "more people than" in calibrate(MODEL, scenario).calibration().warnings[0]
+    assert columns(scenario).infected[0] == pytest.approx(1)
+
+
+def test_the_translation_is_continuous_at_r0_of_1():
+    below, at, above = (
+        calibrate(MODEL, scenario_for("covid").replace({"disease.r0": r0}))
+        for r0 in (1 - 1e-9, 1.0, 1 + 1e-9)
+    )
+    assert below.disease == pytest.approx(above.disease)
+    assert at.calibration().doubling_days == inf
+
+
+def test_the_model_and_its_simulator_can_be_sent_to_a_worker():
+    simulator = calibrate(pickle.loads(pickle.dumps(MODEL)), scenario_for("covid"))
+    assert pickle.loads(pickle.dumps(simulator)) == simulator
+
+
+def within(low, high):
+    return st.sampled_from([low, high]) | st.floats(low, high)
+
+
+@st.composite
+def any_scenario(draw):
+    share, stage = within(0.0, 1.0), within(0.05, 180.0) | st.floats(0.05, 10)
+    latent, silent, ill = draw(stage), draw(stage), draw(stage)
+    symptomatic, immune = draw(within(1e-6, 1.0)), draw(share)
+
+    def phase(**settings):
+        timing = {"start": st.integers(0, 50), "days": st.integers(0, 400)}
+        return st.fixed_dictionaries(settings, optional=timing)
+
+    rule = {"on_above": st.floats(0.001, 0.1), "off_below": st.floats(0, 0.001)}
+    levers = {
+        "distancing": phase(contact_reduction=share) | phase(contact_reduction=share, **rule),
+        "masks": phase(transmission_reduction=share),
+        "mass_testing": phase(share_per_day=share),
+        "vaccination": phase(share_per_day=share),
+    }
+    isolation = {"isolation": st.fixed_dictionaries({"effectiveness": within(0.01, 1.0)})}
+    return Scenario.from_dict(
+        {
+            "days": draw(st.sampled_from([1, 60, 540])),
+            "disease": {
+                "r0": draw(st.sampled_from([1.0, 18.0]) | within(0.0, 50.0)),
+                "latent_days": latent,
+                "incubation_days": latent + silent,
+                "infectious_days": silent + ill,
+                "symptomatic_share": symptomatic,
+                "relative_infectiousness": draw(within(0.0, 10.0)),
+                "infection_fatality_rate": symptomatic * draw(within(0.0, 0.999999)),
+            },
+            "population": {
+                "size": 1000,
+                "immune_share": immune,
+                "infected_share": (1 - immune) * draw(share | st.just(1e-4)),
+                "imports_per_day": draw(within(0.0, 1000.0)),
+            },
+            "background": draw(st.fixed_dictionaries(isolation, optional=levers)),
+            "models": {MODEL.name: {"tagging": draw(st.booleans())}},
+        }
+    )
+
+
+@given(any_scenario())
+def test_every_scenario_is_finite_conserved_and_non_negative(scenario):
+    paths = run(scenario, follow_up=True).outcome.paths
+    day = Day(*paths.T)
+    assert paths.min() >= 0
+    assert paths.max() <= 1 + 1e-5
+    assert np.abs(day.susceptible + day.infected + day.immune + day.dead - 1).max() < 1e-9
+    assert np.diff(day.dead).min() >= -1e-12
+    assert (day.known_cases <= day.infected * (1 + 1e-5) + 1e-100).all()
+    achieved = calibrate(MODEL, scenario).calibration()
+    assert achieved.r0 == pytest.approx(scenario.disease.r0)
+    if scenario.disease.r0 > 1.001:
+        doubling = log(2) / Course.of(scenario).growth_rate
+        assert achieved.doubling_days == pytest.approx(doubling, rel=1e-4)
