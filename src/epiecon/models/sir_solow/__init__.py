@@ -1,0 +1,53 @@
+"""Kobayashi and Nutahara (2021): an epidemic with hospitals, joined to a Solow economy."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from epiecon.models.protocol import PaperRun, PublishedModel, Simulator, Support
+from epiecon.models.sir_solow.packages import death_cap, evaluate_packages
+from epiecon.models.sir_solow.paper_run import run_paper
+from epiecon.models.sir_solow.parameters import Options, Parameters
+from epiecon.models.sir_solow.simulator import NO_TRACING, SirSolowSimulator
+from epiecon.scenario.scenario import Scenario
+
+if TYPE_CHECKING:
+    from epiecon.data.inputs import PaperInputs
+
+__all__ = ["MODEL", "Parameters", "death_cap", "evaluate_packages"]
+
+_LEVERS = {
+    "distancing": Support("native", "outings and work fall by ν = 1 − √(1 − x)"),
+    "masks": Support("extended", "the transmission rate falls by x"),
+    "isolation": Support("extended", "known cases lose that share of contacts and of work"),
+    "mass_testing": Support("native", "finds the infectious without symptoms at the rate θ"),
+    "tracing": Support("unavailable", NO_TRACING),
+    "vaccination": Support("extended", "moves the susceptible to the recovered"),
+    "triggers": Support("extended", "on those with symptoms, a positive test or a hospital bed"),
+    "imports": Support("extended", "a constant hazard for the susceptible"),
+}
+
+
+class SirSolow(PublishedModel):
+    """Restriction against test-and-isolate, with capital that carries losses forward."""
+
+    name = "sir_solow"
+    paper = "kobayashi"
+    citation = (
+        "Kobayashi, K. and Nutahara, K. (2021). A comparison of behavior-restriction and "
+        "test-and-isolate policies using an epidemiological model. CIGS Working Paper Series."
+    )
+    brings = "hospitals, capital and output; least loss under a cap on deaths"
+    levers: Mapping[str, Support] = _LEVERS
+    parameters = Parameters
+    options = Options
+
+    def calibrate(self, scenario: Scenario, options: Options) -> Simulator:
+        """Match the scenario's disease and population, or raise `Unavailable`."""
+        return SirSolowSimulator(scenario, options)
+
+    def run(self, parameters: Parameters, seed: int, inputs: "PaperInputs") -> PaperRun:
+        """Run the paper's daily equations. They need no seed and no data."""
+        return run_paper(parameters)
+
+
+MODEL = SirSolow()

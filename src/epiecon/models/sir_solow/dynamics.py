@@ -1,0 +1,146 @@
+"""The epidemic of Kobayashi and Nutahara (2021), in shares of the initial population.
+
+Every run goes through `step`: a day of the paper, a package of its grid, a stage of a scenario.
+"""
+
+from typing import NamedTuple
+
+from epiecon.models.compiling import kernel
+
+# Inlined, so that a loop over packages vectorises and the terms that a caller sets to zero vanish.
+# Sums are never reordered.
+equation = kernel(forceinline=True, fastmath={"contract", "nnan", "nsz"})
+
+
+class Rates(NamedTuple):
+    """The disease, per day."""
+
+    transmission: float  # β̄
+    relative_infectiousness: float  # φ: without symptoms
+    exposed_infectiousness: float  # 1 in eq. 28, otherwise 0
+    onset: float  # σ_I
+    symptomatic_share: float  # ξ
+    recovery: float  # γ_I
+    hospitalisation: float  # γ_H
+    tested_recovery: float  # δ_U
+    discharge: float  # δ_H
+    death: float  # μ̄: in an empty hospital
+    congestion: float  # b_μ
+    waning: float  # γ_RS
+
+
+class Controls(NamedTuple):
+    """What acts on the epidemic from outside. The paper has the first two; see `paper_controls`."""
+
+    contacts: float  # (1 − ν)²
+    testing: float  # θ
+    isolation: float  # share of a known case's contacts and work that stops
+    symptoms_known: float  # 1 if symptoms make a case known without a test
+    vaccination: float
+    imports: float  # hazard of infection from outside
+
+
+class Stocks(NamedTuple):
+    """Where everyone is. The fields sum to one."""
+
+    susceptible: float  # S
+    exposed: float  # E
+    symptomatic: float  # I
+    asymptomatic: float  # X
+    tested_symptomatic: float  # Ĩ
+    tested_asymptomatic: float  # X̃
+    hospitalised: float  # H
+    recovered: float  # R
+    dead: float  # D
+
+
+@equation
+def paper_controls(contacts: float, testing: float) -> Controls:
+    """In the paper only a test reveals a case, and isolation is complete."""
+    return Controls(
+        contacts, testing, isolation=1.0, symptoms_known=0.0, vaccination=0.0, imports=0.0
+    )
+
+
+@equation
+def force_of_infection(now: Stocks, rates: Rates, controls: Controls) -> float:
+    """Return the daily hazard for one susceptible person: eqs. 15 and 28."""
+    at_large = 1 - controls.isolation
+    tested = now.tested_symptomatic + rates.relative_infectiousness * now.tested_asymptomatic
+    infectious = (
+        (1 - controls.isolation * controls.symptoms_known) * now.symptomatic
+        + rates.relative_infectiousness * now.asymptomatic
+        + rates.exposed_infectiousness * now.exposed
+        + at_large * tested
+    )
+    return rates.transmission * controls.contacts * infectious + controls.imports
+
+
+@equation
+def crowding(now: Stocks) -> float:
+    """Return H / Pop, the share of the living who are in hospital."""
+    return now.hospitalised / (1 - now.dead)
+
+
+@equation
+def step(now: Stocks, rates: Rates, controls: Controls, dt: float) -> Stocks:
+    """Apply the paper's difference equations over `dt` days. Nothing is clipped."""
+    infections = force_of_infection(now, rates, controls) * now.susceptible  # eq. 15
+    onsets = rates.onset * now.exposed  # eq. 16
+    symptomatic_onsets = rates.symptomatic_share * onsets
+    asymptomatic_onsets = onsets - symptomatic_onsets
+
+    symptomatic_found = controls.testing * (1 - controls.symptoms_known) * now.symptomatic
+    asymptomatic_found = controls.testing * now.asymptomatic
+    symptomatic_exits = (rates.recovery + rates.hospitalisation) * now.symptomatic  # eq. 17
+    tested_exits = (rates.tested_recovery + rates.hospitalisation) * now.tested_symptomatic  # 18
+    asymptomatic_exits = rates.recovery * now.asymptomatic  # eq. 19
+    releases = rates.tested_recovery * now.tested_asymptomatic  # eq. 20
+
+    admissions = rates.hospitalisation * (now.symptomatic + now.tested_symptomatic)  # eq. 21
+    discharges = rates.discharge * now.hospitalised
+    deaths = (rates.death + rates.congestion * crowding(now) ** 2) * now.hospitalised  # eqs. 7, 8
+    recoveries = (  # eq. 22
+        symptomatic_exits + tested_exits - admissions + asymptomatic_exits + releases + discharges
+    )
+    protected = controls.vaccination * now.susceptible - rates.waning * now.recovered  # eq. 26
+
+    return Stocks(
+        now.susceptible - dt * (infections + protected),
+        now.exposed + dt * (infections - onsets),
+        now.symptomatic + dt * (symptomatic_onsets - symptomatic_exits - symptomatic_found),
+        now.asymptomatic + dt * (asymptomatic_onsets - asymptomatic_exits - asymptomatic_found),
+        now.tested_symptomatic + dt * (symptomatic_found - tested_exits),
+        now.tested_asymptomatic + dt * (asymptomatic_found - releases),
+        now.hospitalised + dt * (admissions - discharges - deaths),
+        now.recovered + dt * (recoveries + protected),
+        now.dead + dt * deaths,
+    )
+
+
+@equation
+def known_at_home(now: Stocks, controls: Controls) -> float:
+    """Return the known cases outside hospital: the paper's U."""
+    tested = now.tested_symptomatic + now.tested_asymptomatic
+    return tested + controls.symptoms_known * now.symptomatic
+
+
+@equation
+def absent(now: Stocks, controls: Controls) -> float:
+    """Return those who cannot work because they are dead, in hospital or isolated: eq. 24."""
+    return now.dead + now.hospitalised + controls.isolation * known_at_home(now, controls)
+
+
+@equation
+def tests(now: Stocks, controls: Controls) -> float:
+    """Return the tests done a day: eq. 25, before its price."""
+    unknown_ill = (1 - controls.symptoms_known) * now.symptomatic
+    return controls.testing * (now.susceptible + now.exposed + unknown_ill + now.asymptomatic)
+
+
+@equation
+def smallest(now: Stocks) -> float:
+    """Return the smallest stock that has an outflow, which too long a step takes below zero."""
+    untested = min(min(now.susceptible, now.exposed), min(now.symptomatic, now.asymptomatic))
+    tested = min(now.tested_symptomatic, now.tested_asymptomatic)
+    return min(untested, min(tested, min(now.hospitalised, now.recovered)))

@@ -1,0 +1,144 @@
+"""A scenario's days, in continuous time.
+
+The scheme is the four-stage, third-order SSP Runge-Kutta method (Kraaijevanger 1991). It is a
+weighted mean of the paper's own steps, so it conserves people and keeps stocks non-negative.
+"""
+
+from math import ceil, sqrt
+from typing import NamedTuple
+
+from epiecon.arrays import Floats
+from epiecon.models.compiling import kernel
+from epiecon.models.daily import distancing_in_force, levers_on, record, switched_on
+from epiecon.models.sir_solow.dynamics import (
+    Controls,
+    Rates,
+    Stocks,
+    absent,
+    crowding,
+    equation,
+    force_of_infection,
+    known_at_home,
+    step,
+    tests,
+)
+from epiecon.models.sir_solow.economy import next_capital, output
+from epiecon.results.paths import Day
+
+_STAGE_WEIGHTS = (1 / 6, 1 / 6, 1 / 6, 1 / 2)
+_NOBODY = 1e-200  # arithmetic on subnormal numbers is a hundred times slower
+
+
+class World(NamedTuple):
+    """A scenario, translated."""
+
+    rates: Rates
+    start: Stocks
+    imports: float
+    capital_share: float
+    wear: float
+    fastest_rate: float  # a bound on every stock's exit rate, before levers and congestion
+    most_crowding: float  # what admissions can raise H / Pop to, under congestion
+
+
+def fastest_rate(rates: Rates, start: Stocks, imports: float) -> float:
+    """Bound the rate at which any stock empties, with no policy and no congestion."""
+    ill = start.symptomatic + rates.symptomatic_share
+    silent = start.asymptomatic + 1 - rates.symptomatic_share
+    return max(
+        rates.transmission * (ill + rates.relative_infectiousness * silent) + imports,
+        rates.onset,
+        rates.recovery + rates.hospitalisation,
+        rates.discharge + rates.death,
+    )
+
+
+def most_crowding(rates: Rates) -> float:
+    """Return the H / Pop at which congestion alone kills as many as could ever be admitted."""
+    return float((rates.hospitalisation / rates.congestion) ** (1 / 3)) if rates.congestion else 0.0
+
+
+@equation
+def _steps_needed(now: Stocks, world: World, controls: Controls) -> int:
+    """Take a step per unit of the fastest rate, so that no stage takes over half of a stock."""
+    rate = world.fastest_rate + max(controls.testing, controls.vaccination)
+    if world.rates.congestion > 0:
+        rate += 3 * world.rates.congestion * min(1.0, max(crowding(now), world.most_crowding)) ** 2
+    return ceil(rate)
+
+
+@equation
+def _third_of_the_way(start: float, end: float) -> float:
+    between = start + (end - start) * (1 / 3)
+    return between if between > _NOBODY else 0.0
+
+
+@equation
+def _blend(start: Stocks, end: Stocks) -> Stocks:
+    return Stocks(
+        _third_of_the_way(start.susceptible, end.susceptible),
+        _third_of_the_way(start.exposed, end.exposed),
+        _third_of_the_way(start.symptomatic, end.symptomatic),
+        _third_of_the_way(start.asymptomatic, end.asymptomatic),
+        _third_of_the_way(start.tested_symptomatic, end.tested_symptomatic),
+        _third_of_the_way(start.tested_asymptomatic, end.tested_asymptomatic),
+        _third_of_the_way(start.hospitalised, end.hospitalised),
+        _third_of_the_way(start.recovered, end.recovered),
+        _third_of_the_way(start.dead, end.dead),
+    )
+
+
+@kernel
+def integrate(world: World, table: Floats, paths: Floats) -> None:
+    """Fill `paths` from day 0, under the levers of `Schedule.table()`."""
+    now, rates, capital, is_on = world.start, world.rates, 1.0, False
+    infections = tested = confined = output_loss = cut = 0.0
+    for day in range(len(paths)):
+        ill = now.symptomatic + now.tested_symptomatic + now.hospitalised
+        known = ill + now.tested_asymptomatic
+        today = Day(
+            susceptible=now.susceptible,
+            infected=now.exposed + now.asymptomatic + known,
+            immune=now.recovered,
+            dead=now.dead,
+            ill=ill,
+            known_cases=known,
+            infections=infections,
+            tests=tested,
+            tracing_tests_wanted=0.0,
+            confined=confined,
+            output_loss=output_loss,
+            contact_reduction=cut,
+        )
+        record(paths, day, today)
+
+        levers = levers_on(table, day)
+        is_on = switched_on(levers, known, is_on)
+        cut = distancing_in_force(levers, is_on)
+        controls = Controls(
+            contacts=(1 - cut) * (1 - levers.masks),
+            testing=levers.mass_testing,
+            isolation=levers.isolation,
+            symptoms_known=1.0,
+            vaccination=levers.vaccination,
+            imports=world.imports,
+        )
+
+        steps = _steps_needed(now, world, controls)
+        dt = 1 / steps
+        infections = tested = confined = away = 0.0
+        for _ in range(steps):
+            start = now
+            for stage in range(4):
+                weight = dt * _STAGE_WEIGHTS[stage]
+                infections += weight * force_of_infection(now, rates, controls) * now.susceptible
+                tested += weight * tests(now, controls)
+                confined += weight * controls.isolation * known_at_home(now, controls)
+                away += weight * absent(now, controls)
+                now = step(now, rates, controls, dt / 2)
+                if stage == 2:
+                    now = _blend(start, now)
+
+        produced = output(capital, sqrt(1 - cut) * (1 - away), world.capital_share)  # eq. 24
+        output_loss = max(0.0, 1 - produced)
+        capital = next_capital(capital, produced, world.wear)

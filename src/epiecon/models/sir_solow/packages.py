@@ -1,0 +1,193 @@
+"""The paper's problem: the deaths and loss of many packages at once, and its cap on deaths."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epiecon.arrays import Floats
+from epiecon.errors import InputError
+from epiecon.models.compiling import kernel
+from epiecon.models.sir_solow.daily_run import (
+    NegativeStock,
+    Package,
+    Setting,
+    normal_output,
+    run_package,
+    setting_of,
+)
+from epiecon.models.sir_solow.dynamics import (
+    Controls,
+    Stocks,
+    absent,
+    equation,
+    paper_controls,
+    smallest,
+    step,
+    tests,
+)
+from epiecon.models.sir_solow.economy import (
+    SERIES_REACH,
+    imbalance,
+    next_capital,
+    output_near_normal,
+    power_series,
+)
+from epiecon.models.sir_solow.parameters import Parameters, restriction_for
+
+# An 80% cut in contacts for 360 days, whose deaths no package may exceed (section 3.4).
+BENCHMARK = Package(restriction_for(0.8), 360.0, 0.0, 0.0)
+
+_STEPS_A_CALL = 100_000_000  # a kernel cannot hear Ctrl-C
+
+# Packages advance side by side, a lane each. Every variable is a run of lanes at a fixed offset in
+# one small buffer, which lets the compiler prove that they do not overlap and use SIMD.
+_LANES = 64
+_STOCKS = len(Stocks._fields)
+_END = (_STOCKS + 8) * _LANES
+(
+    _CONTACTS,
+    _PRODUCTION,
+    _RESTRICTION_DAYS,
+    _TESTING_RATE,
+    _TESTING_DAYS,
+    _CAPITAL,
+    _NET_OUTPUT,
+    _MARGIN,  # negative once a stock has been, or the series for output was out of its reach
+) = range(_STOCKS * _LANES, _END, _LANES)
+
+
+class Effects(NamedTuple):
+    """What each package leads to by the last day, as fractions."""
+
+    deaths_share: Floats
+    output_loss_share: Floats  # net of the cost of tests
+
+
+def death_cap(parameters: Parameters) -> float:
+    """Return the most deaths allowed, as a share: by default those of an 80% cut for 360 days."""
+    if parameters.death_cap is not None:
+        return parameters.death_cap
+    return float(run_package(setting_of(parameters), BENCHMARK)["dead"][-1])
+
+
+def evaluate_packages(parameters: Parameters, packages: ArrayLike) -> Effects:
+    """Return the deaths and the loss of each package, in place of the one in `parameters`.
+
+    `packages` has a row each: restriction, its whole days, testing rate, its whole days. Both
+    results are NaN for a package that drives a stock below zero; more `substeps` prevent that.
+    """
+    table = _checked(packages)
+    setting = setting_of(parameters)
+    series = power_series(setting.capital_share)
+    results = np.empty((len(table), 3))
+    batch = _LANES * max(1, _STEPS_A_CALL // (_LANES * setting.days * setting.substeps))
+    for first in range(0, len(table), batch):
+        _run_lanes(setting, series, table[first : first + batch], results[first : first + batch])
+    deaths, net_output, margin = results.T
+    for doubtful in np.flatnonzero(~(margin >= 0)):
+        try:
+            paths = run_package(setting, Package(*table[doubtful].tolist()))
+            deaths[doubtful], net_output[doubtful] = paths["dead"][-1], paths["net_output"].sum()
+        except NegativeStock:
+            deaths[doubtful] = net_output[doubtful] = np.nan
+    return Effects(deaths.copy(), 1 - net_output / normal_output(setting).sum())
+
+
+def _checked(packages: ArrayLike) -> Floats:
+    layout = "Give each package a row: restriction, its days, testing rate, its days."
+    try:
+        table = np.array(packages, dtype=np.float64, order="C", ndmin=2)
+    except (TypeError, ValueError):
+        raise InputError(f"packages is not a table of numbers. {layout}") from None
+    if table.shape[1:] != (len(Package._fields),):
+        raise InputError(f"packages has shape {table.shape}. {layout}")
+    shares, lengths = table[:, 0::2], table[:, 1::2]
+    valid = (shares >= 0) & (shares <= 1) & (lengths >= 0) & (lengths == np.floor(lengths))
+    if not valid.all():
+        row = int(np.argmin(valid.all(axis=1)))
+        raise InputError(
+            f"packages[{row}] is {table[row].tolist()}. "
+            "Keep the restriction and the testing rate from 0 to 1, and use whole days from 0."
+        )
+    return table
+
+
+@equation
+def _load(lanes: Floats, lane: int) -> Stocks:
+    return Stocks(
+        susceptible=lanes[lane],
+        exposed=lanes[_LANES + lane],
+        symptomatic=lanes[2 * _LANES + lane],
+        asymptomatic=lanes[3 * _LANES + lane],
+        tested_symptomatic=lanes[4 * _LANES + lane],
+        tested_asymptomatic=lanes[5 * _LANES + lane],
+        hospitalised=lanes[6 * _LANES + lane],
+        recovered=lanes[7 * _LANES + lane],
+        dead=lanes[8 * _LANES + lane],
+    )
+
+
+@equation
+def _store(lanes: Floats, lane: int, stocks: Stocks) -> None:
+    for stock in range(_STOCKS):
+        lanes[stock * _LANES + lane] = stocks[stock]
+
+
+@equation
+def _in_force(lanes: Floats, lane: int, elapsed: float) -> tuple[Controls, float]:
+    """Return a lane's controls, and the share of output that its restriction leaves."""
+    contacts, production = lanes[_CONTACTS + lane], lanes[_PRODUCTION + lane]
+    testing = lanes[_TESTING_RATE + lane]
+    if elapsed >= lanes[_RESTRICTION_DAYS + lane]:
+        contacts = production = 1.0
+    if elapsed >= lanes[_TESTING_DAYS + lane]:
+        testing = 0.0
+    return paper_controls(contacts, testing), production
+
+
+@kernel(fastmath={"contract"})
+def _run_lanes(setting: Setting, series: tuple[float, ...], table: Floats, results: Floats) -> None:
+    """Write each package's deaths, summed net output and margin."""
+    lanes = np.empty(_END)
+    dt = 1 / setting.substeps
+    for first in range(0, len(table), _LANES):
+        for lane in range(_LANES):
+            row = min(first + lane, len(table) - 1)  # spare lanes repeat the last package
+            restriction, restriction_days, testing_rate, testing_days = table[row]
+            _store(lanes, lane, setting.start)
+            lanes[_CONTACTS + lane] = (1 - restriction) ** 2
+            lanes[_PRODUCTION + lane] = (1 - restriction) ** (1 - setting.capital_share)
+            lanes[_RESTRICTION_DAYS + lane] = restriction_days
+            lanes[_TESTING_RATE + lane] = testing_rate
+            lanes[_TESTING_DAYS + lane] = testing_days
+            lanes[_CAPITAL + lane] = 1.0
+            lanes[_NET_OUTPUT + lane] = lanes[_MARGIN + lane] = 0.0
+
+        productivity = 1.0
+        for day in range(1, setting.days + 1):
+            # Before its start, a policy is as much out of force as after its end.
+            elapsed = day - setting.policy_start if day >= setting.policy_start else np.inf
+            for _ in range(setting.substeps if day > 1 else 0):
+                for lane in range(_LANES):
+                    controls, production = _in_force(lanes, lane, elapsed)
+                    now = step(_load(lanes, lane), setting.rates, controls, dt)
+                    _store(lanes, lane, now)
+                    lanes[_MARGIN + lane] = min(lanes[_MARGIN + lane], smallest(now))
+            for lane in range(_LANES):
+                controls, production = _in_force(lanes, lane, elapsed)
+                now, capital = _load(lanes, lane), lanes[_CAPITAL + lane]
+                workers = 1 - absent(now, controls)
+                gross = productivity * production * output_near_normal(capital, workers, series)
+                cost = setting.test_cost * tests(now, controls)
+                income = gross - setting.tests_displace_saving * cost
+                lanes[_CAPITAL + lane] = next_capital(capital, income, setting.wear)
+                lanes[_NET_OUTPUT + lane] += gross - cost
+                within_reach = SERIES_REACH - abs(imbalance(capital, workers))
+                lanes[_MARGIN + lane] = min(lanes[_MARGIN + lane], within_reach)
+            productivity *= setting.productivity_growth
+
+        for lane in range(min(_LANES, len(table) - first)):
+            results[first + lane, 0] = _load(lanes, lane).dead
+            results[first + lane, 1] = lanes[_NET_OUTPUT + lane]
+            results[first + lane, 2] = lanes[_MARGIN + lane]

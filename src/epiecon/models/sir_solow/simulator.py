@@ -1,0 +1,99 @@
+"""The model, calibrated to one scenario."""
+
+from epiecon.errors import Unavailable
+from epiecon.models.course import Course, doubling_days
+from epiecon.models.daily import empty_paths
+from epiecon.models.protocol import Calibration, Outcome, Translated
+from epiecon.models.sir_solow.economy import daily_wear
+from epiecon.models.sir_solow.integration import World, fastest_rate, integrate, most_crowding
+from epiecon.models.sir_solow.parameters import Options
+from epiecon.models.sir_solow.translation import (
+    fatality_of,
+    growth_of,
+    offspring,
+    starting_stocks,
+    translate,
+)
+from epiecon.results.paths import COLUMN
+from epiecon.scenario.scenario import Scenario
+from epiecon.scenario.schedule import Schedule
+
+NO_TRACING = "it has no contacts to trace"
+
+_MOST_STEPS_A_DAY = 2_000
+_DEEPEST_CUT_STUDIED = 0.8
+_UNLIKE_LATENT_RATIO = 5
+
+
+class SirSolowSimulator:
+    """Runs policies for one disease and population."""
+
+    def __init__(self, scenario: Scenario, options: Options) -> None:
+        self._course = course = Course.of(scenario)
+        rates = translate(scenario.disease, course, options)
+        start, self._scaled_down = starting_stocks(rates, course, scenario.population)
+        imports = scenario.population.import_rate
+        fastest = fastest_rate(rates, start, imports)
+        if fastest > _MOST_STEPS_A_DAY:
+            raise Unavailable("one of its stages would last under a minute")
+        wear = daily_wear(options.depreciation_rate)
+        self.world = World(
+            rates, start, imports, options.capital_share, wear, fastest, most_crowding(rates)
+        )
+
+    def simulate(self, schedule: Schedule, seed: int) -> Outcome:
+        """Run one policy. The model is deterministic, so the seed is not used."""
+        if schedule.strongest("tracing_coverage") > 0:
+            raise Unavailable(NO_TRACING)
+        paths = empty_paths(schedule.days)
+        integrate(self.world, schedule.table(), paths)
+        if schedule.strongest("contact_reduction") > _DEEPEST_CUT_STUDIED:
+            deepest = paths[: schedule.horizon + 1, COLUMN["contact_reduction"]].max()
+            if deepest > _DEEPEST_CUT_STUDIED:
+                warning = "Contacts are cut by more than 80%, the most that the paper studied."
+                return Outcome(paths, (warning,))
+        return Outcome(paths)
+
+    def calibration(self) -> Calibration:
+        """Describe the translation."""
+        rates = self.world.rates
+        parameters = (
+            Translated("Transmission rate with symptoms", rates.transmission, "a day", "β̄"),
+            Translated("Infectiousness without symptoms", rates.relative_infectiousness, "", "φ"),
+            Translated("Time exposed", 1 / rates.onset, "days", "1/σ_I"),
+            Translated("Share with symptoms", rates.symptomatic_share, "share", "ξ"),
+            Translated("Recovery rate", rates.recovery, "a day", "γ_I"),
+            Translated("Admission rate with symptoms", rates.hospitalisation, "a day", "γ_H"),
+            Translated("Discharge rate", rates.discharge, "a day", "δ_H"),
+            Translated("Death rate in an empty hospital", rates.death, "a day", "μ̄"),
+            Translated("Strength of congestion", rates.congestion, "a day", "b_μ"),
+        )
+        doubling = doubling_days(growth_of(rates))
+        return Calibration(
+            offspring(rates), doubling, fatality_of(rates), parameters, self._warnings()
+        )
+
+    def _warnings(self) -> tuple[str, ...]:
+        rates, course = self.world.rates, self._course
+        warnings = []
+        if self._scaled_down:
+            warnings.append(
+                "Day 0's outbreak needs more people than are not immune, so it was scaled down."
+            )
+        if rates.symptomatic_share < 0.99 * course.symptomatic_share:
+            warnings.append(
+                f"Only {rates.symptomatic_share:.0%} of cases have symptoms here, not "
+                f"{course.symptomatic_share:.0%}: those without stand in for spread before "
+                "symptoms. Fewer cases are known and isolated."
+            )
+        if not 1 / _UNLIKE_LATENT_RATIO < rates.onset / course.onset_rate < _UNLIKE_LATENT_RATIO:
+            warnings.append(
+                f"To match early growth the latent stage lasts {1 / rates.onset:.3g} days here, "
+                f"not {1 / course.onset_rate:.3g}."
+            )
+        if rates.congestion > 0:
+            warnings.append(
+                "Congestion is on: crowded hospitals raise deaths above the scenario's fatality "
+                "rate, which the other models keep to."
+            )
+        return tuple(warnings)
