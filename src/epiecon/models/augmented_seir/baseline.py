@@ -1,0 +1,203 @@
+"""What policies are measured against: the fitted history, or a constant transmission rate."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from epiecon.arrays import Floats
+from epiecon.errors import InputError
+from epiecon.models.augmented_seir.calibration import course_of, growth_path, rates_of
+from epiecon.models.augmented_seir.contacts import Contacts, Weights, measure_contacts
+from epiecon.models.augmented_seir.dynamics import Rates, State
+from epiecon.models.augmented_seir.inversion import LOOK_AHEAD_DAYS, Inferred, invert, smooth
+from epiecon.models.augmented_seir.parameters import Parameters
+
+if TYPE_CHECKING:
+    from epiecon.data.inputs import History
+
+_ONLY_WITHOUT_DATA = ("r0", "infected_share")
+_ONLY_WITH_DATA = (
+    *("start_date", "smoothing_days", "rejoin_date", "normal_date", "mobility_lag_days"),
+    *("home_contacts", "work_contacts", "social_contacts"),
+)
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """Days 0 to the horizon without any policy, on the actual and on the chosen employment path."""
+
+    rates: Rates
+    start: State
+    actual_transmission: Floats
+    transmission: Floats
+    contacts: Floats  # c
+    employment: Floats  # relative to normal
+    daily_gdp_gain: Floats  # over the actual path, in money
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Reconstruction:
+    """A history as the model reads it. Every array begins on `dates[0]`."""
+
+    dates: pd.DatetimeIndex
+    reported: Floats  # daily deaths, in people
+    smoothed: Floats
+    inferred: Inferred
+    actual: Contacts
+    chosen: Contacts  # on the parameters' employment path
+    day_zero: int  # the position of the start date
+
+
+def reconstruct(parameters: Parameters, history: History) -> Reconstruction:
+    """Infer the epidemic and measure contacts (sections 4.2, 5.1 and 5.2)."""
+    start, rejoin = pd.Timestamp(parameters.start_date), pd.Timestamp(parameters.rejoin_date)
+    first, last = history.daily_deaths.index[[0, -1]]
+    covered = (last - start).days - LOOK_AHEAD_DAYS
+    if start < first or covered < 1:
+        raise InputError(
+            f"start_date is {parameters.start_date}, but the deaths run from {first:%Y-%m-%d} to "
+            f"{last:%Y-%m-%d}. Start within them, over {LOOK_AHEAD_DAYS} days before they end."
+        )
+    if parameters.days > covered:
+        raise InputError(
+            f"days is {parameters.days}, but deaths up to {last:%Y-%m-%d} reveal only {covered} "
+            f"days from {parameters.start_date}. Lower it."
+        )
+    # Zeros before the first report let every stock start empty.
+    lead_in = pd.Timedelta(days=parameters.smoothing_days + LOOK_AHEAD_DAYS)
+    dates = pd.date_range(first - lead_in, last)
+    reported = history.daily_deaths.reindex(dates, fill_value=0).to_numpy(dtype=np.float64)
+    smoothed = smooth(reported, parameters.smoothing_days)
+    inferred = invert(
+        smoothed / parameters.population,
+        rates_of(course_of(parameters)),
+        parameters.baseline_quarantine,
+        euler=parameters.time_step == "day",
+    )
+    actual = chosen = measure_contacts(
+        history.activity,
+        dates,
+        date.fromisoformat(parameters.normal_date),
+        mobility_lag_days=parameters.mobility_lag_days,
+        weights=Weights(
+            parameters.home_contacts, parameters.work_contacts, parameters.social_contacts
+        ),
+    )
+    if parameters.employment_path == "alternative":
+        chosen = actual.bridged(start, rejoin)
+    day_zero = (start - dates[0]).days
+    return Reconstruction(dates, reported, smoothed, inferred, actual, chosen, day_zero)
+
+
+def fitted_baseline(parameters: Parameters, history: History) -> Baseline:
+    """Take the state on the start date, and transmission from then on, from the deaths."""
+    rates = rates_of(course_of(parameters))
+    if parameters.time_step == "day":
+        _require_long_stages(rates)
+    past = reconstruct(parameters, history)
+    run = slice(past.day_zero, past.day_zero + parameters.days + 1)
+    _require_possible(past, run)
+    employment, dates = past.chosen.employment[run], past.dates[run]
+    daily_gdp = history.gdp.reindex(dates, method="ffill").to_numpy() / (365 + dates.is_leap_year)
+    gain = employment / past.actual.employment[run] - 1  # productivity is unchanged (section 5.4)
+    if np.isnan(daily_gdp[gain != 0]).any():
+        raise InputError(f"GDP begins after start_date ({parameters.start_date}). Start later.")
+    transmission = past.inferred.transmission[run]
+    return Baseline(
+        rates=rates,
+        start=past.inferred.state(past.day_zero),
+        actual_transmission=transmission,
+        transmission=transmission * past.chosen.transmission_ratio(past.actual)[run],
+        contacts=past.chosen.index[run],
+        employment=employment,
+        daily_gdp_gain=np.where(gain != 0, daily_gdp * gain, 0.0),
+        warnings=(
+            *_coverage_warnings(parameters, history, dates[-1]),
+            *_unused(parameters, _ONLY_WITHOUT_DATA, "with data"),
+        ),
+    )
+
+
+def constant_baseline(parameters: Parameters) -> Baseline:
+    """Start on the growth path of a constant transmission rate, with employment normal."""
+    if parameters.employment_path == "alternative":
+        raise InputError(
+            "employment_path is 'alternative', which needs the history that it departs from. "
+            "Pass --data DIR."
+        )
+    course, infected = course_of(parameters), parameters.infected_share
+    rates = rates_of(course)
+    _, split = growth_path(rates, course.transmission, parameters.baseline_quarantine)
+    normal = np.ones(parameters.days + 1)
+    notice = (
+        f"Without data, transmission is a constant {course.transmission:.3g} a day (R0 "
+        f"{parameters.r0:g} before quarantine) and employment stays normal. This is not the "
+        "paper's experiment: --data DIR gives its fitted history."
+    )
+    return Baseline(
+        rates=rates,
+        start=State._make(infected * share for share in split)._replace(susceptible=1 - infected),
+        actual_transmission=course.transmission * normal,
+        transmission=course.transmission * normal,
+        contacts=normal,
+        employment=normal,
+        daily_gdp_gain=0 * normal,
+        warnings=(notice, *_unused(parameters, _ONLY_WITH_DATA, "without data")),
+    )
+
+
+def _require_long_stages(rates: Rates) -> None:
+    exits = rates.onset, rates.symptoms + rates.silent_recovery, rates.ill_recovery + rates.death
+    if max(exits) > 1 + 1e-9:
+        raise InputError(
+            f"time_step is 'day', but a stage of this disease lasts {1 / max(exits):.2g} days. "
+            "Set time_step=continuous."
+        )
+
+
+def _require_possible(past: Reconstruction, run: slice) -> None:
+    inferred, dates = past.inferred, past.dates[run]
+    if (exhausted := inferred.susceptible[run] <= 0).any():
+        raise InputError(
+            f"By {dates[exhausted][0]:%Y-%m-%d} the deaths imply more infections than people. "
+            "Raise infection_fatality_rate or population."
+        )
+    if (negative := inferred.negative[run]).any():
+        raise InputError(
+            f"The deaths imply negative infections on {negative.sum()} of the days, first on "
+            f"{dates[negative][0]:%Y-%m-%d}. Raise smoothing_days, or use `epiecon fit`."
+        )
+    if (undefined := np.isnan(inferred.transmission[run])).any():
+        raise InputError(
+            f"Nobody is infectious on {dates[undefined][0]:%Y-%m-%d}, so transmission cannot be "
+            "inferred. Choose a start_date and days within the outbreak."
+        )
+
+
+def _coverage_warnings(parameters: Parameters, history: History, end: pd.Timestamp) -> list[str]:
+    warnings = []
+    days_left = (history.daily_deaths.index[-1] - end).days
+    if days_left < parameters.smoothing_days // 2 + LOOK_AHEAD_DAYS:
+        warnings.append(
+            "The smoothing window runs past the last report of deaths, so the final days' "
+            "transmission is unreliable."
+        )
+    activity = history.activity
+    for name, series in (("Mobility", activity.mobility), ("Employment", activity.employment)):
+        if (end - series.index[-1]).days > 31:
+            warnings.append(f"{name} ends on {series.index[-1]:%Y-%m-%d}, and is then held flat.")
+    return warnings
+
+
+def _unused(parameters: Parameters, names: tuple[str, ...], when: str) -> list[str]:
+    return [
+        f"The parameter {name} has no effect {when}."
+        for name in names
+        if getattr(parameters, name) != Parameters.model_fields[name].default
+    ]

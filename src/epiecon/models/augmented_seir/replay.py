@@ -1,0 +1,146 @@
+"""Running the model from a given state, under a transmission path and a schedule of levers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import sqrt
+
+import numpy as np
+
+from epiecon.arrays import Floats
+from epiecon.errors import InputError, Unavailable
+from epiecon.models.augmented_seir.dynamics import (
+    Measures,
+    Rates,
+    State,
+    advance,
+    known_cases,
+    merged_kernel,
+    threshold_r,
+)
+from epiecon.models.augmented_seir.measures import Conventions, measures_for
+from epiecon.models.compiling import kernel
+from epiecon.models.daily import distancing_in_force, empty_paths, levers_on, record, switched_on
+from epiecon.results.paths import Day
+from epiecon.scenario.schedule import Schedule
+
+# Contacts at home, 25 of the paper's 80, cannot be given up: 1 − (25/80)² is 0.90.
+MOST_DISTANCING = 0.9
+# No disease comes near this α, and the steps a day grow with it.
+_MOST_TRANSMISSION = 1e6
+_NO_MEASURES = Measures()
+_FIELDS = len(State._fields)
+_NO_DETAIL = np.empty((0, _FIELDS + 1))
+
+
+@dataclass(frozen=True)
+class Replay:
+    """A run, with an entry for each of days 0 to `schedule.days`."""
+
+    paths: Floats  # rows of `Day`, as the ledger takes them
+    states: Mapping[str, Floats]  # each field of `State`
+    r: Floats  # the reproduction number under every lever in force: see `threshold_r`
+
+
+def replay(
+    start: State,
+    rates: Rates,
+    transmission: Floats,
+    schedule: Schedule,
+    conventions: Conventions,
+) -> Replay:
+    """Run from `start`, on day 0, with `transmission[t]` as α from day t to day t + 1.
+
+    The last α holds if the schedule is longer. Levers act on top of α: distancing and masks
+    scale it, and isolation is the schedule's alone, so an α inferred under some isolation needs
+    that isolation in the schedule. Deaths and immunity count on from those of `start`.
+    """
+    transmission = np.array(transmission, dtype=np.float64, ndmin=1)
+    if not (
+        transmission.size and ((transmission >= 0) & (transmission <= _MOST_TRANSMISSION)).all()
+    ):
+        raise InputError(
+            "The transmission rate is negative, undefined or absurdly high on some days, so it "
+            "cannot be replayed. Smooth the deaths more, or start later."
+        )
+    if not all(0 <= stock <= 1 + 1e-9 for stock in start):
+        raise InputError("The starting state has a share outside 0 to 1. Start on another day.")
+    require_expressible(schedule)
+    start, rates = State._make(map(float, start)), Rates._make(map(float, rates))
+    paths, detail = empty_paths(schedule.days), np.zeros((schedule.days + 1, _FIELDS + 1))
+    _run(start, rates, transmission, schedule.table(), conventions, paths, detail)
+    return Replay(paths, dict(zip(State._fields, detail.T, strict=False)), detail[:, _FIELDS])
+
+
+def paths_only(
+    start: State, rates: Rates, transmission: Floats, schedule: Schedule, conventions: Conventions
+) -> Floats:
+    """Return `replay(...).paths` for arguments that are known to be sound."""
+    paths = empty_paths(schedule.days)
+    _run(start, rates, transmission, schedule.table(), conventions, paths, _NO_DETAIL)
+    return paths
+
+
+def require_expressible(schedule: Schedule) -> float:
+    """Refuse distancing deeper than the model allows, and return the deepest asked for."""
+    deepest = max(period.levers.contact_reduction for period in schedule.periods)
+    if deepest > MOST_DISTANCING:
+        raise Unavailable(
+            f"contacts at home keep it from cutting transmission by over {MOST_DISTANCING:.0%}"
+        )
+    return deepest
+
+
+@merged_kernel
+def _as_day(now: State, output_loss: float, distancing: float) -> Day:
+    return Day(
+        susceptible=now.susceptible,
+        infected=now.latent + now.silent + known_cases(now),
+        immune=now.immune,
+        dead=now.dead,
+        ill=now.ill,
+        known_cases=known_cases(now),
+        infections=now.infections,
+        tests=now.tests,
+        tracing_tests_wanted=now.tests_wanted,
+        confined=now.confined,
+        output_loss=output_loss,
+        contact_reduction=distancing,
+    )
+
+
+@kernel
+def _run(
+    now: State,
+    rates: Rates,
+    transmission: Floats,
+    table: Floats,
+    conventions: Conventions,
+    paths: Floats,
+    detail: Floats,
+) -> None:
+    """Fill `paths` and, if it has rows, `detail` with each day's `State` and R."""
+    days, next_period = len(paths) - 1, 0
+    levers, measures, is_on = levers_on(table, next_period), _NO_MEASURES, False
+    distancing = output_loss = closed = 0.0
+    for day in range(days + 1):
+        record(paths, day, _as_day(now, output_loss, distancing))
+        is_new = next_period < len(table) and table[next_period, 0] <= day
+        if is_new:
+            levers = levers_on(table, day)
+            next_period += 1
+        was_on, is_on = is_on, switched_on(levers, known_cases(now), is_on)
+        if is_new or is_on != was_on or conventions.tests_per_head:
+            distancing = distancing_in_force(levers, is_on)
+            measures = measures_for(levers, distancing, measures.release, now, rates, conventions)
+            # α goes with the square of contacts (eq. 17).
+            closed = conventions.output_per_contact * (1 - sqrt(1 - distancing))
+        today = transmission[min(day, len(transmission) - 1)]
+        today *= (1 - distancing) * (1 - levers.masks)
+        if len(detail):
+            for field in range(_FIELDS):
+                detail[day, field] = now[field]
+            detail[day, _FIELDS] = threshold_r(now, rates, today, measures)
+        if day < days:
+            now = advance(now, rates, today, measures, conventions.euler)
+            absent = now.dead - now.deaths / 2 + now.confined
+            output_loss = closed + (1 - closed) * min(absent, 1.0)
