@@ -1,0 +1,52 @@
+"""Kolumbus and Nisan (2021): individuals, their contacts, and tracking and testing."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from epiecon.models.contact_network.paper import run_paper
+from epiecon.models.contact_network.parameters import Options, Parameters
+from epiecon.models.contact_network.translation import NetworkSimulator
+from epiecon.models.protocol import PaperRun, PublishedModel, Simulator, Support
+from epiecon.scenario.scenario import Scenario
+
+if TYPE_CHECKING:
+    from epiecon.data.inputs import PaperInputs
+
+_LEVERS = {
+    "distancing": Support("native", "the lockdown level: each meeting is dropped with that chance"),
+    "masks": Support("extended", "lowers the chance that a meeting infects"),
+    "isolation": Support("extended", "a confined person keeps only some of their meetings"),
+    "mass_testing": Support("native", "random tests, which also find the latent"),
+    "tracing": Support("native", "recursive track-and-test; coverage is our extension"),
+    "vaccination": Support("extended", "each susceptible person has that daily chance"),
+    "triggers": Support("native", "the on-off rule on known active cases"),
+    "imports": Support("native", "people infected at random, as in the open system"),
+}
+
+
+class ContactNetwork(PublishedModel):
+    """An SEIR epidemic among individuals who meet, are traced, tested and confined."""
+
+    name = "contact_network"
+    paper = "kolumbus"
+    citation = (
+        "Kolumbus and Nisan (2021), On the effectiveness of tracking and testing in SEIR models "
+        "for improving health vs. economy trade-offs, Scientific Reports, "
+        "doi:10.1038/s41598-021-95415-7"
+    )
+    brings = "individuals and their contacts; recursive track-and-test; on-off lockdowns"
+    stochastic = True
+    levers: Mapping[str, Support] = _LEVERS
+    options = Options
+    parameters = Parameters
+
+    def calibrate(self, scenario: Scenario, options: Options) -> Simulator:
+        """Match the scenario's disease with whole days and two chances of infection."""
+        return NetworkSimulator(scenario, options)
+
+    def run(self, parameters: Parameters, seed: int, inputs: "PaperInputs") -> PaperRun:
+        """Run the paper's model, on the user's contacts if there are any."""
+        return run_paper(parameters, seed, inputs.contacts)
+
+
+MODEL = ContactNetwork()

@@ -1,0 +1,119 @@
+"""The day's order of events, as a loop that can stop anywhere and carry on with the same draws.
+
+Nothing drawn on a day depends on a later day's levers.
+"""
+
+from epiecon.models.contact_network.chance import gap, restart, spacing_of, uniform
+from epiecon.models.contact_network.detection import (
+    open_tracing,
+    show_symptoms,
+    test_at_random,
+    trace_next,
+)
+from epiecon.models.contact_network.listed_mixing import spread_along_links
+from epiecon.models.contact_network.native import entry, inlined, step
+from epiecon.models.contact_network.people import infect, is_spent, mark_spent
+from epiecon.models.contact_network.uniform_mixing import spread_uniformly
+from epiecon.models.contact_network.world import World
+from epiecon.models.daily import levers_on, switched_on
+from epiecon.scenario.schedule import Levers
+
+_MORNING, _MEETINGS, _TRACING = range(3)
+_FOR_MEETINGS, _FOR_ARRIVALS, _FOR_VACCINES, _FOR_SYMPTOMS, _FOR_TESTS = range(5)
+
+
+@entry
+def advance(world: World, end: int, work: int, lookback: int, room: int) -> bool:
+    """Run until the clock reads `end` or `work` is done; false if the log has under `room` left."""
+    rules, run, days = world.rules, world.run[0], world.days
+    run.work = 0
+    while run.day < end and run.work < work:
+        day = run.day
+        if run.meetings - days[day - lookback].meetings_before + room > len(world.log):
+            return False
+        levers = levers_on(world.levers, day - rules.origin)
+        first_infectious = days[day - rules.exposed_days - rules.infectious_days].cases_before
+        first_exposed = days[day - rules.exposed_days].cases_before
+
+        if run.stage == _MORNING:
+            _set_levers(world, levers, run.cases - first_infectious)
+            restart(run, _FOR_MEETINGS)
+            run.stage, run.cursor = _MEETINGS, 0
+        elif run.stage == _MEETINGS:
+            if day < rules.origin or first_infectious == first_exposed or run.susceptible == 0:
+                all_met = True
+            elif world.network.period:
+                all_met = spread_along_links(world, first_infectious, first_exposed)
+            else:
+                all_met = spread_uniformly(world, first_infectious, first_exposed)
+            if all_met:
+                _import_and_vaccinate(world, levers)
+                restart(run, _FOR_SYMPTOMS)
+                show_symptoms(world, levers, first_infectious, first_exposed)
+                restart(run, _FOR_TESTS)
+                if levers.mass_testing > 0:
+                    test_at_random(world, levers)
+                open_tracing(world, levers)
+                run.stage, run.cursor = _TRACING, 0
+        elif run.cursor < run.waiting:
+            trace_next(world, levers)
+        else:
+            days[day + 1].cases_before, days[day + 1].meetings_before = run.cases, run.meetings
+            run.day, run.stage, run.waiting = day + 1, _MORNING, 0
+            # Even a quiet day in a huge population is slow, as its memory is first touched.
+            run.work += rules.agents // 64
+    return True
+
+
+@inlined
+def _set_levers(world: World, levers: Levers, active_cases: int) -> None:
+    rules, run = world.rules, world.run[0]
+    today = world.days[run.day]
+    run.known_active += today.known_change
+    was_locked = world.days[run.day - 1].locked
+    today.locked = switched_on(levers, run.known_active / rules.agents, was_locked)
+    if rules.lift_when_over and active_cases == 0:
+        today.locked = False
+    elif today.locked or levers.on_off == 0:
+        today.lockdown = levers.contact_reduction
+    else:
+        today.lockdown = rules.low_lockdown
+    today.masks, today.isolation = levers.masks, levers.isolation
+    today.meeting_spacing = spacing_of(rules.pair_chance * (1 - today.lockdown))
+
+
+@step
+def _import_and_vaccinate(world: World, levers: Levers) -> None:
+    """Take from the susceptible other than by a meeting. Before day 0, place the first cases."""
+    rules, run, people = world.rules, world.run[0], world.people
+    today = world.days[run.day]
+    restart(run, _FOR_ARRIVALS)
+    if run.day < rules.origin:
+        run.seeds_due += today.seeds
+        while run.cases + 1 <= run.seeds_due and run.susceptible > 0:
+            who = int(uniform(run) * rules.agents)
+            if people[who].left_on == 0:
+                infect(run, people, world.cases, who)
+    elif run.susceptible > 0:
+        spacing = spacing_of(rules.import_chance)
+        who = gap(run, spacing) - 1
+        while who < rules.agents:
+            if people[who].left_on == 0:
+                infect(run, people, world.cases, who)
+            run.work += 1
+            who += gap(run, spacing)
+    for case in range(today.cases_before, run.cases):
+        mark_spent(world.spent, world.cases[case])
+
+    if levers.vaccination > 0 and run.susceptible > 0:
+        restart(run, _FOR_VACCINES)
+        spacing = spacing_of(levers.vaccination)
+        who = gap(run, spacing) - 1
+        while who < rules.agents:
+            if not is_spent(world.spent, who) and people[who].left_on == 0:
+                people[who].left_on = run.day
+                mark_spent(world.spent, who)
+                run.susceptible -= 1
+                today.vaccinated += 1
+            run.work += 1
+            who += gap(run, spacing)

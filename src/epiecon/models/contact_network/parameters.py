@@ -1,0 +1,236 @@
+"""What a user can set: the paper's own parameters, and the options for a scenario."""
+
+from itertools import product
+from string import ascii_uppercase
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from epiecon.limits import MAX_AGENTS, MAX_DAYS
+from epiecon.models.contact_network.world import LONGEST_LOOKBACK
+from epiecon.scenario.settings import WHOLE, Conflict, Problem, Settings, Share, quantity
+
+_METHODS, _RESULTS, _OURS = "Methods", "Results", "our extension"
+_APPENDIX_A = "our choice: Appendix A was not available"
+_FITTED = "chosen to fit Figs. 6 and 8"
+
+TABLE_1_CAPACITY = 0.005
+_THRESHOLDS = ((2e-4, 1e-4), (5e-4, 1e-4), (1e-3, 1e-4), (2e-3, 1e-3), (5e-3, 1e-3), (1e-2, 1e-3))
+# Table 1: each letter's settings.
+ON_OFF_POLICIES: dict[str, dict[str, Any]] = {
+    letter: {
+        "strategy": strategy,
+        "test_capacity": TABLE_1_CAPACITY,
+        "lockdown": 0.8,
+        "low_lockdown": low,
+        "on_above": on,
+        "off_below": off,
+    }
+    for letter, (strategy, low, (on, off)) in zip(
+        ascii_uppercase,
+        product(("track_and_test", "random_tests"), (0.0, 0.5), _THRESHOLDS),
+        strict=False,
+    )
+}
+
+Letter = Literal[
+    "A", "B", "C", "D", "E", "F", "G", "H", "I", "J", "K", "L",
+    "M", "N", "O", "P", "Q", "R", "S", "T", "U", "V", "W", "X",
+]  # fmt: skip
+Strategy = Literal["none", "quarantine", "random_tests", "track_and_quarantine", "track_and_test"]
+Stage = Annotated[int, Field(ge=1, le=365), WHOLE]
+
+
+def _as_tuple(value: object) -> object:
+    return tuple(value) if isinstance(value, list | tuple) else (value,)
+
+
+class Parameters(Settings):
+    """Kolumbus and Nisan's (2021) calibration: a closed system with no policy."""
+
+    days: Annotated[
+        int, Field(ge=1, le=MAX_DAYS), WHOLE, quantity("Horizon", "days", "", _METHODS)
+    ] = 540
+    agents: Annotated[
+        int, Field(ge=2, le=MAX_AGENTS), WHOLE, quantity("Population", "people", "N", _METHODS)
+    ] = 100_000
+    initial_infections: Annotated[
+        int,
+        Field(ge=0, le=MAX_AGENTS),
+        WHOLE,
+        quantity("Exposed on day 0", "people", "", _METHODS),
+    ] = 20
+    imports_per_day: Annotated[
+        float,
+        Field(ge=0, le=MAX_AGENTS),
+        quantity("Infections from outside; the open system has 0.143", "a day", "", _RESULTS),
+    ] = 0.0
+
+    r0: Annotated[
+        float, Field(ge=0, le=50), quantity("Infections per early case", "", "R₀", _METHODS)
+    ] = 3.6
+    exposed_days: Annotated[
+        Stage, quantity("From infection to infectiousness", "days", "τ_E", _METHODS)
+    ] = 6
+    infectious_days: Annotated[Stage, quantity("Time infectious", "days", "τ_I", _METHODS)] = 8
+    symptom_rate: Annotated[
+        Share, quantity("Share of infections that bring symptoms", "share", "q", _METHODS)
+    ] = 0.5
+    fatality_rate: Annotated[
+        Share, quantity("Share of finished cases counted as deaths", "share", "", _OURS)
+    ] = 0.01
+
+    network: Annotated[
+        Literal["uniform", "small_world"],
+        quantity("Who can meet whom, unless a list of contacts is given", "", "", _METHODS),
+    ] = "uniform"
+    contacts_per_day: Annotated[
+        float,
+        Field(gt=0, le=200),
+        quantity("People met with no lockdown; a list brings its own", "a day", "m/τ_I", _FITTED),
+    ] = 2.25
+    infection_chance: Annotated[
+        Share | None,
+        quantity("Chance that a meeting infects; R₀/m if left out", "share", "p", _METHODS),
+    ] = None
+    local_radius: Annotated[
+        int,
+        Field(ge=1, le=10),
+        WHOLE,
+        quantity("Small world: all within this distance are linked", "steps", "", _APPENDIX_A),
+    ] = 2
+    long_links: Annotated[
+        int,
+        Field(ge=0, le=100),
+        WHOLE,
+        quantity("Small world: distant links that each person adds", "links", "", _APPENDIX_A),
+    ] = 1
+    distance_exponent: Annotated[
+        float,
+        Field(ge=0, le=10),
+        quantity("Small world: power of distance by which links grow rarer", "", "", _METHODS),
+    ] = 2.0
+    repeat_contacts: Annotated[
+        bool, quantity("Start a dated list of contacts again when it ends", "", "", _OURS)
+    ] = True
+
+    strategy: Annotated[
+        Strategy, quantity("How cases are found and confined", "", "", _RESULTS)
+    ] = "none"
+    quarantine_days: Annotated[Stage, quantity("Length of quarantine", "days", "", _METHODS)] = 14
+    quarantine_effectiveness: Annotated[
+        Share, quantity("Share of meetings that quarantine stops", "share", "", _OURS)
+    ] = 1.0
+    tracking_days: Annotated[
+        int,
+        Field(ge=1, le=LONGEST_LOOKBACK),
+        WHOLE,
+        quantity("How far back contacts are sought", "days", "T", _METHODS),
+    ] = 10
+    tracking_coverage: Annotated[
+        Share, quantity("Share of contacts that are found", "share", "", _OURS)
+    ] = 1.0
+    test_capacity: Annotated[
+        Share | None,
+        quantity(
+            "Daily tests; if left out, unbounded for track_and_test and 0.005 for random_tests",
+            "share of the population",
+            source="Fig. 4, Table 1",
+        ),
+    ] = None
+    sensitivity: Annotated[
+        Share, quantity("Chance that a test finds an infection", "share", "", "Appendix C")
+    ] = 1.0
+    specificity: Annotated[
+        Share, quantity("Chance that a test clears someone without one", "share", "", "Appendix C")
+    ] = 1.0
+    recovered_test_positive: Annotated[
+        bool, quantity("Traced contacts who have recovered test positive", "", "", _FITTED)
+    ] = True
+
+    lockdown: Annotated[
+        Share, quantity("Share of meetings stopped; an on-off rule's High", "share", "l", _METHODS)
+    ] = 0.0
+    low_lockdown: Annotated[
+        Share, quantity("The level while an on-off rule is off", "share", "Low", "Table 1")
+    ] = 0.0
+    on_above: Annotated[
+        Share | None, quantity("Switch on above these known active cases", "share", "On", "Table 1")
+    ] = None
+    off_below: Annotated[Share | None, quantity("Switch off below", "share", "Off", "Table 1")] = (
+        None
+    )
+    on_off_policy: Annotated[
+        Letter | None,
+        quantity("A policy by letter: sets the strategy, tests and lockdown", "", "", "Table 1"),
+    ] = None
+
+    sweep: Annotated[
+        Literal["none", "symptom_rate", "lockdown", "test_capacity", "on_off_policy"],
+        quantity("Also run across this parameter, into the summary", "", "", "Figs. 2 to 5"),
+    ] = "none"
+    sweep_values: Annotated[
+        tuple[Share, ...],
+        Field(max_length=200),
+        BeforeValidator(_as_tuple),
+        quantity("The values to sweep; the paper's range if left out", "share", "", "Figs. 2 to 4"),
+    ] = ()
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        problems = [*self._policy_problems(), *self._sweep_problems()]
+        if problems:
+            raise Conflict(problems)
+        return self
+
+    def _policy_problems(self) -> list[Problem]:
+        problems = []
+        if self.on_off_policy or self.sweep == "on_off_policy":
+            text = "is set by the on-off policy of Table 1. Leave out one or the other."
+            keys = ON_OFF_POLICIES["A"]
+            defaults = {key: type(self).model_fields[key].default for key in keys}
+            return [Problem((key,), text) for key in keys if getattr(self, key) != defaults[key]]
+        if (self.on_above is None) != (self.off_below is None):
+            absent = "on_above" if self.on_above is None else "off_below"
+            text = "is missing. An on-off rule needs both on_above and off_below: add it."
+            problems.append(Problem((absent,), text))
+        elif (self.off_below or 0) > (self.on_above or 0):
+            text = f"is {self.off_below:g}, above on_above ({self.on_above:g}). Swap or lower it."
+            problems.append(Problem(("off_below",), text))
+        elif self.on_above is None and self.low_lockdown:
+            text = "acts only under an on-off rule. Add on_above and off_below, or use lockdown."
+            problems.append(Problem(("low_lockdown",), text))
+        if self.low_lockdown > self.lockdown and self.on_above is not None:
+            text = (
+                f"is {self.low_lockdown:g}, above lockdown ({self.lockdown:g}). Swap or lower it."
+            )
+            problems.append(Problem(("low_lockdown",), text))
+        wants_tests = self.test_capacity or self.sweep == "test_capacity"
+        if wants_tests and self.strategy not in ("random_tests", "track_and_test"):
+            text = f"is {self.strategy}, which uses no tests. Use random_tests or track_and_test."
+            problems.append(Problem(("strategy",), text))
+        return problems
+
+    def _sweep_problems(self) -> list[Problem]:
+        if self.sweep_values and self.sweep in ("none", "on_off_policy"):
+            text = "needs a sweep over symptom_rate, lockdown or test_capacity. Set sweep."
+            return [Problem(("sweep_values",), text)]
+        if self.on_off_policy and self.sweep in ("lockdown", "test_capacity"):
+            text = f"is {self.sweep}, which on_off_policy sets. Leave out one or the other."
+            return [Problem(("sweep",), text)]
+        return []
+
+
+class Options(Settings):
+    """The `[models.contact_network]` table."""
+
+    agents: Annotated[
+        int,
+        Field(ge=1_000, le=MAX_AGENTS),
+        WHOLE,
+        quantity("People simulated; results are scaled to the population", "people", "N", _OURS),
+    ] = 200_000
+    recovered_test_positive: Annotated[
+        bool,
+        quantity("Traced contacts who have recovered test positive", source="as the other models"),
+    ] = False

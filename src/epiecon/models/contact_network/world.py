@@ -1,0 +1,142 @@
+"""Everything that a run knows, laid out for the kernels.
+
+Days are counted on a clock that starts long enough before day 0 (`Rules.origin`) that a zero in
+any record means "never", so a fresh population is untouched memory.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from epiecon.arrays import Floats, Ints
+
+# A row of a structured array, or such an array. Kernels reach fields as attributes.
+Record = Any
+
+# Past confinement and tracing are kept as one bit a day, in 64 bits.
+LONGEST_LOOKBACK = 60
+
+
+def _layout(**fields: str) -> np.dtype[np.void]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+PERSON = _layout(
+    left_on="i2",  # last day susceptible: the day of infection or vaccination
+    onset="i2",  # first day with symptoms
+    named_on="i2",  # last day that tracing dealt with them, by a test or otherwise
+    infected="?",  # now or in the past
+    known="?",  # reported as a case
+)
+
+# What the health authority holds on a person. Kept only if a policy confines, tests or traces.
+FILE = _layout(
+    confined_from="i2",  # their latest confinement, both ends included
+    confined_until="i2",
+    traced_on="i2",
+    listed="?",  # already among the contacts now being gathered
+    confined_before="u8",  # bit b: confined on day confined_from − 1 − b
+    revealed="u8",  # bit b: all their meetings on day traced_on − b have been drawn
+    newest_meeting="i8",  # serial number in the log
+)
+
+# One end of a meeting that has been drawn. The log is a ring, indexed by serial number.
+MEETING = _layout(other="i4", day="i2", older="i8")
+
+# One end of a possible meeting in a listed network.
+LINK = _layout(other="i4", day="i4", chance="f4")
+
+# A transmitting meeting that is drawn but not yet acted on.
+EXPOSURE = _layout(case="i4", target="i4")
+
+DAY = _layout(
+    seeds="f8",  # expected cases placed on this day, before day 0
+    logged="?",  # tracing may later look back at this day
+    # As the day begins.
+    cases_before="i8",
+    meetings_before="i8",
+    confined_change="i8",
+    known_change="i8",
+    ill_change="i8",
+    # In force during the day.
+    locked="?",  # the on-off rule is on
+    lockdown="f8",
+    masks="f8",
+    isolation="f8",
+    meeting_spacing="f8",
+    # Over the day.
+    onsets="i8",
+    vaccinated="i8",
+    tests="f8",
+    tests_wanted="i8",
+)
+
+RUN = _layout(
+    seed="u8",
+    random="u8",
+    # Where to resume.
+    day="i8",
+    stage="i8",
+    cursor="i8",
+    work="i8",  # roughly, draws since Python last had control
+    # Running counts.
+    seeds_due="f8",
+    susceptible="i8",
+    cases="i8",
+    reported="i8",
+    known_active="i8",
+    meetings="i8",  # the next serial number in the log
+    waiting="i8",  # people in today's queue for tracing
+    tests_left="i8",
+)
+
+
+class Rules(NamedTuple):
+    """What holds throughout a run. Defaults are the paper's conventions."""
+
+    agents: int
+    exposed_days: int  # τ_E
+    infectious_days: int  # τ_I
+    pair_chance: float  # π: that two given people meet on a day, under uniform mixing
+    silent_chance: float  # p: that a meeting infects, without symptoms
+    ill_chance: float  # and with them
+    symptom_chance: float  # p_symp, on each infectious day
+    import_chance: float  # for each person, each day
+    recovered_positive: bool
+    sensitivity: float = 1.0
+    specificity: float = 1.0
+    low_lockdown: float = 0.0  # the level while an on-off rule is off
+    lift_when_over: bool = False  # end the lockdown once nobody is infected
+    tests_share_of_all: bool = True  # mass tests are a share of everyone, not of the unreported
+    case_days: int = 0  # how long symptoms and reports count for; 0 for until recovery
+    confine_until_recovery: bool = False  # and for at least `case_days`
+    origin: int = 0  # the clock's reading on day 0; `simulate` sets it
+
+
+class Network(NamedTuple):
+    """Each person's links, in order of day. With no period, anyone can meet anyone."""
+
+    period: int  # days after which the list repeats: 1 if it is static
+    starts: Ints  # a person's links are rows starts[i] to starts[i + 1] − 1
+    links: Record
+
+
+UNIFORM = Network(0, np.zeros(1, np.int64), np.zeros(0, LINK))
+
+
+class World(NamedTuple):
+    """All the memory of one run."""
+
+    rules: Rules
+    network: Network
+    levers: Floats
+    run: Record  # one RUN
+    days: Record  # a DAY for each reading of the clock
+    people: Record
+    files: Record
+    spent: Record  # a bit a person, set only if no longer susceptible: small enough to stay cached
+    cases: Record  # people, in order of infection, so that each stage of the disease is a slice
+    log: Record
+    exposures: Record
+    queue: Record  # people reported today
+    contacts: Record  # of the person being traced
