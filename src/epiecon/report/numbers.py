@@ -1,6 +1,7 @@
 """Numbers as a person would say them: two figures, or three where the third is a whole unit."""
 
 import math
+from collections.abc import Callable, Iterable
 
 MISSING = "n/a"
 _MINUS = "−"
@@ -26,7 +27,7 @@ def money(x: float | None, currency: str = "$", *, short: bool = False) -> str:
     """Say an amount: "$3.4 trillion", or "$3.4T". A currency in letters is set apart: "CHF 12"."""
     if x is None or not math.isfinite(x):
         return MISSING
-    symbol = f"{currency}\N{NO-BREAK SPACE}" if currency[-1:].isalpha() else currency
+    symbol = currency_prefix(currency)
     if abs(x) < 0.005:
         return f"{symbol}0"
     cents = round(abs(x), 2)
@@ -61,6 +62,33 @@ def number(x: float | None, figures: int = 3) -> str:
         return f"{x:.{figures}g}".replace("-", _MINUS)
     kept = round(abs(x)) if abs(x) >= 10**figures else float(f"{abs(x):.{figures}g}")
     return _sign(x) + _plain(kept)
+
+
+def stated(x: float) -> str:
+    """Write an assumption without rounding it away: "21.4 trillion", "329.5 million", "143"."""
+    for scale, word, _ in _SCALES:
+        if scale <= abs(x) < _BEYOND_WORDS:
+            return number(x / scale, 5) + word
+    return number(x, 5)
+
+
+def spread(values: Iterable[float], say: Callable[[float], str] = count) -> str:
+    """Say the range of some values: "2.8 to 2.9 million", or one figure if both ends read alike."""
+    known = sorted(value for value in values if math.isfinite(value))
+    if not known:
+        return MISSING
+    low, high = say(known[0]), say(known[-1])
+    if low == high:
+        return low
+    for _, word, _ in _SCALES:
+        if high.endswith(word):
+            low = low.removesuffix(word)
+    return f"{low} to {high}"
+
+
+def currency_prefix(currency: str) -> str:
+    """Return what goes before an amount."""
+    return f"{currency}\N{NO-BREAK SPACE}" if currency[-1:].isalpha() else currency
 
 
 def _sign(x: float) -> str:

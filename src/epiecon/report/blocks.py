@@ -1,0 +1,91 @@
+"""What a page is made of. Every string in a block is plain text, and is escaped when shown."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+# One set of axes in Vega-Lite, without width or config: see `plots`.
+Spec = dict[str, Any]
+
+
+class Key(NamedTuple):
+    """An entry in a legend, or a name in a table with its colour beside it."""
+
+    name: str
+    colour: str
+    tag: str = ""  # a letter that tells it apart where colour cannot
+    symbol: Literal["dot", "ring", "line", "area"] = "dot"
+    dash: tuple[int, ...] = ()
+
+
+class Panel(NamedTuple):
+    """One set of axes with its heading. Without a spec, the note stands in its place."""
+
+    spec: Spec | None
+    title: str | Key = ""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Panels under one title and legend: in `columns` on a desk or on paper, in one on a phone."""
+
+    title: str
+    panels: Sequence[Panel]
+    caption: str = ""
+    legend: Sequence[Key] = ()
+    columns: int = 1
+
+
+class Cell(NamedTuple):
+    """A table cell with more than text: a quieter second line, or emphasis."""
+
+    text: str
+    note: str = ""
+    style: Literal["", "best", "bad", "quiet"] = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first `text_columns` hold words and the others numbers. A phone shows rows as cards."""
+
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str | Cell | Key]]
+    title: str = ""
+    caption: str = ""
+    text_columns: int = 1
+
+
+@dataclass(frozen=True)
+class Points:
+    """A bulleted list."""
+
+    items: Sequence[str]
+    title: str = ""
+
+
+@dataclass(frozen=True)
+class Code:
+    """Text whose layout matters, such as a scenario file."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Folded:
+    """Detail that opens on a click, and is always printed."""
+
+    title: str
+    blocks: Sequence["Block"]
+
+
+# A string is a paragraph.
+Block = str | Chart | Table | Points | Code | Folded
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading and what stands under it. A section with no blocks is left out."""
+
+    title: str
+    blocks: Sequence[Block]

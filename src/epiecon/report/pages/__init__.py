@@ -1,0 +1,1 @@
+"""One page for each kind of result, in the file named after its command."""

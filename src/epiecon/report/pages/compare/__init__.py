@@ -1,0 +1,99 @@
+"""The report of `compare`."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+
+import pandas as pd
+
+from epiecon.report.about import assumptions, policies_table, provenance
+from epiecon.report.blocks import Block, Chart, Points, Section
+from epiecon.report.numbers import stated
+from epiecon.report.page import Page
+from epiecon.report.pages.compare import answer, cost_charts, path_charts, tables
+from epiecon.report.pages.compare.doubts import doubts
+from epiecon.report.pages.compare.grid import Grid
+from epiecon.report.words import on_date, several
+from epiecon.results.comparison import Comparison
+
+# A longer sheet of paths would take minutes to write; result.nc always has them.
+_MOST_PATH_ROWS = 200_000
+
+
+class ComparePage(Page[Comparison]):
+    """The answer first, then its evidence, then what it rests on."""
+
+    @cached_property
+    def grid(self) -> Grid:
+        """The result as plain rows."""
+        return Grid(self.result)
+
+    def subtitle(self) -> str:
+        scenario, grid = self.result.scenario, self.grid
+        policies = len(grid.policies) - 1
+        what = (
+            f"{several(policies, 'policy', 'policies')} against none" if policies else "no policy"
+        )
+        start = f" from {on_date(scenario.start_date)}" if scenario.start_date else ""
+        return (
+            f"{what.capitalize()}, in {several(len(grid.all_models), 'model')}, for "
+            f"{stated(scenario.population.size)} people over {several(scenario.days, 'day')}{start}"
+        )
+
+    def headline(self) -> list[str]:
+        return answer.headline(self.grid)
+
+    def charts(self) -> dict[str, Callable[[], Chart]]:
+        grid = self.grid
+        if not grid.cells:
+            return {}
+        drawings = {
+            "deaths_and_cost": cost_charts.deaths_and_cost,
+            "cost_split": cost_charts.cost_split,
+            "chance_best": cost_charts.chance_best,
+            "deaths": path_charts.deaths,
+            "infections": path_charts.infections,
+            "output_loss": path_charts.output_loss,
+            "test_demand": path_charts.tracing_demand,
+        }
+        if not grid.has_draws:
+            del drawings["chance_best"]
+        if not path_charts.tracing_policies(grid):
+            del drawings["test_demand"]
+        return {name: partial(draw, grid) for name, draw in drawings.items()}
+
+    def sections(self) -> list[Section]:
+        grid, charts = self.grid, self.charts()
+
+        def drawn(*names: str) -> list[Block]:
+            return [charts[name]() for name in names if name in charts]
+
+        stakes: list[Block] = [tables.savings(grid)] if grid.choices else []
+        agreement: list[Block] = [Points(texts)] if (texts := doubts(grid)) else []
+        if grid.choices:
+            agreement += [tables.total_costs(grid), tables.choices(grid)]
+        several_models = len(grid.cells) > 1
+        return [
+            Section("What each policy saves and costs", stakes + drawn("deaths_and_cost")),
+            Section(
+                "Where the models differ" if several_models else "How firm the answer is",
+                agreement + drawn("chance_best", "cost_split"),
+            ),
+            Section("Over time", drawn("deaths", "infections", "output_loss", "test_demand")),
+            Section("Warnings", tables.cautions(grid)),
+            Section("The policies", [policies_table(grid.scenario)]),
+            Section("Figures by model", tables.details(grid) if grid.cells else []),
+            Section("Assumptions", assumptions(grid.scenario) + tables.calibration(grid)),
+            provenance(self.result, (row["citation"] for row in grid.calibrations)),
+        ]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        sheets, paths = super().tables(), self.result.paths
+        if len(self.result.summary) * paths.sizes["day"] <= _MOST_PATH_ROWS:
+            means = paths.mean("run", skipna=False).to_dataframe(["model", "policy", "day"])
+            means = means.dropna().reset_index()
+            labels = [name for name in ("model", "policy", "day", "date") if name in means]
+            sheets["paths"] = means[[*labels, *map(str, paths.data_vars)]]
+        return sheets
+
+
+PAGE = ComparePage

@@ -1,0 +1,128 @@
+"""The answer in words: what the models prefer, and what that saves and costs."""
+
+from math import isfinite
+
+from epiecon.report.about import shared_calibration
+from epiecon.report.numbers import count, percent, spread
+from epiecon.report.pages.compare.doubts import chance, postponement, why_not
+from epiecon.report.pages.compare.grid import Grid
+from epiecon.report.words import listed, quoted, sentence, several, spelt
+from epiecon.scenario.levers import NO_POLICY
+
+_MOST_NAMED = 2
+
+
+def headline(grid: Grid) -> list[str]:
+    """Give the preference, the stakes, and then the reasons for doubt."""
+    if not grid.cells:
+        reasons = list(dict.fromkeys(row["reason"] for row in grid.rows))
+        return [
+            "There is no answer: no model could run this scenario.",
+            sentence(reasons[0]) if len(reasons) == 1 else "Each model’s reason is given below.",
+        ]
+    caveat = shared_calibration(len(grid.cells))
+    if not grid.choices:
+        lacking = (
+            "The scenario has no policy to compare with doing nothing."
+            if len(grid.policies) == 1
+            else "No model can express more than one of the policies, so none is ranked."
+        )
+        return [*_baseline(grid), lacking, *postponement(grid, brief=True), *caveat]
+    named = [policy for policy in grid.favourites if policy != NO_POLICY][:_MOST_NAMED]
+    stakes = [
+        *_baseline(grid),
+        *(s for policy in named or _runner_up(grid) for s in _effect(grid, policy)),
+    ]
+    paragraphs = [
+        [_preference(grid)],
+        stakes,
+        [s for policy in grid.favourites[1 : _MOST_NAMED + 1] for s in why_not(grid, policy)],
+        [*chance(grid, brief=True), *_odds(grid), *postponement(grid, brief=True)],
+        [*_absent(grid), *caveat],
+    ]
+    return [" ".join(sentences) for sentences in paragraphs if sentences]
+
+
+def _preference(grid: Grid) -> str:
+    lead, voters = grid.favourites[0], len(grid.choices)
+    votes, name = len(grid.backers(lead)), quoted(lead)
+    price = grid.money(grid.scenario.economy.value_of_life)
+    basis = f"counting each death at {price}"
+    if all(grid.level_with_best(model) for model in grid.choices) and len(grid.favourites) == 1:
+        shared = set.intersection(*(set(grid.level_with_best(model)) for model in grid.choices))
+        if tied := [quoted(policy) for policy in grid.policies if policy in shared]:
+            return f"{listed([name, *tied], 4)} tie for the lowest total cost, {basis}."
+    if voters == 1:
+        return f"{name} has the lowest total cost in {grid.backers(lead)[0]}, {basis}."
+    if votes == voters:
+        which = "both models" if voters == 2 else f"all {spelt(voters)} models"
+        which += " that could make a choice" * (voters < len(grid.all_models))
+        return f"{name} has the lowest total cost in {which}, {basis}."
+    if votes == len(set(grid.able(lead)) & set(grid.choices)):
+        which = f"the only model of the {spelt(voters)} that can express it"
+        if votes > 1:
+            which = f"every model that can express it ({spelt(votes)} of {spelt(voters)})"
+        return f"{name} has the lowest total cost in {which}, {basis}."
+    tally = [f"{quoted(p)} in {spelt(len(grid.backers(p)))}" for p in grid.favourites]
+    tally[0] += " model" if votes == 1 else " models"
+    return f"The models disagree. {sentence(basis)[:-1]}, the lowest total cost is {listed(tally)}."
+
+
+def _baseline(grid: Grid) -> list[str]:
+    deaths = spread(grid.values(NO_POLICY, "deaths"))
+    if not grid.able(NO_POLICY):
+        return []
+    who = {"0": "nobody dies", "1": "one person dies"}.get(deaths, f"{deaths} people die")
+    return [f"With no policy, {who} in {several(grid.scenario.days, 'day')}."]
+
+
+def _runner_up(grid: Grid) -> list[str]:
+    """When doing nothing wins, the reader still wants to know what the best action would do."""
+    others = [p for p in grid.policies if p != NO_POLICY and grid.able(p)]
+    return sorted(others, key=lambda p: sum(grid.values(p, "rank")) / len(grid.able(p)))[:1]
+
+
+def _effect(grid: Grid, policy: str) -> list[str]:
+    saved = [-change for change in grid.changes(policy, "deaths")]
+    if not saved:
+        return []
+    if max(map(abs, saved)) < 0.5:
+        lives = "saves no lives"
+    elif min(saved) > -0.5:
+        figure = spread(saved)
+        lives = "saves one life" if figure == "1" else f"saves {figure} lives"
+    elif max(saved) < 0.5:
+        figure = spread(-s for s in saved)
+        lives = "adds one death" if figure == "1" else f"adds {figure} deaths"
+    else:
+        lives = f"ranges from {count(max(saved))} fewer deaths to {count(-min(saved))} more"
+    cost = grid.more_or_less(grid.changes(policy, "economic_cost"))
+    return [f"{quoted(policy)} {lives}, and costs the economy {cost} than no policy."]
+
+
+def _odds(grid: Grid) -> list[str]:
+    """Say how often the leading policy wins once the uncertain values vary."""
+    if not grid.has_draws:
+        return []
+    lead = grid.favourites[0]
+    odds = [grid.cells[m][lead]["chance_best"] for m in grid.able(lead) if m in grid.choices]
+    if not any(map(isfinite, odds)):
+        return []
+    by_model = ", depending on the model" * (" to " in spread(odds, percent))
+    return [
+        f"Allowing for what is uncertain, {quoted(lead)} is the best in {spread(odds, percent)} "
+        f"of draws{by_model}."
+    ]
+
+
+def _absent(grid: Grid) -> list[str]:
+    absent = [model for model in grid.all_models if model not in grid.cells]
+    idle = [model for model in grid.cells if model not in grid.choices]
+    return [
+        f"{listed(models)} {fault}."
+        for models, fault in (
+            (absent, "could not run this scenario"),
+            (idle, "had only one policy to choose from"),
+        )
+        if models
+    ]

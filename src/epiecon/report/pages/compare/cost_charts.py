@@ -1,0 +1,162 @@
+"""Charts of totals: a panel for each model, on shared scales."""
+
+from math import isfinite
+
+import numpy as np
+
+from epiecon.report.blocks import Chart, Key, Panel
+from epiecon.report.numbers import count, percent
+from epiecon.report.pages.compare.grid import COST_PARTS, Grid, Row, cost_part
+from epiecon.report.plots import Axis, Bar, Dot, bars, scatter
+from epiecon.report.plots.axes import extent
+from epiecon.report.theme import INK
+
+_MOST_POLICIES = 40
+# No hue of a policy's: these run from dark to light, and so survive a black-and-white printer.
+_PART_COLOURS = dict(zip(COST_PARTS, ("#2b3442", "#8d9bb0", "#8a5a2b", "#dcc39a"), strict=True))
+# Past this ratio of largest to smallest, a linear axis would heap the best policies in a corner.
+_LOG_RATIO = 30
+
+
+def deaths_and_cost(grid: Grid) -> Chart:
+    """Set each policy's deaths against every other cost."""
+    shown = grid.leading(_MOST_POLICIES)
+    cells = {model: [row[p] for p in shown if p in row] for model, row in grid.cells.items()}
+    rows = [row for own in cells.values() for row in own]
+    x = _fitted(rows, "deaths", "Deaths", least=0.5)
+    y = _fitted(rows, "economic_cost", "Economic cost", 0.0, grid.scenario.economy.currency)
+    panels = [
+        Panel(
+            scatter([_dot(grid, row) for row in own], x, y, height=220 if len(shown) < 15 else 340),
+            model,
+            _missing(grid, model, shown),
+        )
+        for model, own in cells.items()
+    ]
+    legend = [grid.keys[policy] for policy in shown]
+    if grid.choices:
+        legend.append(Key("Lowest total cost", INK, symbol="ring"))
+    caption = "Lower and further left is better. Economic cost is everything but lives."
+    if x.log or y.log:
+        which = (
+            "Both scales are"
+            if x.log and y.log
+            else f"The {'deaths' if x.log else 'cost'} scale is"
+        )
+        caption += f" {which} logarithmic."
+    caption += _whiskers(grid) + grid.left_out(shown)
+    return Chart("Deaths against economic cost", panels, caption, legend, _columns(grid))
+
+
+def cost_split(grid: Grid) -> Chart:
+    """Split each total cost into its parts, the cheapest policy first."""
+    shown = grid.leading(_MOST_POLICIES)
+    ranked = _ranked(grid, shown)
+    reach = [
+        sum(side(cost_part(row, part), 0.0) for part in COST_PARTS)
+        for own in ranked.values()
+        for row in own
+        for side in (min, max)
+    ]
+    x = Axis("", "money", grid.scenario.economy.currency, domain=extent(reach, margin=0))
+
+    def bar(row: Row) -> Bar:
+        parts = [
+            (cost, colour, f"{part.capitalize()}: {grid.money(cost)}")
+            for part, colour in _PART_COLOURS.items()
+            for cost in [cost_part(row, part)]
+        ]
+        total = grid.short_money(row["total_cost"])
+        return Bar(grid.keys[row["policy"]], parts, total, strong=row["rank"] == 1)
+
+    panels = [
+        Panel(bars([bar(row) for row in own], x), model, _missing(grid, model, shown))
+        for model, own in ranked.items()
+    ]
+    legend = [Key(part.capitalize(), c, symbol="area") for part, c in _PART_COLOURS.items()]
+    price = grid.money(grid.scenario.economy.value_of_life)
+    caption = f"Total cost, cheapest first, with each death counted at {price}."
+    return Chart(
+        "What makes up the cost", panels, caption + grid.left_out(shown), legend, _columns(grid)
+    )
+
+
+def chance_best(grid: Grid) -> Chart:
+    """Show the share of draws in which each policy costs least."""
+    shown = grid.leading(_MOST_POLICIES)
+    x = Axis(kind="percent", domain=(0, 1))
+    panels = []
+    for model, own in _ranked(grid, shown).items():
+        drawn = [row for row in own if row["interval"] == "draws"]
+        rows = [
+            Bar(key, [(row["chance_best"], key.colour, key.name)], percent(row["chance_best"]))
+            for row in sorted(drawn, key=lambda row: -row["chance_best"])
+            for key in [grid.keys[row["policy"]]]
+        ]
+        note = f"{drawn[0]['draws']:,.0f} draws." if drawn else "It could express no draw."
+        panels.append(Panel(bars(rows, x) if rows else None, model, note))
+    caption = (
+        "The share of draws from the uncertain values in which a policy has the lowest total "
+        "cost, among those that the model can express."
+    )
+    return Chart(
+        "Chance of being the best", panels, caption + grid.left_out(shown), columns=_columns(grid)
+    )
+
+
+def _ranked(grid: Grid, shown: list[str]) -> dict[str, list[Row]]:
+    return {
+        model: sorted((cells[p] for p in shown if p in cells), key=lambda row: row["rank"])
+        for model, cells in grid.cells.items()
+    }
+
+
+def _columns(grid: Grid) -> int:
+    return 2 if len(grid.cells) in (2, 4) else 3
+
+
+def _fitted(rows: list[Row], column: str, title: str, least: float, currency: str = "") -> Axis:
+    values = np.array([row[column] for row in rows])
+    ends = [end for row in rows for end in _interval(row, column) or ()]
+    log = bool(values.min() > least and values.max() > _LOG_RATIO * values.min())
+    floor = values.min() / 10 if log else -np.inf
+    reach = np.maximum([*values, *ends, *[2 * least] * (not log)], floor)
+    domain = extent(reach, log=log, margin=0.08)
+    return Axis(title, "money" if currency else "number", currency, log, domain)
+
+
+def _interval(row: Row, column: str) -> tuple[float, float] | None:
+    low, high = row[f"{column}_low"], row[f"{column}_high"]
+    return (low, high) if row["interval"] != "none" and isfinite(high - low) else None
+
+
+def _dot(grid: Grid, row: Row) -> Dot:
+    key = grid.keys[row["policy"]]
+    tip = (
+        f"{key.name}\nDeaths: {count(row['deaths'])}\n"
+        f"Economic cost: {grid.money(row['economic_cost'])}\n"
+        f"Total cost: {grid.money(row['total_cost'])}"
+    )
+    return Dot(
+        row["deaths"],
+        row["economic_cost"],
+        key.colour,
+        key.tag,
+        tip,
+        _interval(row, "deaths"),
+        _interval(row, "economic_cost"),
+        ringed=row["rank"] == 1 and row["model"] in grid.choices,
+    )
+
+
+def _missing(grid: Grid, model: str, shown: list[str]) -> str:
+    tags = [grid.keys[policy].tag for policy in shown if policy not in grid.cells[model]]
+    return f"Cannot express {', '.join(tags)}." if tags else ""
+
+
+def _whiskers(grid: Grid) -> str:
+    if grid.has_draws:
+        return " Points are at the stated values, and whiskers hold 90% of the draws."
+    if any(row["interval"] == "runs" for row in grid.rows):
+        return " Whiskers, where wider than a point, are 90% intervals for a mean of random runs."
+    return ""

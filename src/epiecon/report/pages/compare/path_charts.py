@@ -1,0 +1,172 @@
+"""Charts over time."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from epiecon.arrays import Floats
+from epiecon.report.blocks import Chart, Key, Panel
+from epiecon.report.numbers import count, spread
+from epiecon.report.pages.compare.grid import Grid
+from epiecon.report.plots import Axis, Series, lines, time_axis
+from epiecon.report.plots.axes import extent
+from epiecon.report.theme import model_keys
+from epiecon.report.words import policy_spans
+from epiecon.results.comparison import INTERVAL
+
+_MOST_LINES, _MOST_PANELS = 10, 12
+_LOG_DEPTH = 1e5  # how far below the highest peak a log scale reaches
+_CAPACITY = "#98a1ad"
+_SHADING = Key("Policy in force, darker for more levers", "#dfe2e6", symbol="area")
+
+
+class Paths:
+    """One variable of a comparison's paths, ready to draw."""
+
+    def __init__(self, grid: Grid, variable: str) -> None:
+        self.grid = grid
+        scenario = grid.scenario
+        self.x, self.origin = time_axis(scenario.start_date, scenario.days)
+        # A flow is over the day that has just ended, so day 0 has none.
+        first = 0 if variable == "dead" else 1
+        self.at = self.origin + np.arange(first, scenario.days + 1)
+        self._runs = grid.result.paths.variables[variable].values[..., first:]
+        self._models = model_keys(grid.all_models)
+
+    def runs(self, model: str, policy: str) -> Floats:
+        """Return run × day, with one run for a deterministic model."""
+        place = self.grid.all_models.index(model), self.grid.policies.index(policy)
+        return np.asarray(self._runs[place][: self.grid.runs[model]])
+
+    def series(self, model: str, policy: str, *, dashed: bool) -> Series:
+        """Return the mean path in the policy's colour, in a band that holds most runs."""
+        runs = self.runs(model, policy)
+        low = high = None
+        if len(runs) > 1:
+            low, high = np.quantile(runs, [(1 - INTERVAL) / 2, (1 + INTERVAL) / 2], axis=0)
+        name, dash = (model, self._models[model].dash) if dashed else (policy, ())
+        colour = self.grid.keys[policy].colour
+        return Series(name, self.at, runs.mean(axis=0), colour, low, high, dash)
+
+    def by_policy(self, policies: Sequence[str]) -> dict[str, list[Series]]:
+        """Return each policy's line in every model that can express it."""
+        able = self.grid.able
+        return {p: [self.series(model, p, dashed=True) for model in able(p)] for p in policies}
+
+    def panel(self, policy: str, series: list[Series], y: Axis, note: str = "") -> Panel:
+        """Draw one policy, over the periods in which it is in force."""
+        scenario = self.grid.scenario
+        spans = policy_spans(scenario.all_policies[policy], scenario.start_date, scenario.days)
+        shaded = [(self.origin + first, self.origin + end) for first, end in spans]
+        spec = lines(series, self.x, y, shaded=shaded, height=150)
+        return Panel(spec, self.grid.keys[policy], note)
+
+    def legend(self, policies: Sequence[str]) -> list[Key]:
+        """Return the dashes of the models that are drawn, and the meaning of the shading."""
+        drawn = {model for policy in policies for model in self.grid.able(policy)}
+        keys = [key for model, key in self._models.items() if model in drawn]
+        return keys + [_SHADING] * (len(self.grid.policies) > 1)
+
+
+def deaths(grid: Grid) -> Chart:
+    """Show deaths mounting under each policy, a panel for each model."""
+    paths, shown = Paths(grid, "dead"), grid.leading(_MOST_LINES)
+    series = {
+        model: [paths.series(model, policy, dashed=False) for policy in shown if policy in cells]
+        for model, cells in grid.cells.items()
+    }
+    y = Axis("Deaths so far", domain=extent([1, *_reach(list(series.values()))]))
+    panels = [Panel(lines(own, paths.x, y), model) for model, own in series.items()]
+    legend = [grid.keys[policy] for policy in shown]
+    caption = "A line that is still rising at the end has deaths to come." + _bands(grid)
+    columns = 2 if len(panels) in (2, 4) else 3
+    return Chart("Deaths over time", panels, caption + grid.left_out(shown), legend, columns)
+
+
+def infections(grid: Grid) -> Chart:
+    """Show the course of the outbreak, a panel for each policy."""
+    paths, shown = Paths(grid, "infections"), grid.leading(_MOST_PANELS)
+    series = paths.by_policy(shown)
+    top = max(_reach(list(series.values())))
+    peaks = {p: [float(np.max(one.y)) for one in own] for p, own in series.items()}
+    log = top > max(100, 30 * min(map(max, peaks.values())))
+    domain = (max(0.5, top / _LOG_DEPTH), 1.5 * top) if log else extent([1, top])
+    y = Axis("Infections a day", log=log, domain=domain)
+    panels = [
+        paths.panel(policy, own, y, f"Peak: {spread(peaks[policy])} a day.")
+        for policy, own in series.items()
+    ]
+    caption = "All panels share one " + ("logarithmic scale." if log else "scale.")
+    caption += _on_off(grid, shown) + _bands(grid) + grid.left_out(shown)
+    return Chart("New infections", panels, caption, paths.legend(shown), _columns(panels))
+
+
+def output_loss(grid: Grid) -> Chart:
+    """Show what each policy does to the economy, a panel for each policy."""
+    paths, shown = Paths(grid, "output_loss"), grid.leading(_MOST_PANELS)
+    series = paths.by_policy(shown)
+    y = Axis("Output lost", "percent", domain=extent(_reach(list(series.values()))))
+    panels = [paths.panel(policy, own, y) for policy, own in series.items()]
+    caption = "The share of a normal day’s output that is lost." + _bands(grid)
+    caption += grid.left_out(shown)
+    return Chart("Lost output", panels, caption, paths.legend(shown), _columns(panels))
+
+
+def tracing_policies(grid: Grid) -> list[str]:
+    """List the policies that trace, and so have a capacity to run into."""
+    scenario = grid.scenario
+    return [
+        policy
+        for policy in filter(grid.able, grid.policies)
+        if scenario.schedule(scenario.all_policies[policy]).strongest("tracing_coverage")
+    ]
+
+
+def tracing_demand(grid: Grid) -> Chart:
+    """Set the tests that tracing asks for against those that it has."""
+    paths, scenario = Paths(grid, "tracing_tests_wanted"), grid.scenario
+    tracing = tracing_policies(grid)
+    shown = sorted(tracing, key=lambda p: min(grid.values(p, "rank")))[:_MOST_PANELS]
+    panels = []
+    for policy, own in paths.by_policy([p for p in tracing if p in shown]).items():
+        capacity = np.zeros(scenario.days)
+        for start, levers in scenario.schedule(scenario.all_policies[policy]).periods:
+            capacity[start:] = levers.tracing_capacity * scenario.population.size
+        short = [float((np.asarray(one.y) > capacity * (1 + 1e-9)).sum()) for one in own]
+        days = spread(short, lambda n: f"{n:,.0f}")
+        note = f"Tests run short on {days} {'day' if days == '1' else 'days'}."
+        note = f"Capacity: {count(capacity.max())} a day. {note if any(short) else 'It is enough.'}"
+        own.insert(0, Series("Capacity", paths.at, capacity, _CAPACITY, width=5))
+        y = Axis("Tests a day", domain=extent([1, *_reach([own])]))
+        panels.append(paths.panel(policy, own, y, note))
+    legend = [Key("Capacity", _CAPACITY, symbol="area"), *paths.legend(shown)]
+    caption = (
+        "Where demand is above capacity, some traced contacts go untested. "
+        "Each panel has its own scale."
+    )
+    if len(shown) < len(tracing):
+        caption += f" It shows the {len(shown)} best ranked of {len(tracing):,} tracing policies."
+    title = "Tests that tracing asks for, against capacity"
+    return Chart(title, panels, caption + _bands(grid), legend, _columns(panels))
+
+
+def _reach(groups: list[list[Series]]) -> list[float]:
+    """Return the lowest and highest value of each line and band."""
+    arrays = [v for own in groups for s in own for v in (s.y, s.low, s.high) if v is not None]
+    return [float(end(values)) for values in arrays for end in (np.min, np.max)]
+
+
+def _columns(panels: list[Panel]) -> int:
+    return 2 if len(panels) in (2, 4) else 3
+
+
+def _bands(grid: Grid) -> str:
+    random = any(grid.runs[model] > 1 for model in grid.cells)
+    text = " Bands hold 90% of a random model’s runs." * random
+    return text + " Paths are at the stated values, without their uncertainty." * grid.has_draws
+
+
+def _on_off(grid: Grid, shown: list[str]) -> str:
+    policies = grid.scenario.all_policies
+    ruled = any(phase.on_above is not None for p in shown for phase in policies[p].distancing or ())
+    return " An on-off rule is shaded for as long as it stands ready." * ruled

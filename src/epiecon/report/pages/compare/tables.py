@@ -1,0 +1,199 @@
+"""A comparison's tables."""
+
+from collections.abc import Callable
+from functools import partial
+from math import inf, isfinite, isnan
+
+from epiecon.report.blocks import Block, Cell, Folded, Key, Table
+from epiecon.report.numbers import count, number, percent, spread
+from epiecon.report.pages.compare.grid import Grid, Row
+from epiecon.report.words import listed, quoted, sentence, several
+from epiecon.scenario.levers import NO_POLICY
+
+_Cells = list[str | Cell | Key]
+_short = partial(count, short=True)
+
+# For a reader who has not met them. The models themselves cannot be asked: they import numba.
+_ABOUT = {
+    "augmented_seir": "Silent spread, quarantine, tracing and testing",
+    "sir_solow": "Hospitals, and an economy with capital",
+    "targeted_quarantine": "Quarantine by what is known about each person",
+    "contact_network": "Individuals and their contacts, simulated at random",
+    "macro_equilibrium": "People who choose their own caution",
+}
+
+
+def savings(grid: Grid) -> Table:
+    """Set each policy against no policy, as a range over the models."""
+    rows: list[_Cells] = []
+    for policy in grid.policies:
+        saved = [-change for change in grid.changes(policy, "deaths")]
+        if policy == NO_POLICY:
+            continue
+        if not saved:
+            rows.append([grid.keys[policy], Cell("unavailable", style="quiet"), "", "", ""])
+            continue
+        gains = [-change for change in grid.changes(policy, "total_cost")]
+        later = "mostly postponed" * bool(grid.only_postponing(policy))
+        later += " in some models" * (0 < len(grid.only_postponing(policy)) < len(saved))
+        votes = len(grid.backers(policy))
+        rows.append(
+            [
+                grid.keys[policy],
+                Cell(spread(saved), later),
+                spread(grid.changes(policy, "economic_cost"), grid.money),
+                spread(gains, grid.money),
+                Cell(f"{votes} of {len(grid.able(policy))}", style="best" if votes else "quiet"),
+            ]
+        )
+    caption = (
+        "Economic cost is lost output, tests, tracing and quarantine. Net gain is the value of "
+        "the lives saved, less the extra economic cost."
+    )
+    if len(grid.cells) > 1:
+        caption += " Ranges run over the models that can express the policy."
+    headings = ["Against no policy", "Lives saved", "Extra economic cost", "Net gain", "Best in"]
+    return Table(headings, rows, caption=caption)
+
+
+def total_costs(grid: Grid) -> Table:
+    """Give every policy's total cost in every model."""
+
+    def cell(model: str, policy: str) -> Cell:
+        if not (row := grid.cells[model].get(policy)):
+            return Cell("unavailable", style="quiet")
+        best = row["rank"] == 1 and model in grid.choices
+        notes = ["lowest"] * best + ["within chance of the lowest"] * bool(row["close_to_best"])
+        text = grid.short_money(row["total_cost"]) + " †" * bool(row["warnings"])
+        return Cell(text, "".join(notes), "best" if best else "")
+
+    rows = [[grid.keys[p], *(cell(model, p) for model in grid.cells)] for p in grid.policies]
+    caption = "Lives and economic cost together. B is a billion and T a trillion."
+    if any(row["warnings"] for row in grid.rows):
+        caption += " † marks a figure that carries a warning."
+    return Table(["Policy", *grid.cells], rows, "Total cost in each model", caption)  # type: ignore[arg-type, unused-ignore]
+
+
+def choices(grid: Grid) -> Table:
+    """Give each model's choice, its lead, and the values of a life for which it stands."""
+    rows: list[_Cells] = []
+    for model, best in grid.choices.items():
+        cells = grid.cells[model]
+        second = min((p for p in cells if p != best), key=lambda p: cells[p]["rank"])
+        lead = cells[second]["total_cost"] - cells[best]["total_cost"]
+        low, high = grid.holds_for(model)
+        if high == inf:
+            holds = f"{grid.money(low)} or more" if low else "any value"
+        else:
+            holds = spread([low, high], grid.money) if low else f"up to {grid.money(high)}"
+        ahead = Cell(grid.money(lead) if lead else "a tie", f"next is {grid.keys[second].tag}")
+        rows.append([Cell(model, _ABOUT.get(model, "")), grid.keys[best], ahead, holds])
+    headings = ["Model", "Prefers", "Ahead by", "Holds if a life is valued at"]
+    caption = "The last column prices the same outcomes anew: nobody’s behaviour changes with it."
+    return Table(headings, rows, "Each model’s choice", caption, text_columns=2)
+
+
+def details(grid: Grid) -> list[Block]:
+    """Give each model's figures for each policy, with their intervals."""
+    columns: dict[str, tuple[str, Callable[[float], str]]] = {
+        "Deaths": ("deaths", _short),
+        "Later deaths": ("deaths_after_horizon", _short),
+        "Infected": ("infected_share", partial(percent, short=True)),
+        "Output lost": ("output_loss_share", partial(percent, short=True)),
+        "Tests": ("tests", _short),
+        "Days confined": ("quarantine_days", _short),
+        "Total cost": ("total_cost", grid.short_money),
+    }
+
+    def cell(row: Row, column: str, say: Callable[[float], str]) -> Cell:
+        ends = spread([row[f"{column}_low"], row[f"{column}_high"]], say)
+        return Cell(say(row[column]), ends if row["interval"] != "none" and " to " in ends else "")
+
+    blocks: list[Block] = [
+        "Later deaths are those still to come if every lever but vaccination ended on the last "
+        "day. They are not in the cost. k is a thousand, M a million, B a billion and T a trillion."
+    ]
+    for model, cells in grid.cells.items():
+        rows = [
+            [grid.keys[policy], *(cell(row, *how) for how in columns.values())]
+            for policy, row in cells.items()
+        ]
+        caption = {
+            "runs": f"Means of {several(grid.runs[model], 'run')}, over their 90% intervals.",
+            "draws": "Figures at the stated values, over the range of 90% of the draws.",
+        }.get(next(iter(cells.values()))["interval"], "")
+        blocks.append(Folded(model, [Table(["Policy", *columns], rows, caption=caption)]))  # type: ignore[arg-type, unused-ignore]
+    return blocks
+
+
+def cautions(grid: Grid) -> list[Block]:
+    """Give each warning, and each reason for a missing figure, once with where it applies."""
+    warned: dict[str, list[Row]] = {text: [] for text in grid.result.warnings}
+    missing: dict[str, list[Row]] = {}
+    for row in grid.calibrations + grid.rows:
+        for text in row["warnings"]:
+            warned.setdefault(text, []).append(row)
+        if row["status"] != "ok" and "policy" in row:
+            missing.setdefault(row["reason"], []).append(row)
+    caption = "These have no figures and are not ranked."
+    tables = [
+        (["Warning", "Where"], warned, "", ""),
+        (["Reason", "Where"], missing, "What a model cannot express", caption),
+    ]
+    return [
+        Table(headings, rows, title, caption, text_columns=2)
+        for headings, found, title, caption in tables
+        if (rows := [(sentence(text), _where(grid, own)) for text, own in found.items()])
+    ]
+
+
+def calibration(grid: Grid) -> list[Block]:
+    """Show how near each model comes to the scenario's disease, and with which parameters."""
+
+    def row(name: str, r0: float, doubling: float, fatality: float) -> list[str]:
+        growth = f"{doubling:.1f} days" if isfinite(doubling) else "no growth"
+        return [
+            name,
+            f"{r0:.2f}",
+            "n/a" if isnan(doubling) else growth,
+            f"{number(100 * fatality)}%",
+        ]
+
+    disease, target = grid.scenario.disease, grid.calibrations[0]["target_doubling_days"]
+    rows = [row("The scenario", disease.r0, target, disease.infection_fatality_rate)]
+    rows += [
+        row(own["model"], own["r0"], own["doubling_days"], own["fatality_rate"])
+        if own["status"] == "ok"
+        else [own["model"], "unavailable", "", ""]
+        for own in grid.calibrations
+    ]
+    caption = "Each model’s parameters are set to match the scenario. This is what they achieve."
+    headings = ["Model", "R₀", "Doubling time", "Fatality rate"]
+    blocks: list[Block] = [Table(headings, rows, "The disease in each model", caption)]
+    translated: dict[str, list[list[str]]] = {}
+    for own in grid.result.parameters.to_dict("records"):
+        cells = [own["name"], own["symbol"], f"{number(own['value'], 4)} {own['unit']}".strip()]
+        translated.setdefault(own["model"], []).append(cells)
+    return blocks + [
+        Folded(
+            f"Parameters of {model}", [Table(["Parameter", "Symbol", "Value"], own, text_columns=2)]
+        )
+        for model, own in translated.items()
+    ]
+
+
+def _where(grid: Grid, rows: list[Row]) -> str:
+    """Name the cells briefly: models with the same policies go together."""
+    by_model: dict[str, list[str]] = {}
+    for row in rows:
+        by_model.setdefault(row["model"], []).extend([row["policy"]] if "policy" in row else [])
+    by_policies: dict[str, list[str]] = {}
+    for model, policies in by_model.items():
+        every = len(policies) in (0, len(grid.policies))
+        names = "Every policy" if every else listed(map(quoted, policies), 12)
+        by_policies.setdefault(names, []).append(model)
+    places = [
+        f"{names} in {'every model' if len(models) == len(grid.all_models) > 1 else listed(models)}"
+        for names, models in by_policies.items()
+    ]
+    return "; ".join(places) or "The scenario"

@@ -1,0 +1,123 @@
+"""The report of `run`."""
+
+import json
+from collections.abc import Callable
+from functools import cached_property, partial
+from math import isfinite
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epiecon.report.about import provenance, warnings_section
+from epiecon.report.blocks import Cell, Chart, Panel, Section, Table
+from epiecon.report.numbers import number, percent
+from epiecon.report.page import Page
+from epiecon.report.plots import Axis, Series, lines
+from epiecon.report.theme import PALETTE
+from epiecon.report.words import listed, sentence, several
+from epiecon.results.comparison import INTERVAL
+from epiecon.results.model_run import ModelRun
+
+_OUTCOMES = {
+    "deaths_share": "{} of the population dies",
+    "infected_share": "{} of the population is infected",
+    "output_loss_share": "{} of output is lost",
+}
+
+
+class RunPage(Page[ModelRun]):
+    """One model's outcomes, paths and parameters."""
+
+    @cached_property
+    def step(self) -> str:
+        """The paper's unit of time: "day" or "week"."""
+        return next(str(name) for name in self.result.paths.sizes if name != "run")
+
+    @property
+    def runs(self) -> int:
+        """How many runs were made."""
+        return self.result.paths.sizes["run"]
+
+    def title(self) -> str:
+        return f"{self.result.model}, in its paper’s own terms"
+
+    def subtitle(self) -> str:
+        return self.result.citation
+
+    def headline(self) -> list[str]:
+        result = self.result
+        values = dict(zip(result.summary["quantity"], result.summary["value"], strict=True))
+        outcomes = [
+            text.format(percent(values[name]))
+            for name, text in _OUTCOMES.items()
+            if isfinite(values.get(name, np.nan))
+        ]
+        changes = [f"{name} = {_shown(result.parameters.get(name))}" for name in result.changed]
+        setting = "These are the paper’s own parameters, with no policy."
+        if changes:
+            setting = f"The parameters are the paper’s, but for {listed(changes, 8)}."
+        if self.runs > 1:
+            setting += f" The figures are means of {several(self.runs, 'run')}."
+        return [*([sentence(listed(outcomes))] if outcomes else []), setting]
+
+    def charts(self) -> dict[str, Callable[[], Chart]]:
+        names = [str(name) for name in self.result.paths.data_vars]
+        return {"paths": partial(self._chart, names)} | {
+            name: partial(self._chart, [name]) for name in names
+        }
+
+    def sections(self) -> list[Section]:
+        result = self.result
+        figures = [
+            [row["quantity"], number(row["value"], 4)]
+            + [f"{number(row['low'], 4)} to {number(row['high'], 4)}"] * (self.runs > 1)
+            for row in result.summary.to_dict("records")
+        ]
+        headings = ["Mean", "90% interval"] if self.runs > 1 else ["Value"]
+        settings = [
+            (name, Cell(_shown(value), *(("changed", "best") if name in result.changed else ())))  # type: ignore[arg-type, unused-ignore]
+            for name, value in sorted(
+                result.parameters.items(), key=lambda p: p[0] not in result.changed
+            )
+        ]
+        meanings = f"For their meanings, units and sources, run: epiecon models {result.model}"
+        outcomes = Table(["Quantity", *headings], figures, caption="Shares are fractions of one.")
+        return [
+            Section("Outcomes", [outcomes, self.chart()]),
+            warnings_section(result.warnings),
+            Section("Parameters", [Table(["Parameter", "Value"], settings, caption=meanings)]),
+            provenance(result, [result.citation]),
+        ]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        result = self.result
+        return super().tables() | {
+            "parameters": pd.DataFrame(result.parameters.items(), columns=["name", "value"]),
+            "paths": result.paths.mean("run", skipna=False).to_dataframe().reset_index(),
+        }
+
+    def _chart(self, names: list[str]) -> Chart:
+        paths = self.result.paths
+        at = paths[self.step].to_numpy()
+        x = Axis(self.step.capitalize(), domain=(at[0], max(at[-1], at[0] + 1)))
+        panels = []
+        for name in names:
+            runs, label = paths[name].to_numpy(), paths[name].attrs.get("long_name", name)
+            low = high = None
+            if self.runs > 1:
+                low, high = np.quantile(runs, [(1 - INTERVAL) / 2, (1 + INTERVAL) / 2], axis=0)
+            series = Series(label, at, runs.mean(axis=0), PALETTE[0], low, high)
+            height = 140 if len(names) > 1 else 320
+            panels.append(Panel(lines([series], x, Axis(), height=height), label))
+        caption = "Lines are means, and bands hold 90% of the runs." if self.runs > 1 else ""
+        return Chart("Paths over time", panels, caption, columns=3)
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, float | int) and not isinstance(value, bool):
+        return number(value, 6)
+    return value if isinstance(value, str) else "not set" if value is None else json.dumps(value)
+
+
+PAGE = RunPage

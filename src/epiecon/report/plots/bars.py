@@ -1,0 +1,77 @@
+"""Horizontal bars with each name above its bar, so that long names fit a phone."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from epiecon.report.blocks import Key, Spec
+from epiecon.report.plots.axes import OWN_COLOUR, OWN_TIP, Axis, extent, layer
+from epiecon.report.theme import INK, QUIET
+
+_ROW, _NAME_AT, _BAR_AT, _THICKNESS = 34, 8, 22, 11
+_PIXELS = {"field": "y", "type": "quantitative", "scale": None}
+
+
+class Bar(NamedTuple):
+    """One row. Its parts are (value, colour, tip), stacked outward from `start` by their sign."""
+
+    label: str | Key
+    parts: Sequence[tuple[float, str, str]]
+    figure: str = ""  # written at the right of the name
+    interval: tuple[float, float] | None = None
+    strong: bool = False
+    start: float = 0.0
+
+
+def bars(rows: Sequence[Bar], x: Axis) -> Spec:
+    """Draw a bar for each row, in the order given. A row without parts is greyed."""
+    pieces, whiskers, swatches = [], [], []
+    names: dict[bool, list[Spec]] = {False: [], True: []}
+    for index, row in enumerate(rows):
+        top = index * _ROW
+        reached = {False: row.start, True: row.start}
+        for value, colour, tip in row.parts:
+            if value:
+                first = reached[value > 0]
+                reached[value > 0] += value
+                piece = {"x": first, "x2": first + value, "colour": colour, "tip": tip}
+                pieces.append(piece | {"y": top + _BAR_AT})
+        if row.interval:
+            whiskers.append({"x": row.interval[0], "x2": row.interval[1], "y": top + _BAR_AT})
+        name = row.label
+        if isinstance(name, Key):
+            swatches.append({"y": top + _NAME_AT, "colour": name.colour})
+            name = f"{name.tag}\N{EN SPACE}{name.name}".strip()
+        ink = INK if row.parts else QUIET
+        names[row.strong].append(
+            {"y": top + _NAME_AT, "tip": name, "figure": row.figure, "colour": ink}
+        )
+    reach = [piece[end] for piece in pieces + whiskers for end in ("x", "x2")]
+    across = replace(x, domain=x.domain or extent(reach)).encoding("x")
+    span = {"x": across, "x2": {"field": "x2"}, "y": _PIXELS}
+    bar = {"type": "rule", "strokeWidth": _THICKNESS, "strokeCap": "butt"}
+    layers = [layer(pieces, bar, **span, color=OWN_COLOUR, tooltip=OWN_TIP)]
+    if whiskers:
+        layers.append(layer(whiskers, {"type": "rule", "color": "white", "size": 3.5}, **span))
+        layers.append(layer(whiskers, {"type": "rule", "color": INK, "size": 1.5}, **span))
+    if swatches:
+        dot = {"type": "circle", "size": 90, "opacity": 1}
+        layers.append(layer(swatches, dot, x={"value": 5}, y=_PIXELS, color=OWN_COLOUR))
+    indent = 14 if swatches else 0
+    room = indent + 10 + 7 * max((len(row.figure) for row in rows), default=0)
+    for strong, own in names.items():
+        text = {"type": "text", "fontWeight": "bold" if strong else "normal"}
+        left = text | {"align": "left", "limit": {"expr": f"max(40, plotWidth - {room})"}}
+        shared = {"y": _PIXELS, "color": OWN_COLOUR}
+        if own:
+            layers += [
+                layer(own, left, x={"value": indent}, text=OWN_TIP, tooltip=OWN_TIP, **shared),
+                layer(
+                    own,
+                    text | {"align": "right"},
+                    x={"value": "width"},
+                    text={"field": "figure"},
+                    **shared,
+                ),
+            ]
+    return {"height": _ROW * len(rows) + 2, "layer": layers}
