@@ -140,7 +140,9 @@ class FitPage(Page[Fit]):
         top = float(np.clip(1.1 * highest, 1.5, _HIGHEST_R_SHOWN))
         return self._estimate("R: infections caused by each infection", "r", "R", told, top)
 
-    def _estimate(self, title: str, name: str, unit: str, series: pd.DataFrame, top: float) -> Chart:
+    def _estimate(
+        self, title: str, name: str, unit: str, series: pd.DataFrame, top: float
+    ) -> Chart:
         days, values = as_floats(series["date"]), series[name]
         bottom = max(-top, min(0.0, np.nan_to_num(values.min())))
         legend, ends = [Key("Estimate", FITTED, symbol="line")], [None, None]
@@ -152,7 +154,9 @@ class FitPage(Page[Fit]):
         if name == "r":
             drawn.insert(0, Series("R = 1", days[[0, -1]], [1, 1], INK, dash=(3, 3), width=1))
             notes.append("Above the dashed line the outbreak grows.")
-            notes += ["R is left out where deaths are too few to show it."] * bool(values.isna().any())
+            notes += ["R is left out where deaths are too few to show it."] * bool(
+                values.isna().any()
+            )
         if values.max() > top:
             notes.append(f"The estimate leaves the scale, and peaks at {number(values.max(), 2)}.")
         legend.append(Key("Too recent for deaths to tell", SHADE, symbol="area"))
@@ -198,7 +202,9 @@ def repair_blocks(repairs: pd.DataFrame) -> list[Block]:
         for row in repairs.to_dict("records")
     ]
     table = Table(["Date", "Repair"], rows, text_columns=2)
-    return [table if len(rows) <= _MOST_OPEN_REPAIRS else Folded(f"All {len(rows):,} repairs", [table])]
+    return [
+        table if len(rows) <= _MOST_OPEN_REPAIRS else Folded(f"All {len(rows):,} repairs", [table])
+    ]
 
 
 def method_blocks(method: str, disease: Mapping[str, float]) -> list[Block]:
@@ -220,7 +226,11 @@ def _trend(latest: Mapping[str, Any]) -> str:
         return ""
     if latest["r_low"] > 1:
         return ": the outbreak was growing"
-    return ": the outbreak was shrinking" if latest["r_high"] < 1 else ": too near 1 to say if it was growing"
+    return (
+        ": the outbreak was shrinking"
+        if latest["r_high"] < 1
+        else ": too near 1 to say if it was growing"
+    )
 
 
 def _report_middles(report_days: Any) -> Any:

@@ -71,7 +71,9 @@ class FitPlacesPage(Page[FitPlaces]):
         ]
         repairs = repair_blocks(result.repairs.head(_MOST_REPAIRS))
         if len(result.repairs) > _MOST_REPAIRS:
-            repairs.append(f"These are the first of {len(result.repairs):,}; result.nc holds them all.")
+            repairs.append(
+                f"These are the first of {len(result.repairs):,}; result.nc holds them all."
+            )
         return [
             Section("Where each outbreak stood", [self.overview()]),
             Section("Not fitted", [Points(self.failures())] if self.failures() else []),
@@ -116,7 +118,9 @@ class FitPlacesPage(Page[FitPlaces]):
         caption = f"The {len(largest)} places with most deaths." * (len(fitted) > len(largest))
         legend = [Key("Fitted", FITTED, symbol="line")]
         if draw is _r:
-            legend += [Key("90% interval", FITTED, symbol="area")] * (self.result.method == "smooth")
+            legend += [Key("90% interval", FITTED, symbol="area")] * (
+                self.result.method == "smooth"
+            )
             legend.append(Key("Too recent for deaths to tell", SHADE, symbol="area"))
             caption += f" R is left out above {_HIGHEST_R_SHOWN:g}, and where deaths are too few."
         else:

@@ -1,0 +1,113 @@
+"""What a series of deaths must be like before it is fitted, and doubts to voice afterwards."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from epiecon.data.death_series import DeathSeries
+from epiecon.data.repair import WEEK, Reports
+from epiecon.errors import InputError
+from epiecon.limits import MAX_DAYS
+from epiecon.scenario.sections import Disease
+
+_FEWEST_DAYS = 2 * WEEK
+_FEW_DEATHS = 100
+_TOTAL_TOLERANCE = 0.02
+_MUCH_INFECTED = 0.5
+
+
+def named(series: DeathSeries) -> str:
+    """Name a series at the start of a message."""
+    return series.source if series.place in series.source else f"{series.source}, {series.place}"
+
+
+def fittable(series: DeathSeries, population: int, disease: Disease) -> DeathSeries:
+    """Return a series without the blanks at its ends, or say why it cannot be fitted."""
+    if disease.infection_fatality_rate == 0:
+        raise InputError(
+            "disease.infection_fatality_rate is 0, so deaths say nothing of infections. Raise it."
+        )
+    known = np.flatnonzero(~np.isnan(series.deaths))
+    if not len(known) or np.nansum(series.deaths) < 1:
+        raise InputError(
+            f"{named(series)}: there are no new deaths to fit. Check the place, the column and --until."
+        )
+    require_room(
+        series, series.reported_deaths / disease.infection_fatality_rate, population, disease
+    )
+    kept = slice(known[0], known[-1] + 1)
+    days = series.days_covered[kept]
+    if days.sum() > MAX_DAYS:
+        raise InputError(
+            f"{named(series)}: the deaths span {days.sum():,} days, from {series.dates[known[0]]} to "
+            f"{series.dates[known[-1]]}, and the limit is {MAX_DAYS:,}. Check the first and last dates."
+        )
+    return replace(series, dates=series.dates[kept], days_covered=days, deaths=series.deaths[kept])
+
+
+def require_enough(series: DeathSeries, reports: Reports) -> None:
+    """Refuse reports too short to show a trend."""
+    known = ~np.isnan(reports.deaths)
+    if (days := int(reports.days[known].sum())) < _FEWEST_DAYS or known.sum() < 2:
+        raise InputError(
+            f"{named(series)}: a trend needs at least two reports over {_FEWEST_DAYS} days, and this "
+            f"has {known.sum():,} over {days:,}. Use a longer series, or a later --until."
+        )
+    if not np.nansum(reports.deaths) > 0:
+        raise InputError(
+            f"{named(series)}: its deaths come in one lump, which has no trend to fit. "
+            "Check the column, and whether it is a running total (--counts)."
+        )
+
+
+def require_room(series: DeathSeries, infections: float, population: int, disease: Disease) -> None:
+    """Refuse deaths that need more infections than there are people."""
+    if infections <= population:
+        return
+    deaths, fatality = series.reported_deaths, disease.infection_fatality_rate
+    coming = ", with those still to die" * bool(infections > 1.001 * deaths / fatality)
+    least = fatality * infections / population
+    fatality_fix = f"raise disease.infection_fatality_rate above {least:.2g} in a --scenario file, "
+    raise InputError(
+        f"{named(series)}: these deaths are impossible for a population of {population:,}. At a "
+        f"fatality rate of {100 * fatality:.3g}%, {deaths:,.0f} deaths{coming} mean "
+        f"{infections:,.0f} infections, and nobody is infected twice. Check --population, "
+        f"{fatality_fix * (least < 1)}or check that the column holds deaths and is not a running "
+        "total read as daily (--counts)."
+    )
+
+
+def doubts(
+    series: DeathSeries, table: pd.DataFrame, deaths_before: float, population: int
+) -> list[str]:
+    """Say what a reader should know before quoting this fit."""
+    found = []
+    if series.population and not 0.8 < population / series.population < 1.25:
+        found.append(
+            f"The population used is {population:,}, but the file gives {series.population:,.0f}."
+        )
+    if series.reported_deaths < _FEW_DEATHS:
+        found.append(
+            f"With only {series.reported_deaths:,.0f} deaths, R and infections rest largely on the "
+            "assumption that they change smoothly."
+        )
+    fitted = deaths_before + table["deaths"].sum()
+    if abs(fitted / series.reported_deaths - 1) > _TOTAL_TOLERANCE:
+        gaps = table["repaired"].isna().any()
+        found.append(
+            f"The fitted deaths total {fitted:,.0f}, against {series.reported_deaths:,.0f} reported"
+            + (": the fit fills in the days that are missing or unfinished." if gaps else ".")
+        )
+    first_week = table["deaths"].iloc[:WEEK].mean()
+    if deaths_before == 0 and first_week > max(1, 0.05 * table["deaths"].max()):
+        found.append(
+            "The data begins with the outbreak under way and gives no earlier total. Deaths before "
+            "it are not counted, so the share infected is too low."
+        )
+    if (share := table["infected_share"].max()) > _MUCH_INFECTED:
+        found.append(
+            f"These deaths mean that {share:.0%} of the population has been infected. Check the "
+            "population and the fatality rate: the model lets nobody be infected twice."
+        )
+    return found

@@ -1,0 +1,54 @@
+"""Which population a place is given, when several sources offer one."""
+
+from epiecon.analysis.inference.checks import named
+from epiecon.data.death_series import DeathSeries
+from epiecon.data.populations import Populations
+from epiecon.errors import InputError
+from epiecon.limits import require_count
+from epiecon.progress import notify
+from epiecon.scenario.scenario import Scenario
+
+_MOST_PEOPLE = 100_000_000_000
+
+
+def checked_population(population: float) -> int:
+    """Accept a whole number of people, also as a float such as 8.3e7."""
+    whole = (
+        int(population) if isinstance(population, float) and population.is_integer() else population
+    )
+    require_count("population", whole, _MOST_PEOPLE)  # type: ignore[arg-type]
+    return int(whole)
+
+
+def from_files(series: DeathSeries, listed: Populations | None) -> int | None:
+    """Look in the file of populations, and then in the deaths' own."""
+    found = (listed.get(series.place, *series.codes) if listed else None) or series.population
+    return checked_population(round(found)) if found else None
+
+
+def choose_population(
+    series: DeathSeries, given: float | None, listed: Populations | None, scenario: Scenario
+) -> int:
+    """Prefer the number given, then the files, then a size that the scenario states."""
+    if given is not None:
+        return checked_population(given)
+    if found := from_files(series, listed):
+        notify(f"Population: {found:,}, as listed for {series.place}.")
+        return found
+    if listed is None and "size" in scenario.population.model_fields_set:
+        notify(f"Population: {scenario.population.size:,}, from the scenario.")
+        return scenario.population.size
+    raise no_population(series, listed)
+
+
+def no_population(series: DeathSeries, listed: Populations | None) -> InputError:
+    """Say how to give one."""
+    if listed:
+        return InputError(
+            f"{listed.source} has no population for {series.place}. Add a row for it, or give "
+            "--population N."
+        )
+    return InputError(
+        f"{named(series)}: the population is not known. Give --population N, or a table of places "
+        "with --populations FILE."
+    )

@@ -1,0 +1,57 @@
+"""Repaired reports as what is fitted: totals over a week or more."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from epiecon.arrays import Floats, Ints
+from epiecon.data.repair import WEEK, Reports, weekdays
+
+
+@dataclass(frozen=True, eq=False)
+class Totals:
+    """Deaths over consecutive spans of days.
+
+    Weekdays cancel in a week's total even when their rhythm changes, and little is lost: the time
+    from infection to death blurs deaths over more than a week anyway.
+    """
+
+    deaths: Floats  # one for each span
+    span: Ints  # for each day, the span that it belongs to
+    counted: Floats  # for each day, the share of its deaths that the span's total holds
+
+    @property
+    def last_days(self) -> Ints:
+        """The last counted day of each span."""
+        days = np.flatnonzero(self.counted)
+        return days[np.diff(self.span[days], append=-1) != 0]
+
+    def of(self, daily: Floats) -> Floats:
+        """Add up a model's daily deaths as the reports were."""
+        return np.asarray(np.bincount(self.span, daily * self.counted), dtype=np.float64)
+
+
+def weekly_totals(reports: Reports, first_day: int) -> Totals:
+    """Group reports into weeks, back from the last. Days count from `first_day` of the calendar,
+    which is negative for a model that starts before the reports do.
+    """
+    known = ~np.isnan(reports.deaths) & (np.cumsum(reports.days) - reports.days >= first_day)
+    from_end = np.zeros(len(known), dtype=np.int64)
+    span, covered = -1, WEEK
+    for report in range(len(known) - 1, -1, -1):
+        if known[report] and covered >= WEEK:
+            span, covered = span + 1, 0
+        covered += reports.days[report]
+        from_end[report] = max(span, 0)
+    spans = span - from_end
+
+    part_week = np.bincount(spans, reports.days * known)[spans] < WEEK
+    rhythm = np.where(
+        part_week & (reports.days == 1), reports.weekday_factors[weekdays(reports.dates)], 1
+    )
+    before, kept = (max(0, -first_day), 0), slice(max(0, first_day), None)
+    return Totals(
+        deaths=np.bincount(spans, np.where(known, reports.deaths, 0)).astype(np.float64),
+        span=np.pad(np.repeat(spans, reports.days)[kept], before),
+        counted=np.pad(np.repeat(rhythm * known, reports.days)[kept], before),
+    )

@@ -1,0 +1,141 @@
+"""`epiecon fit`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from cyclopts import Parameter
+
+from epiecon.cli.options import DEFAULT_OUT, Force, Format, Out, Scheduler, Workers
+from epiecon.cli.output import deliver, print_headline
+from epiecon.cli.reading import Reading
+from epiecon.cli.terminal import print_table, say, tell
+from epiecon.errors import InputError
+from epiecon.files import require_new, require_writable
+
+if TYPE_CHECKING:
+    from epiecon.report.blocks import Table
+    from epiecon.results.fit import Fit, FitPlaces
+
+DeathsFile = Annotated[Path, Parameter(help="Deaths by date: CSV, TSV, xlsx, xls or ods.")]
+Population = Annotated[
+    float | None, Parameter(help="People in the place, unless a column or --populations has it.")
+]
+Populations = Annotated[Path | None, Parameter(help="A table of places and their populations.")]
+Place = Annotated[str | None, Parameter(help="The place's name or code, if the file has several.")]
+Until = Annotated[str | None, Parameter(help="The last date to use, such as 2020-10-31.")]
+
+_MOST_REPAIRS = 8
+
+
+def fit(
+    file: DeathsFile,
+    /,
+    *,
+    population: Population = None,
+    place: Place = None,
+    until: Until = None,
+    scenario: Annotated[
+        Path | None, Parameter(help="Take the disease from this scenario. Without it, COVID-19.")
+    ] = None,
+    method: Annotated[
+        Literal["smooth", "exact"],
+        Parameter(help="A positive path with intervals, or Hornstein's exact inversion."),
+    ] = "smooth",
+    write_scenario: Annotated[
+        Path | None, Parameter(help="Write a scenario that starts where the data ends.")
+    ] = None,
+    force: Force = False,
+    all_places: Annotated[bool, Parameter(help="Fit every place in the file.")] = False,
+    populations: Populations = None,
+    format: Format = "table",
+    out: Out = DEFAULT_OUT,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    reading: Reading = None,
+) -> None:
+    """Infer infections and R from a place's deaths, and start a scenario from them."""
+    if all_places and (place or write_scenario):
+        flag = "--place" if place else "--write-scenario"
+        raise InputError(f"{flag} is for one place, and --all-places for all. Remove one of them.")
+    if write_scenario:
+        if write_scenario.exists() and file.exists() and write_scenario.samefile(file):
+            raise InputError(
+                f"--write-scenario names the deaths file, {file}. Choose another name."
+            )
+        require_new(write_scenario, force=force)
+    require_writable(out)
+
+    from epiecon.analysis import fit as library
+
+    if all_places:
+        places = library.fit_places(
+            file,
+            populations=populations,
+            population=population,
+            until=until,
+            scenario=scenario,
+            method=method,
+            options=reading,
+            workers=workers,
+            scheduler=scheduler,
+        )
+        for row in places.summary.to_dict("records"):
+            for warning in row["warnings"]:
+                tell(f"Warning ({row['place']}): {warning}")
+        deliver(places, format, out, _print_places)
+        return
+
+    result = library.fit(
+        file,
+        population=population,
+        place=place,
+        until=until,
+        scenario=scenario,
+        method=method,
+        populations=populations,
+        options=reading,
+    )
+    if write_scenario:
+        result.write_scenario(write_scenario, force=force)
+    tell_repairs(result.repairs["date"].dt.date.tolist(), result.repairs["detail"].tolist())
+    deliver(result, format, out, _print)
+    if write_scenario:
+        tell(
+            f"Wrote {write_scenario}. Edit its policies, then run: epiecon compare {write_scenario}"
+        )
+
+
+def tell_repairs(dates: list[object], details: list[str]) -> None:
+    """List the first repairs on stderr. The report lists them all."""
+    for date, detail in list(zip(dates, details, strict=True))[:_MOST_REPAIRS]:
+        tell(f"Repair ({date}): {detail}")
+    if len(dates) > _MOST_REPAIRS:
+        tell(f"Repairs: {len(dates) - _MOST_REPAIRS:,} more are listed in the report.")
+
+
+def print_block(table: Table) -> None:
+    """Print one of the report's tables."""
+    rows = [[cell if isinstance(cell, str) else cell[0] for cell in row] for row in table.rows]
+    notes = [table.caption] if table.caption else []
+    print_table(table.headings, rows, text_columns=table.text_columns, notes=notes)
+
+
+def _print(result: Fit) -> None:
+    from epiecon.report.pages.fit import PAGE
+
+    page = PAGE(result)
+    say(f"{page.title()}\n", "bold")
+    print_block(page.overview())
+    print_headline(result)
+
+
+def _print_places(result: FitPlaces) -> None:
+    from epiecon.report.pages.fit_places import PAGE
+
+    page = PAGE(result)
+    print_block(page.overview())
+    for reason in page.failures():
+        say(f"Not fitted: {reason}")
+    print_headline(result)
