@@ -1,0 +1,99 @@
+"""Running a scenario's policy: the equilibrium it brings, and the surprise of its ending."""
+
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+
+from epiecon.arrays import Floats
+from epiecon.errors import SolverError
+from epiecon.models.daily import empty_paths
+from epiecon.models.macro_equilibrium.days import first_day, state_on, write_days
+from epiecon.models.macro_equilibrium.equilibrium import Equilibrium, solve
+from epiecon.models.macro_equilibrium.levers import (
+    CHOSEN_MEETINGS,
+    QUARANTINE_TAX,
+    measures_from,
+    tax_for,
+)
+from epiecon.models.macro_equilibrium.records import State
+from epiecon.models.macro_equilibrium.translation import Translation
+from epiecon.models.protocol import Calibration, Outcome
+from epiecon.results.paths import COLUMN, Day
+from epiecon.scenario.schedule import Schedule, as_table
+
+_FORESIGHT_DAYS = 3 * 365
+_TOLERANCE = 1e-8
+_DISTINCT = 0.01  # the relative difference in infections that tells two equilibria apart
+
+
+@dataclass(frozen=True)
+class MacroSimulator:
+    """The model, calibrated to one scenario."""
+
+    translation: Translation
+
+    def calibration(self) -> Calibration:
+        """Describe the translation, for the report."""
+        return self.translation.calibration()
+
+    def simulate(self, schedule: Schedule, seed: int) -> Outcome:
+        """Solve under the levers as announced, then again from the day they end unforeseen."""
+        period, horizon = self.translation.period, schedule.horizon
+        announced = as_table(schedule.announced)
+        equilibrium = self._solve(announced, self.translation.start, 0, horizon)
+        paths = self._paths(equilibrium, announced, horizon, schedule.days)
+        warnings = _tax_warnings(schedule)
+        if schedule.days > horizon:  # a run that is reported, not one of a search's thousands
+            warnings += self._second_equilibrium(equilibrium, announced, paths[: horizon + 1])
+            levers = schedule.table()
+            state = state_on(equilibrium, period, horizon, Day._make(paths[horizon].tolist()))
+            afterwards = self._solve(levers, state, horizon, schedule.days)
+            write_days(paths, horizon, schedule.days, afterwards, levers, period, 0.0)
+        return Outcome(paths, warnings)
+
+    def _solve(self, levers: Floats, start: State, first: int, last: int) -> Equilibrium:
+        economy, period = self.translation.economy, self.translation.period
+        days = last - first + (_FORESIGHT_DAYS if economy.cautious else 0)
+        policy = measures_from(levers, first, period, ceil(days / period))
+        return solve(economy, policy, start, tolerance=_TOLERANCE)
+
+    def _paths(self, equilibrium: Equilibrium, levers: Floats, horizon: int, days: int) -> Floats:
+        translation, paths = self.translation, empty_paths(days)
+        paths[0] = first_day(translation.start)
+        growth = translation.start_growth
+        write_days(paths, 0, horizon, equilibrium, levers, translation.period, growth)
+        return paths
+
+    def _second_equilibrium(
+        self, first: Equilibrium, levers: Floats, paths: Floats
+    ) -> tuple[str, ...]:
+        """Solve again from people who expect to be infected whatever they do."""
+        if not first.economy.cautious:
+            return ()
+        try:
+            second = solve(
+                first.economy, first.policy, self.translation.start, 0.0, tolerance=_TOLERANCE
+            )
+        except SolverError:
+            return ("The search for a second equilibrium did not converge: there may be one.",)
+        horizon = len(paths) - 1
+        shown = paths[:, COLUMN["infections"]].sum()
+        other = self._paths(second, levers, horizon, horizon)[:, COLUMN["infections"]].sum()
+        if np.isclose(other, shown, rtol=_DISTINCT, atol=0):
+            return ()
+        return (
+            "There is a second equilibrium. If people expect to be infected whatever they do, "
+            f"{other:.1%} of them are by the horizon, against {shown:.1%} in the one shown.",
+        )
+
+
+def _tax_warnings(schedule: Schedule) -> tuple[str, ...]:
+    cut = schedule.strongest("contact_reduction")
+    if (tax := tax_for(cut)) <= QUARANTINE_TAX:
+        return ()
+    return (
+        f"Cutting contacts by {cut:.0%} takes a consumption tax of {tax:,.0%}, which costs "
+        f"{cut / CHOSEN_MEETINGS:.0%} of output. That is far outside the paper, "
+        f"in which even quarantine is a tax of only {QUARANTINE_TAX:.0%}.",
+    )

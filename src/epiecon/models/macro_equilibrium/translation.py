@@ -1,0 +1,175 @@
+"""A scenario's disease, population and economy in the model's terms."""
+
+from dataclasses import dataclass
+from math import expm1, inf, log1p, sqrt
+from typing import Self
+
+from epiecon.errors import Unavailable
+from epiecon.models.course import Course, doubling_days, require_growth
+from epiecon.models.macro_equilibrium.records import Economy, State
+from epiecon.models.protocol import Calibration, Translated
+from epiecon.scenario.scenario import Scenario
+
+_LONGEST_PERIOD = 7
+_YEARLY_DISCOUNT = 0.96  # over 52 weeks
+_ILL_PRODUCTIVITY = 0.8
+_DEAREST_LIFE = 1e6  # in years of output per head
+
+
+@dataclass(frozen=True)
+class Translation:
+    """An economy whose period is a whole number of days, and its state on day 0."""
+
+    period: int  # Δ
+    economy: Economy
+    start: State
+    start_growth: float  # of infections over one period, on the path that led to day 0
+    scaled_down: bool
+
+    @classmethod
+    def of(cls, scenario: Scenario, voluntary_caution: bool) -> Self:
+        """Match R0, the silent share, early growth, the fatality rate and day 0's incidence."""
+        course, population = Course.of(scenario), scenario.population
+        period, silent_exit = _period(course, scenario.disease.incubation_days)
+        ill_exit, symptomatic = course.ill_exit_rate * period, course.symptomatic_share
+        meetings = population.contacts_per_day * period
+        death = ill_exit * course.fatality_rate / symptomatic
+        from_silent = course.r0 * course.silent_share
+        economy = Economy(
+            discount=_YEARLY_DISCOUNT ** (period / 364),
+            life_value=_life_years(scenario) * 365 / period if voluntary_caution else 0.0,
+            ill_productivity=_ILL_PRODUCTIVITY,
+            consumption_meetings=meetings / 3,
+            work_meetings=meetings / 3,
+            other_meetings=meetings / 3,
+            transmission=from_silent * silent_exit / meetings,
+            onset=silent_exit * symptomatic,
+            recovery=silent_exit * (1 - symptomatic),
+            ill_recovery=ill_exit - death,
+            death=death,
+            ill_transmission=(course.r0 - from_silent) * ill_exit / (symptomatic * meetings),
+            dead_in_pool=1.0,  # or deaths would raise transmission above the scenario's R0
+            imports=population.import_rate * period,
+            saturating=1.0,
+            cautious=float(voluntary_caution),
+            least_loss=0.0,
+        )
+        if silent_exit == 1:
+            require_growth(_daily_growth(economy, period), course)
+
+        not_immune = 1 - population.immune_share
+        growth = _growth(economy, not_immune)
+        silent, ill = _first_cases(economy, period, growth, course, population.infected_share)
+        fits = min(1.0, not_immune / (silent + ill)) if silent + ill else 1.0
+        start = State(
+            susceptible=max(0.0, not_immune - silent - ill),
+            silent=silent * fits,
+            ill=ill * fits,
+            unaware=population.immune_share * (1 - symptomatic),
+            known_immune=population.immune_share * symptomatic,
+        )
+        return cls(period, economy, start, growth, fits < 1 - 1e-9)
+
+    def calibration(self) -> Calibration:
+        """Work the disease back out of the translated parameters."""
+        economy, period = self.economy, self.period
+        ill_exit = economy.ill_recovery + economy.death
+        symptomatic = economy.onset / (economy.onset + economy.recovery)
+        parameters = [
+            Translated("period", period, "days", "Δ"),
+            Translated("meetings", 3 * economy.other_meetings, "a period", "φ"),
+            Translated("silent transmission", economy.transmission, "a meeting", "Ξ_A"),
+            Translated("transmission with symptoms", economy.ill_transmission, "a meeting", "Ξ_S"),
+            Translated("chance of symptoms", economy.onset, "a period", "π_IS"),
+            Translated("recovery without symptoms", economy.recovery, "a period", "π_R"),
+            Translated("recovery with symptoms", economy.ill_recovery, "a period", "π_R^S"),
+            Translated("chance of death with symptoms", economy.death, "a period", "π_D"),
+        ]
+        if economy.cautious:
+            normal_utility = (1 - economy.discount) * economy.life_value
+            parameters += [
+                Translated("discount factor", economy.discount, "a period", "β"),
+                Translated("utility of normal life", normal_utility, "a period", "u*"),
+            ]
+        warning = (
+            "Matching day 0's new infections would need more cases than there are people who are "
+            "not immune, so this model starts with fewer."
+        )
+        return Calibration(
+            r0=sum(_reproduction(economy)),
+            doubling_days=doubling_days(_daily_growth(economy, period)),
+            fatality_rate=symptomatic * economy.death / ill_exit,
+            parameters=tuple(parameters),
+            warnings=(warning,) if self.scaled_down else (),
+        )
+
+
+def _period(course: Course, incubation_days: float) -> tuple[int, float]:
+    """Return the longest period that can match early growth, and the chance of leaving I^A."""
+    if course.ill_exit_rate > 1:
+        raise Unavailable("its shortest period is a day, and the disease's symptoms last less")
+    for period in range(_LONGEST_PERIOD, 0, -1):
+        ill_exit = course.ill_exit_rate * period
+        silent_exit = period / incubation_days  # also the limit of what follows as R0 falls to 1
+        if course.r0 > 1 + 1e-6 and course.growth_rate * period < 100:
+            growth, silent = expm1(course.growth_rate * period), course.silent_share
+            excess = course.r0 * (silent + (1 - silent) * ill_exit / (growth + ill_exit)) - 1
+            silent_exit = growth / excess if excess > 0 else inf
+        if ill_exit <= 1 and silent_exit <= 1 and course.growth_rate * period < 100:
+            return period, silent_exit
+    return 1, 1.0  # as fast as the model can go; the caller checks that it is near enough
+
+
+def _life_years(scenario: Scenario) -> float:
+    """Return the value of life in years of output per head, which sets the level of utility."""
+    economy = scenario.economy
+    value = economy.value_of_life * scenario.population.size
+    if value > _DEAREST_LIFE * economy.gdp:
+        raise Unavailable(
+            "its people weigh risk against income, "
+            "and value_of_life is over a million years of gdp per head"
+        )
+    return value / economy.gdp if value else 0.0
+
+
+def _reproduction(economy: Economy) -> tuple[float, float]:
+    """Return the parts of R0 that come before symptoms and with them."""
+    meetings = economy.consumption_meetings + economy.work_meetings + economy.other_meetings
+    silent_periods = 1 / (economy.onset + economy.recovery)
+    ill_periods = economy.onset * silent_periods / (economy.ill_recovery + economy.death)
+    return (
+        meetings * economy.transmission * silent_periods,
+        meetings * economy.ill_transmission * ill_periods,
+    )
+
+
+def _growth(economy: Economy, susceptible: float) -> float:
+    """Return λ − 1, where λ is the larger eigenvalue of the linear system in I^A and I^S."""
+    silent_exit, ill_exit = economy.onset + economy.recovery, economy.ill_recovery + economy.death
+    from_silent, from_ill = (susceptible * part for part in _reproduction(economy))
+    silent_net = silent_exit * (from_silent - 1)
+    spread = sqrt((silent_net + ill_exit) ** 2 + 4 * silent_exit * ill_exit * from_ill)
+    return (silent_net - ill_exit + spread) / 2
+
+
+def _daily_growth(economy: Economy, period: int) -> float:
+    growth = _growth(economy, 1.0)
+    return log1p(growth) / period if growth > 1e-14 else 0.0
+
+
+def _first_cases(
+    economy: Economy, period: int, growth: float, course: Course, infected_share: float
+) -> tuple[float, float]:
+    """Return I^A and I^S on the model's own growth path, at the scenario's incidence."""
+    silent_exit, ill_exit = economy.onset + economy.recovery, economy.ill_recovery + economy.death
+    silent_per_ill = max(0.0, growth + ill_exit) / economy.onset
+    silent_share = silent_per_ill / (1 + silent_per_ill)
+    infections_per_case = (growth + silent_exit) * silent_share
+    cases = infected_share
+    if infections_per_case > 1e-9 and growth > -1 and course.start_r > 0:
+        days_worth = period * growth / log1p(growth) if growth else period
+        cases = course.incidence * days_worth / infections_per_case
+    if course.start_r < 1:
+        # As R falls to zero so does incidence, and it ceases to say how many are infected.
+        cases = min(max(cases, infected_share / 2), 2 * infected_share)
+    return cases * silent_share, cases * (1 - silent_share)
