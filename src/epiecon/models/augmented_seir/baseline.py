@@ -72,7 +72,7 @@ def reconstruct(parameters: Parameters, history: History) -> Reconstruction:
     # Zeros before the first report let every stock start empty.
     lead_in = pd.Timedelta(days=parameters.smoothing_days + LOOK_AHEAD_DAYS)
     dates = pd.date_range(first - lead_in, last)
-    reported = history.daily_deaths.reindex(dates, fill_value=0).to_numpy(dtype=np.float64)
+    reported = np.asarray(history.daily_deaths.reindex(dates, fill_value=0), dtype=np.float64)
     smoothed = smooth(reported, parameters.smoothing_days)
     inferred = invert(
         smoothed / parameters.population,
@@ -118,6 +118,7 @@ def fitted_baseline(parameters: Parameters, history: History) -> Baseline:
         employment=employment,
         daily_gdp_gain=np.where(gain != 0, daily_gdp * gain, 0.0),
         warnings=(
+            *_negative_warnings(dates[past.inferred.negative[run]]),
             *_coverage_warnings(parameters, history, dates[-1]),
             *_unused(parameters, _ONLY_WITHOUT_DATA, "with data"),
         ),
@@ -168,16 +169,27 @@ def _require_possible(past: Reconstruction, run: slice) -> None:
             f"By {dates[exhausted][0]:%Y-%m-%d} the deaths imply more infections than people. "
             "Raise infection_fatality_rate or population."
         )
-    if (negative := inferred.negative[run]).any():
+    if (negative := np.min([inferred.latent, inferred.silent, inferred.ill], 0)[run] < 0).any():
         raise InputError(
-            f"The deaths imply negative infections on {negative.sum()} of the days, first on "
-            f"{dates[negative][0]:%Y-%m-%d}. Raise smoothing_days, or use `epiecon fit`."
+            f"The deaths imply a negative number of people infected on {negative.sum()} of the "
+            f"days, first on {dates[negative][0]:%Y-%m-%d}. Raise smoothing_days, or use "
+            "`epiecon fit`."
         )
     if (undefined := np.isnan(inferred.transmission[run])).any():
         raise InputError(
             f"Nobody is infectious on {dates[undefined][0]:%Y-%m-%d}, so transmission cannot be "
             "inferred. Choose a start_date and days within the outbreak."
         )
+
+
+def _negative_warnings(dates: pd.DatetimeIndex) -> list[str]:
+    if dates.empty:
+        return []
+    return [
+        f"The deaths imply negative infections on {len(dates)} of the days, first on "
+        f"{dates[0]:%Y-%m-%d}. They are kept, so that the baseline gives the smoothed deaths. "
+        "A larger smoothing_days may remove them."
+    ]
 
 
 def _coverage_warnings(parameters: Parameters, history: History, end: pd.Timestamp) -> list[str]:

@@ -85,11 +85,11 @@ def measure_contacts(
     already a trailing 7-day mean, `mobility_lag_days=3` centres it; for raw daily mobility,
     `mobility_mean_days=7` takes the centred mean.
     """
-    wanted = _day_numbers(dates.append(pd.DatetimeIndex([normal])))
+    wanted = np.append(_day_numbers(dates), _day_numbers(pd.DatetimeIndex([normal])))
 
     def relative(name: str, series: pd.Series[float], earlier_by: int = 0) -> Floats:
         days = _day_numbers(pd.DatetimeIndex(series.index)) - earlier_by
-        values = _interpolate(days, series.to_numpy(dtype=np.float64), wanted)
+        values = _interpolate(days, np.asarray(series, dtype=np.float64), wanted)
         if values[-1] <= 0 or values.min() < 0:
             raise InputError(
                 f"The {name} series implies no activity on {normal:%Y-%m-%d}, or less than none "

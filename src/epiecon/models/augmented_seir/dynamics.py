@@ -210,7 +210,7 @@ def _pace(now: State, rates: Rates, transmission: float, measures: Measures, eul
 def advance(
     now: State, rates: Rates, transmission: float, measures: Measures, euler: bool
 ) -> State:
-    """Return the state a day later, with that day's totals. `transmission` (α) is at least zero.
+    """Return the state a day later, with that day's totals. `transmission` is α.
 
     With `euler`, this is the paper's one-day step, which `inversion.invert` undoes exactly; it
     is split only where it would overdraw a stock. Otherwise time is continuous, as in a scenario.

@@ -42,12 +42,13 @@ def run_experiment(parameters: Parameters, baseline: Baseline) -> PaperRun:
     ramp = _ramp(parameters)
     run = _replay(parameters, baseline, baseline.transmission, ramp)
 
+    root = np.sqrt(np.where(baseline.transmission < 0, np.nan, baseline.transmission))
     held = (0, parameters.days + 1 - len(ramp))
     isolation = np.pad([levers.isolation for levers in ramp], held, "edge")
     paths = {name: run.states[name] for name in _STATE_LABELS} | {
         "transmission": baseline.transmission,
         "contacts": baseline.contacts,
-        "residual": np.sqrt(baseline.transmission) / baseline.contacts,  # eq. 30
+        "residual": root / baseline.contacts,  # eq. 30
         "employment": baseline.employment,
         "r": traced_r(
             baseline.rates,
@@ -98,7 +99,9 @@ def _replay(
         tests_per_head=True,
     )
     schedule = Schedule(parameters.days, parameters.days, periods, periods)
-    return replay(baseline.start, baseline.rates, transmission, schedule, conventions)
+    return replay(
+        baseline.start, baseline.rates, transmission, schedule, conventions, allow_negative=True
+    )
 
 
 def _account(

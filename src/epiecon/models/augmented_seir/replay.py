@@ -47,17 +47,21 @@ def replay(
     transmission: Floats,
     schedule: Schedule,
     conventions: Conventions,
+    *,
+    allow_negative: bool = False,
 ) -> Replay:
     """Run from `start`, on day 0, with `transmission[t]` as α from day t to day t + 1.
 
     The last α holds if the schedule is longer. Levers act on top of α: distancing and masks
     scale it, and isolation is the schedule's alone, so an α inferred under some isolation needs
     that isolation in the schedule. Deaths and immunity count on from those of `start`.
+
+    An exact inversion can give a negative α on a few days. `allow_negative` replays them, and
+    their negative infections, as long as no stock turns negative.
     """
     transmission = np.array(transmission, dtype=np.float64, ndmin=1)
-    if not (
-        transmission.size and ((transmission >= 0) & (transmission <= _MOST_TRANSMISSION)).all()
-    ):
+    checked = np.abs(transmission) if allow_negative else transmission
+    if not (checked.size and 0 <= checked.min() <= checked.max() <= _MOST_TRANSMISSION):
         raise InputError(
             "The transmission rate is negative, undefined or absurdly high on some days, so it "
             "cannot be replayed. Smooth the deaths more, or start later."
@@ -68,6 +72,11 @@ def replay(
     start, rates = State._make(map(float, start)), Rates._make(map(float, rates))
     paths, detail = empty_paths(schedule.days), np.zeros((schedule.days + 1, _FIELDS + 1))
     _run(start, rates, transmission, schedule.table(), conventions, paths, detail)
+    if allow_negative and detail[:, : State._fields.index("infections")].min() < 0:
+        raise InputError(
+            "The days with a negative transmission rate would leave a negative number of people "
+            "infected. Smooth the deaths more."
+        )
     return Replay(paths, dict(zip(State._fields, detail.T, strict=False)), detail[:, _FIELDS])
 
 

@@ -70,4 +70,5 @@ def traced_r(
     share = np.divide(unknown, pool, out=np.zeros_like(pool), where=pool > 0)
     free = infectious_days(rates, isolation, 0 * isolation)
     sought = traceable_infectious_days(rates, isolation, silent_isolation, tracing)
-    return transmission * states["susceptible"] * (share * sought + (1 - share) * free)
+    days: Floats = share * sought + (1 - share) * free
+    return transmission * states["susceptible"] * days
