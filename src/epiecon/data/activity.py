@@ -2,10 +2,27 @@
 
 from __future__ import annotations
 
+import re
+
 import pandas as pd
 
+from epiecon.data.dated_values import DatedValues, only_column, read_dated_values
 from epiecon.data.inputs import Activity
-from epiecon.data.options import ReadOptions, Source
+from epiecon.data.options import ReadOptions, Source, Unit
+from epiecon.data.tables.table import Field, Sheet
+
+_VISITS = ("retail", "grocery", "transit")  # Google's categories in Hornstein's social contacts
+_MOBILITY = re.compile(r"mobil|movilidad")
+_EMPLOYMENT = re.compile(
+    r"^emp( combined)?$|\bemploy|payems|payroll|beschaftig|emploi|empleo|occupat"
+)
+_UNEMPLOYMENT = re.compile(r"unemp|unrate|jobless|arbeitslos|chomage|desempleo|\bparo\b|disoccup")
+_AT_HOME = re.compile(r"home|wfh|remote|telew|teletra")
+_UNIT_IN_WORDS = {
+    "fraction": "a change from normal as a fraction",
+    "percent": "a change from normal in percent",
+    "level": "a level",
+}
 
 
 def read_activity(
@@ -17,13 +34,113 @@ def read_activity(
     options: ReadOptions | None = None,
 ) -> tuple[Activity, tuple[str, ...]]:
     """Read how much people mixed and worked, and say what was guessed."""
-    frame = pd.read_csv(str(mobility))
-    frame.index = pd.DatetimeIndex(pd.to_datetime(frame[["year", "month", "day"]]))
-    visits = frame.filter(regex="retail|grocery|transit").mean(axis=1)
-    at_home = None if work_from_home is None else read_levels(work_from_home)
-    return Activity(visits, read_levels(employment), at_home), ()
+    read = [
+        visits := read_dated_values(mobility, _mobility_columns, place, options),
+        jobs := read_dated_values(employment, _employment_column, place, options),
+    ]
+    at_home = None
+    if work_from_home is not None:
+        read.append(read_dated_values(work_from_home, _home_column, place, options))
+        at_home = _as_share(read[-1])
+    activity = Activity(_as_change(visits), _as_level(jobs), at_home)
+    return activity, tuple(note for each in read for note in each.reading.notes())
 
 
-def read_levels(source: Source) -> pd.Series[float]:
-    """Read a file of dates and one value."""
-    return pd.read_csv(str(source), index_col=0, parse_dates=True).iloc[:, 0].astype(float)
+def _mobility_columns(sheet: Sheet, numeric: list[Field]) -> list[Field]:
+    flag = "--mobility-column"
+    if named := sheet.named(sheet.reading.options.mobility_column, flag, own=True):
+        return [named]
+    visits = [[field for field in sheet.fields if word in field.words] for word in _VISITS]
+    if all(len(fields) == 1 for fields in visits):
+        return [fields[0] for fields in visits]
+    return only_column(
+        sheet, [field for field in numeric if field.says(_MOBILITY)] or numeric, flag
+    )
+
+
+def _employment_column(sheet: Sheet, numeric: list[Field]) -> list[Field]:
+    flag = "--employment-column"
+    if named := sheet.named(sheet.reading.options.employment_column, flag, own=True):
+        return [named]
+    headed = [field for field in numeric if field.says(_EMPLOYMENT)]
+    [field] = only_column(sheet, headed or numeric, flag)
+    if field.says(_UNEMPLOYMENT):
+        raise sheet.reading.error(f"{field} is unemployment. Give the number of people employed.")
+    return [field]
+
+
+def _home_column(sheet: Sheet, numeric: list[Field]) -> list[Field]:
+    return only_column(sheet, [field for field in numeric if field.says(_AT_HOME)] or numeric)
+
+
+def _unit(read: DatedValues, given: Unit | None, flag: str, is_level: bool) -> Unit:
+    """Changes from normal go below zero; in percent, they also go beyond what a fraction can."""
+    if given:
+        return given
+    lowest, largest = read.values.min(), read.values.abs().max()
+    unit: Unit
+    if is_level:
+        unit = "level"
+    elif lowest < 0 and (read.in_percent or largest > 3):
+        unit = "percent"
+    elif -1 <= lowest < 0 and largest <= 1:
+        unit = "fraction"
+    else:
+        raise read.reading.error(
+            f"values from {lowest:g} to {read.values.max():g} could be a change from normal as a "
+            f"fraction or in percent, or a level. Add {flag} fraction, percent or level."
+        )
+    read.reading.guesses.append(f"Each value is {_UNIT_IN_WORDS[unit]} ({flag}).")
+    return unit
+
+
+def _relative_to_normal(read: DatedValues, unit: Unit, flag: str) -> pd.Series[float]:
+    change = read.values / 100 if unit == "percent" else read.values
+    if change.min() <= -1:
+        raise read.reading.error(
+            f"{read.values.min():g} cannot be {_UNIT_IN_WORDS[unit]}, as nothing would be left. "
+            f"Check {flag}, and give levels rather than changes from month to month."
+        )
+    return change
+
+
+def _require_positive(read: DatedValues, flag: str) -> None:
+    if read.values.min() <= 0:
+        raise read.reading.error(f"a level cannot be {read.values.min():g}. Check it, and {flag}.")
+
+
+def _as_change(read: DatedValues) -> pd.Series[float]:
+    flag, values = "--mobility-unit", read.values
+    is_change = any("change" in field.words for field in read.fields)
+    near = (base for base in (1, 100) if 0.85 * base <= values.max() <= 3 * base)
+    normal = next(near, None) if values.min() > 0 and not is_change else None
+    unit = _unit(read, read.reading.options.mobility_unit, flag, normal is not None)
+    if unit != "level":
+        return _relative_to_normal(read, unit, flag)
+    _require_positive(read, flag)
+    base = float(normal or values.iloc[0])
+    read.reading.guesses.append(f"Normal mobility is taken to be {base:g}.")
+    return values / base - 1
+
+
+def _as_level(read: DatedValues) -> pd.Series[float]:
+    flag, values = "--employment-unit", read.values
+    is_change = any(re.search(r"change|growth|chg|pch", field.words) for field in read.fields)
+    is_level = not is_change and values.min() > 0 and values.min() > values.max() / 4
+    unit = _unit(read, read.reading.options.employment_unit, flag, bool(is_level))
+    if unit != "level":
+        return 1 + _relative_to_normal(read, unit, flag)
+    _require_positive(read, flag)
+    return values
+
+
+def _as_share(read: DatedValues) -> pd.Series[float]:
+    values = read.values
+    in_percent = values.max() > 1
+    if values.min() < 0 or values.max() > 100:
+        raise read.reading.error(
+            f"values run from {values.min():g} to {values.max():g}. Give the share who work from "
+            "home, from 0 to 1 or from 0 to 100."
+        )
+    read.reading.guesses.append(f"Shares are {'percentages' if in_percent else 'fractions'}.")
+    return values / 100 if in_percent else values

@@ -1,19 +1,197 @@
 """Who meets whom, from a user's edge list."""
 
-import numpy as np
-import pandas as pd
+import re
 
+import numpy as np
+
+from epiecon.arrays import Floats, Ints
 from epiecon.data.inputs import ContactList
 from epiecon.data.options import ReadOptions, Source
+from epiecon.data.tables import words
+from epiecon.data.tables.dated import require_aligned
+from epiecon.data.tables.dates import NO_DATE, read_dates
+from epiecon.data.tables.numerals import read_numbers
+from epiecon.data.tables.opening import open_sheet
+from epiecon.data.tables.reading import counted, listing, quote
+from epiecon.data.tables.spellings import as_date, kind_of
+from epiecon.data.tables.table import Column, Field, Sheet, Table, group_numbers
+from epiecon.limits import MAX_DAYS
+
+_PROBABILITY = re.compile(r"^p$|\bprob|wahrscheinl")
+_WEIGHT = re.compile(r"^w$|weight|gewicht|poids|peso")
+_CLOCK = re.compile(r"^t$|time|second")
+_NOT_A_PERSON = re.compile(r"duration|count|minutes|hours|type|setting|\bage\b|class|^(edge )?id$")
+_SECONDS_A_DAY = 86_400
 
 
 def read_contacts(
     source: Source, options: ReadOptions | None = None
 ) -> tuple[ContactList, tuple[str, ...]]:
     """Read a static or dated list of pairs, and say what was guessed."""
-    frame = source if isinstance(source, pd.DataFrame) else pd.read_csv(str(source))
-    day = (frame["day"] - frame["day"].min()).to_numpy(np.int64) if "day" in frame else None
-    ids = frame.drop(columns="day", errors="ignore").iloc[:, :2].to_numpy()
-    numbers, people = pd.factorize(ids.ravel())
-    first, second = numbers.reshape(-1, 2).T.astype(np.int64)
-    return ContactList(len(people), first, second, day), ()
+    sheet = open_sheet(source, options, lambda sheet: len(sheet.fields) > 1)
+    reading = sheet.reading
+    pair, when, chance = _find_columns(sheet)
+    table = _rows_of_pairs(sheet, sheet.load([*pair, *when, *chance]), pair)
+
+    one, other = (table[field] for field in pair)
+    codes = np.column_stack([one.codes, other.codes + len(one.texts)]).ravel()
+    ids = Column.merging(codes, [_whole_id(text) for text in (*one.texts, *other.texts)])
+    ids = ids.take(np.arange(len(codes)))  # numbers people in order of appearance
+    _warn_of_lookalikes(sheet, ids)
+    first, second = ids.codes.reshape(-1, 2).T.astype(np.int64)
+    day = _days(sheet, table, when[0]) if when else None
+    probability = _probabilities(sheet, table, chance[0]) if chance else None
+
+    meetings = group_numbers(
+        len(table),
+        np.minimum(first, second),
+        np.maximum(first, second),
+        *([] if day is None else [day]),
+    )
+    firsts = np.unique(meetings, return_index=True)[1]
+    if probability is not None and (differs := probability != probability[firsts][meetings]).any():
+        raise reading.error(
+            "this pair is listed earlier with another probability. Keep one row for it.",
+            table.number_of(differs),
+        )
+    if repeats := len(table) - len(firsts):
+        reading.guesses.append(f"Left out {counted(repeats, 'repeat')} of a pair, in either order.")
+    kept = firsts[first[firsts] != second[firsts]]
+    if not len(kept):
+        raise reading.error("no row joins two different people. Check --contact-columns.")
+    if loops := len(firsts) - len(kept):
+        reading.warnings.append(f"Left out {counted(loops, 'row')} joining a person to themselves.")
+    contacts = ContactList(
+        people=len(ids.texts),
+        first=first[kept],
+        second=second[kept],
+        day=None if day is None else day[kept],
+        probability=None if probability is None else probability[kept],
+    )
+    return contacts, reading.notes()
+
+
+def _find_columns(sheet: Sheet) -> tuple[list[Field], list[Field], list[Field]]:
+    """Return the two columns of people, and any of days and of probabilities."""
+    reading, options = sheet.reading, sheet.reading.options
+    names = options.contact_columns.split(",") if options.contact_columns else []
+    pair = [field for name in names if (field := sheet.named(name.strip(), "--contact-columns"))]
+    if names and len(set(pair)) * len(pair) != 4:
+        raise reading.error("--contact-columns needs two different columns, as FIRST,SECOND.")
+    rest = [field for field in sheet.fields if field not in pair and any(field.sample)]
+    if named := sheet.named(options.date_column, "--date-column"):
+        when = [named]
+    else:
+        when = [field for field in rest if field.kind == "date"] or [
+            f for f in rest if f.kind == "number" and (f.says(words.DATE) or f.words == "t")
+        ]
+    if len(when) > 1:
+        choices = listing(field.name for field in when)
+        raise reading.error(f"several columns hold dates: {choices}. Name one with --date-column.")
+    chance = [field for field in rest if field.says(_PROBABILITY)][:1]
+    rest = [field for field in rest if field not in (*when, *chance)]
+    if not pair:
+        pair = _find_people(sheet, [field for field in rest if not field.says(_WEIGHT)])
+        reading.guesses.append(f"People are in {pair[0]} and {pair[1]} (--contact-columns).")
+    if unused := [field.name for field in rest if field not in pair]:
+        reading.guesses.append(
+            f"Not used: {listing(unused)}. A column headed probability gives the chance of meeting."
+        )
+    return pair, when, chance
+
+
+def _find_people(sheet: Sheet, fields: list[Field]) -> list[Field]:
+    if len(fields) > 2:
+        fields = [field for field in fields if not field.says(_NOT_A_PERSON)]
+        if sheet.fields[0].name == "column 1" and sheet.has_header:  # row numbers, as pandas saves
+            fields = [field for field in fields if field.position]
+    for choice in (fields, [field for field in fields if field.says(words.PERSON)]):
+        if len(choice) == 2:
+            return choice
+    if len(fields) < 2:
+        raise sheet.reading.error(
+            f"a contact list needs two columns of people, and this has {sheet.headings()}."
+        )
+    raise sheet.reading.error(
+        "name the two columns of people with --contact-columns FIRST,SECOND, and any column of "
+        f"days with --date-column, by heading or number: {sheet.headings()}."
+    )
+
+
+def _rows_of_pairs(sheet: Sheet, table: Table, pair: list[Field]) -> Table:
+    reading = sheet.reading
+    one, other = (table[field] for field in pair)
+    is_comment = one.test(lambda text: text.startswith(("#", "%")) and not text[1:].isalnum())
+    is_heading = one.test(pair[0].name.__eq__) & other.test(pair[1].name.__eq__)
+    has_one, has_other = one.test(bool) & ~is_comment, other.test(bool) & ~is_comment
+    full = has_one & has_other & ~is_heading
+    for field in pair:  # "Total" or "Source: ..." below a list of numbered people
+        if field.kind == "number":
+            numbered = table[field].test(lambda text: kind_of(text) == "number")
+            last = np.flatnonzero(numbered & full).max(initial=len(table))
+            full[last + 1 :] &= len(table) - last > 6
+    if not full.any():
+        raise reading.error("no row names two people. Check --contact-columns.")
+    is_footer = np.arange(len(table)) > np.flatnonzero(full)[-1]
+    if (halves := (has_one != has_other) & ~is_footer).any():
+        raise reading.error(
+            "this row names one person. Add the other, or delete it.", table.number_of(halves)
+        )
+    if (notes := (has_one | has_other) & is_footer).any():
+        reading.warnings.append(
+            f"Left out {counted(notes.sum(), 'row')} at the end, from row {table.number_of(notes)}."
+        )
+    require_aligned(table, full, reading)
+    return table.take(full)
+
+
+def _whole_id(text: str) -> str:
+    """A column with a blank is often saved as 7.0 where the other column has 7."""
+    return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
+
+
+def _warn_of_lookalikes(sheet: Sheet, ids: Column) -> None:
+    seen: dict[str, str] = {}
+    for text in ids.texts:
+        if (earlier := seen.setdefault(text.casefold().lstrip("0"), text)) != text:
+            sheet.reading.warnings.append(
+                f"{quote(earlier)} and {quote(text)} are read as two people."
+            )
+            return
+
+
+def _days(sheet: Sheet, table: Table, field: Field) -> Ints:
+    reading, rows = sheet.reading, np.arange(len(table))
+    is_stamp = all(len(text) >= 8 and as_date(text) for text in field.sample[:20] if text)
+    if field.kind != "number" or is_stamp:
+        days = read_dates(field, table[field], reading).days
+    else:
+        counts = read_numbers(sheet, table, field).at(rows, reading)
+        if field.says(_CLOCK) and np.nanmax(np.r_[counts, 0]) >= _SECONDS_A_DAY / 24:
+            reading.guesses.append(f"{field} counts seconds. Head it day if it counts days.")
+            counts = counts // _SECONDS_A_DAY
+        days = np.where(counts % 1 == 0, counts, NO_DATE).astype(np.int64)
+    if (undated := days == NO_DATE).any():
+        raise reading.error(
+            f"{field} is {quote(table[field][undated.argmax()])}. Give a date or a whole day.",
+            table.number_of(undated),
+        )
+    if np.ptp(days) >= MAX_DAYS:
+        raise reading.error(
+            f"{field} spans {np.ptp(days) + 1:,} days, and the limit is {MAX_DAYS:,}. "
+            "Check for a mistyped day.",
+            int(table.row_numbers[np.abs(days - np.median(days)).argmax()]),
+        )
+    reading.guesses.append(f"Day 0 is {table[field][days.argmin()]} in {field} (--date-column).")
+    return days - int(days.min())
+
+
+def _probabilities(sheet: Sheet, table: Table, field: Field) -> Floats:
+    values = read_numbers(sheet, table, field).at(np.arange(len(table)), sheet.reading)
+    values = np.where(table[field].test(lambda text: text.endswith("%")), values / 100, values)
+    if (wrong := ~((values >= 0) & (values <= 1))).any():
+        raise sheet.reading.error(
+            f"{field} is {quote(table[field][wrong.argmax()])}. Use a probability from 0 to 1.",
+            table.number_of(wrong),
+        )
+    return values

@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from epiecon.data.activity import read_activity, read_levels
+from epiecon.data.activity import read_activity
+from epiecon.data.dated_values import read_dated_values
 from epiecon.data.deaths import read_deaths
 from epiecon.data.inputs import History
 from epiecon.errors import InputError
@@ -41,5 +42,5 @@ def read_history(folder: PathLike) -> History:
     return History(
         daily_deaths=pd.Series(reports.deaths, pd.DatetimeIndex(reports.dates).as_unit("ns")),
         activity=activity,
-        gdp=read_levels(gdp) * _DOLLARS_IN_FRED_UNIT,
+        gdp=read_dated_values(gdp).values * _DOLLARS_IN_FRED_UNIT,
     )

@@ -25,6 +25,7 @@ DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
 Counts = Literal["daily", "cumulative"]
 DatesMark = Literal["start", "end"]
+AbsentDays = Literal["missing", "zero", "included"]
 RepeatedRows = Literal["sum", "last"]
 Unit = Literal["fraction", "percent", "level"]
 
@@ -33,6 +34,7 @@ _CHOICES = {
     "dates_mark": DatesMark,
     "decimal_mark": DecimalMark,
     "counts": Counts,
+    "absent_days": AbsentDays,
     "repeated_rows": RepeatedRows,
     "mobility_unit": Unit,
     "employment_unit": Unit,
@@ -48,9 +50,10 @@ class ReadOptions:
         deaths_column: The column of deaths.
         place_column: The column of places.
         population_column: The column of populations.
-        where: Keep only the rows with COLUMN=VALUE; repeat for several.
+        where: Keep only the rows with COLUMN=VALUE, or COLUMN!=VALUE; repeat for several.
         counts: Whether a row holds the new deaths of its day or week, or a running total.
-        repeated_rows: Add up rows that differ only in their count, or keep the last.
+        repeated_rows: Add up rows of one date that might overlap, or keep the last.
+        absent_days: Deaths on days with no row: unknown, none, or included in the next row.
         date_order: The order of day, month and year in dates such as 01/02/20.
         dates_mark: Whether a week or month of deaths is dated by its first or last day.
         decimal_mark: With point, 1.164 is a fraction; with comma, it is 1164.
@@ -70,6 +73,7 @@ class ReadOptions:
     where: tuple[str, ...] = ()
     counts: Counts | None = None
     repeated_rows: RepeatedRows | None = None
+    absent_days: AbsentDays | None = None
     date_order: DateOrder | None = None
     dates_mark: DatesMark | None = None
     decimal_mark: DecimalMark | None = None

@@ -1,26 +1,129 @@
 """Populations by place, from a user's table."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
-import pandas as pd
+import numpy as np
 
+from epiecon.arrays import Ints
 from epiecon.data.options import ReadOptions, Source
+from epiecon.data.tables import words
+from epiecon.data.tables.dated import require_aligned
+from epiecon.data.tables.numerals import Numbers, read_numbers
+from epiecon.data.tables.opening import open_sheet
+from epiecon.data.tables.place_names import other_names
+from epiecon.data.tables.places import Places, find_place_fields, is_code
+from epiecon.data.tables.reading import listing, quote
+from epiecon.data.tables.table import Field, Sheet, Table
+from epiecon.errors import InputError
+
+_SCALES = {r"thousand|tausend|milliers|\b(1 ?)?000\b": 1e3, r"million|\bmio\b|millones": 1e6}
 
 
 @dataclass(frozen=True)
 class Populations:
-    """Populations, found by any name or code that their file gives a place."""
+    """Populations, found by any name or code that their table gives a place."""
 
     source: str
-    _by_name: dict[str, float]
+    _columns: dict[str, dict[str, set[float]]]  # by folded heading, then by folded name
     guesses: tuple[str, ...] = ()
 
     def get(self, *names: str) -> float | None:
         """Return the population under the first name known: `get(series.place, *series.codes)`."""
-        return next((self._by_name[name] for name in names if name in self._by_name), None)
+        for exact in (True, False):
+            for name in names:
+                for heading, known in self._columns.items():
+                    keys = {words.fold(name)} if exact else other_names(name, heading)
+                    sizes = {size for key in keys for size in known.get(key, ())}
+                    if len(sizes) > 1:
+                        raise InputError(
+                            f"{self.source}: {quote(name)} has {len(sizes)} populations, from "
+                            f"{min(sizes):,.0f} to {max(sizes):,.0f}. Keep one row for each place."
+                        )
+                    if sizes:
+                        return sizes.pop()
+        return None
 
 
 def read_populations(source: Source, options: ReadOptions | None = None) -> Populations:
     """Read a table of places and their populations."""
-    frame = source if isinstance(source, pd.DataFrame) else pd.read_csv(str(source))
-    return Populations(str(source), dict(zip(frame.iloc[:, 0], frame["population"], strict=True)))
+    sheet = open_sheet(source, options, find_population_fields, secondary=True)
+    reading = sheet.reading
+    fields = [field for field in find_place_fields(sheet) if not field.says(words.CONTINENT)]
+    fields = fields or [field for field in sheet.fields if field.kind == "text"][:1]
+    years = [field for field in sheet.fields if words.YEAR.fullmatch(field.words)][:1]
+    numeric = [f for f in sheet.fields if f.kind == "number" and f not in (*fields, *years)]
+    candidates = find_population_fields(sheet) or [
+        field for field in numeric if not field.says(words.NOT_A_HEADCOUNT)
+    ]
+    if not fields:
+        raise reading.error(f"no column names places. Use --place-column: {sheet.headings()}.")
+    if len(candidates) != 1:
+        choices = listing(field.name for field in candidates or sheet.fields)
+        raise reading.error(f"name the column of populations with --population-column: {choices}.")
+    table = sheet.load([*fields, *candidates, *years])
+    numbers = read_headcounts(sheet, table, candidates[0])
+    require_aligned(table, np.isfinite(numbers.values), reading)
+    is_heading = table[candidates[0]].test(candidates[0].name.__eq__)
+    is_note = (table.surplus != 0) | table[fields[0]].test(lambda text: ":" in text)
+    numbers.at(np.flatnonzero(~is_heading & ~is_note), reading)
+    if not (numbers.values > 0).any():
+        raise reading.error(f"{candidates[0]} holds no populations. Check --population-column.")
+    reading.guesses.append(f"Populations are in {candidates[0]} (--population-column).")
+    year = np.zeros(len(table))
+    if years:
+        year = np.nan_to_num(read_numbers(sheet, table, years[0]).values)
+        reading.guesses.append(f"Each place has its population in the latest {years[0]} (--where).")
+
+    places = Places(sheet, table, fields)
+    columns: dict[str, dict[str, set[float]]] = {}
+    for field, column in places.columns.items():
+        known = columns.setdefault(field.words, {})
+        for place in places.in_column(field):
+            rows = _own_rows(places, field, place.rows[numbers.values[place.rows] > 0])
+            if len(rows):
+                sizes = numbers.values[rows[year[rows] == year[rows].max()]].tolist()
+                for name in (place.name, column[rows[0]]):
+                    known.setdefault(words.fold(name), set()).update(sizes)
+    return Populations(reading.source, columns, reading.notes())
+
+
+def _own_rows(places: Places, field: Field, rows: Ints) -> Ints:
+    """Prefer a place's own row, where narrower columns are empty, to the rows of its parts."""
+    fields = list(places.columns)
+    for narrower in fields[fields.index(field) + 1 :]:
+        column = places.columns[narrower]
+        if not is_code(narrower) and (own := [row for row in rows if not column[row]]):
+            rows = np.array(own)
+    return rows
+
+
+def find_population_fields(sheet: Sheet) -> list[Field]:
+    """Return the columns that could hold populations."""
+    option = sheet.reading.options.population_column
+    # The option may be meant for the deaths or for a second file, so neither insists on it.
+    if named := [f for f in sheet.fields if option and words.fold(f.name) == words.fold(option)]:
+        return named[:1]
+    fields = [
+        field
+        for field in sheet.fields
+        if field.says(words.POPULATION)
+        and field.kind in ("number", "blank")
+        and not any(map(field.says, (words.NOT_A_HEADCOUNT, words.DEATHS, words.OTHER_MEASURE)))
+    ]
+    if option and fields and not sheet.reading.secondary:
+        sheet.reading.warnings.append(
+            f"No column here is {quote(option)}, so none gives populations."
+        )
+        return []
+    return [field for field in fields if words.POPULATION.fullmatch(field.words)] or fields
+
+
+def read_headcounts(sheet: Sheet, table: Table, field: Field) -> Numbers:
+    """Read a column of populations as people, if its heading gives them in thousands or millions."""
+    for pattern, scale in _SCALES.items():
+        if re.search(pattern, field.words):
+            sheet.reading.guesses.append(f"{field} counts people in units of {scale:,.0f}.")
+            numbers = read_numbers(sheet, table, field, whole=scale < 1e6)
+            return replace(numbers, values=numbers.values * scale)
+    return read_numbers(sheet, table, field, whole=True)

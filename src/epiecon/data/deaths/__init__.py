@@ -1,0 +1,132 @@
+"""Deaths by date and place, from a user's table. docs/data.md states the rules."""
+
+import logging
+from datetime import date
+from pathlib import PurePath
+
+import numpy as np
+
+from epiecon.data.death_series import DeathSeries
+from epiecon.data.deaths.counting import Counts, choose_counts
+from epiecon.data.deaths.layout import DeathTable, read_layout
+from epiecon.data.deaths.parts import add_up
+from epiecon.data.deaths.reports import into_reports
+from epiecon.data.options import ReadOptions, Source
+from epiecon.data.tables.dated import require_span
+from epiecon.data.tables.dates import iso
+from epiecon.data.tables.opening import FRAME_NAME
+from epiecon.data.tables.places import Place
+from epiecon.data.tables.reading import Reading, quote
+from epiecon.data.tables.spellings import as_date
+from epiecon.data.tables.words import fold
+from epiecon.errors import InputError
+
+__all__ = ["DeathSeries", "list_places", "read_all_deaths", "read_deaths"]
+
+_EVERYWHERE = ("all", "total")
+_log = logging.getLogger("epiecon")
+
+
+def read_deaths(
+    source: Source,
+    *,
+    place: str | None = None,
+    until: date | str | None = None,
+    options: ReadOptions | None = None,
+) -> DeathSeries:
+    """Read one place's deaths up to a date. The place "all" is the sum of a table's places."""
+    last_day = _last_day(until)
+    name = None if place is None else str(place)
+    table = read_layout(source, options, name)
+    chosen = _choose_place(table, name)
+    return _series(table, choose_counts(table), chosen, last_day, table.reading)
+
+
+def read_all_deaths(
+    source: Source, *, until: date | str | None = None, options: ReadOptions | None = None
+) -> list[DeathSeries]:
+    """Read every place's deaths in one pass. A place that cannot be read is logged and left out."""
+    last_day = _last_day(until)
+    table = read_layout(source, options)
+    counts = choose_counts(table)
+    every, failures = [], []
+    for place in table.places.every or [_whole(table)]:
+        try:
+            every.append(_series(table, counts, place, last_day, table.reading.fork()))
+        except InputError as error:
+            failures.append((place, error))
+    if not every:
+        raise failures[0][1]
+    for place, failure in failures:
+        _log.warning("Left out %s. %s", quote(place.name), failure)
+    return every
+
+
+def list_places(source: Source, options: ReadOptions | None = None) -> list[str]:
+    """Name the places in a table, in its order; none if it has no column of places."""
+    return [place.name for place in read_layout(source, options).places.every]
+
+
+def _last_day(until: date | str | None) -> int | None:
+    if until is None:
+        return None
+    day = as_date(str(until)).get("day")
+    if day is None:
+        raise InputError(f"--until is {quote(str(until))}. Write a date such as 2020-10-31.")
+    return day
+
+
+def _whole(table: DeathTable, name: str | None = None) -> Place:
+    source = table.reading.source
+    unnamed = "the data" if source == FRAME_NAME else PurePath(source).stem
+    return Place(name or unnamed, np.arange(len(table.cells)))
+
+
+def _choose_place(table: DeathTable, name: str | None) -> Place:
+    reading = table.reading
+    if name is None:
+        fix = "Choose one with --place, add them up with --place all, or use --all-places."
+        return table.places.only(reading, fix) or _whole(table)
+    if fold(name) in _EVERYWHERE:
+        return _whole(table, "All places")
+    if not table.places.columns:
+        reading.warnings.append(
+            f"The table names no places, so all of it is taken as {quote(name)}."
+        )
+        return _whole(table, name)
+    return table.places.find(name, reading)
+
+
+def _series(
+    table: DeathTable, counts: Counts, place: Place, last_day: int | None, reading: Reading
+) -> DeathSeries:
+    rows, days = place.rows, table.dates.days
+    if last_day is not None:
+        rows = rows[days[rows] <= last_day]
+        if not len(rows):
+            raise reading.error(
+                f"{quote(place.name)} starts on {iso(days[place.rows].min())}, after "
+                f"{iso(last_day)}. Give a later --until."
+            )
+    require_span(days[rows], table.cells.row_numbers[rows], reading)
+    totals = add_up(table, counts, Place(place.name, rows, place.field), reading)
+    reports = into_reports(totals, table.dates, reading)
+    kept = reports.last_days <= (reports.last_days[-1] if last_day is None else last_day)
+    deaths = reports.deaths[kept]
+    if np.isnan(deaths).all():
+        cut = "" if last_day is None else f" in reports that end by {iso(last_day)}"
+        raise reading.error(f"{quote(place.name)} has no deaths to read{cut}. Check the rows.")
+    return DeathSeries(
+        source=reading.source,
+        place=place.name,
+        dates=reports.last_days[kept].astype("datetime64[D]"),
+        days_covered=reports.days_covered[kept],
+        deaths=deaths,
+        cumulative=totals.cumulative,
+        deaths_before=reports.deaths_before,
+        reported_deaths=reports.deaths_before + float(np.nansum(deaths)),
+        population=totals.population,
+        guesses=tuple(dict.fromkeys(reading.guesses)),
+        warnings=tuple(dict.fromkeys(reading.warnings)),
+        codes=table.places.codes(place),
+    )

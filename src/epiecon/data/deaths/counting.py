@@ -1,0 +1,192 @@
+"""Choose the column of deaths, and tell new deaths from a running total.
+
+Both are settled on the whole table, since a small place alone often cannot show them.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from epiecon.arrays import Floats, Ints
+from epiecon.data.deaths.layout import DeathTable
+from epiecon.data.tables import words
+from epiecon.data.tables.numerals import Numbers, read_numbers
+from epiecon.data.tables.places import is_code
+from epiecon.data.tables.reading import Reading, listing
+from epiecon.data.tables.table import count_groups, group_numbers
+
+_AGREEMENT = 0.8  # of the days with deaths, for one column to be the running total of another
+_RARE_FALLS = 0.1  # of all changes: corrections to a running total
+_COMMON_FALLS = 0.25
+_CONVINCING_FALLS = 5.0  # daily counts would show none of so many under once in a hundred series
+_LEAST_DAILY_NOISE = 0.05  # beyond Poisson; real reports have more
+
+
+@dataclass(frozen=True)
+class Counts:
+    """The column of deaths."""
+
+    numbers: Numbers
+    table: DeathTable
+    new: Numbers | None = None  # its companion, if it is the running total of another column
+    has_running_total: bool = False
+
+    def are_cumulative(self, reading: Reading) -> bool:
+        """Say whether these are running totals, and note why."""
+        if reading.options.counts:
+            is_cumulative = reading.options.counts == "cumulative"
+            if self._shape is (not is_cumulative):
+                reading.warnings.append(
+                    f"{self.numbers.field} does not look {reading.options.counts}. Check --counts."
+                )
+            return is_cumulative
+        if self.new is not None or self.has_running_total:
+            return self.new is not None
+        field, shape = self.numbers.field, self._shape
+        name = _named_cumulative(field.words)
+        if name is None and shape is None and field.says(words.TOTAL) and not self._falls:
+            name = True
+        if None not in (name, shape) and name != shape:
+            problem = f"sounds {_kind(name)} but looks {_kind(shape)}"
+        elif name is None and shape is None:
+            problem = "could be new deaths or a running total"
+        else:
+            is_cumulative = bool(name or shape)
+            why = "its heading" if shape is None else "how often it falls"
+            reading.guesses.append(f"{field} is {_kind(is_cumulative)}, going by {why} (--counts).")
+            return is_cumulative
+        raise reading.error(f"{field} {problem}. Add --counts daily or --counts cumulative.")
+
+    @cached_property
+    def _series(self) -> tuple[Ints, Floats]:
+        return _in_order(self.table, self.numbers.values)
+
+    @cached_property
+    def _falls(self) -> int:
+        series, values = self._series
+        return int(((np.diff(values) < 0) & (np.diff(series) == 0)).sum())
+
+    @cached_property
+    def _shape(self) -> bool | None:
+        return looks_cumulative(*self._series)
+
+
+def _kind(is_cumulative: bool | None) -> str:
+    return "a running total" if is_cumulative else "new deaths"
+
+
+def _named_cumulative(heading: str) -> bool | None:
+    if words.CUMULATIVE.search(heading):
+        return True
+    return False if words.NEW.search(heading) else None
+
+
+def choose_counts(table: DeathTable) -> Counts:
+    """Take the only column of deaths, or the fuller of a column and its running total."""
+    reading = table.reading
+    filled = [field for field in table.candidates if any(table.cells[field].texts)]
+    fields = filled or table.candidates[:1]
+    several = reading.error(
+        f"several columns could hold the deaths: {listing(field.name for field in fields)}. "
+        "Name one with --deaths-column."
+    )
+    if len(fields) > 2:
+        raise several
+    first, *others = (read_numbers(table.sheet, table.cells, field, whole=True) for field in fields)
+    if not others or np.array_equal(first.values, others[0].values, equal_nan=True):
+        if reading.options.deaths_column is None and first.field.position >= 0:
+            reading.guesses.append(f"Deaths are in {first.field} (--deaths-column).")
+        return Counts(first, table)
+    for total, new in ((first, others[0]), (others[0], first)):
+        if _is_running_total(table, total.values, new.values):
+            sparser = np.isfinite(total.values).sum() < 0.9 * np.isfinite(new.values).sum()
+            use_new = reading.options.counts == "daily" or (sparser and not reading.options.counts)
+            reading.guesses.append(
+                f"{total.field} is the running total of {new.field}; deaths are taken from "
+                f"{(new if use_new else total).field} (--deaths-column)."
+            )
+            return Counts(new, table, None, True) if use_new else Counts(total, table, new)
+    raise several
+
+
+def _in_order(table: DeathTable, values: Floats) -> tuple[Ints, Floats]:
+    """Return each finest series' values by date, one a date, without the missing."""
+    series, days = _series_numbers(table), table.dates.days
+    rows = np.flatnonzero(np.isfinite(values))
+    rows = rows[np.lexsort((days[rows], series[rows]))]
+    series, days, values = series[rows], days[rows], values[rows]
+    if not len(rows):
+        return series, values
+    starts = np.flatnonzero(np.r_[True, (np.diff(series) != 0) | (np.diff(days) != 0)])
+    if table.reading.options.repeated_rows == "sum":
+        return series[starts], np.add.reduceat(values, starts)
+    return series[starts], values[np.r_[starts[1:], len(rows)] - 1]
+
+
+def _series_numbers(table: DeathTable) -> Ints:
+    length, days = len(table.cells), table.dates.days
+    names = [column.codes for field, column in table.groups.items() if not is_code(field)]
+    series = group_numbers(length, *names)
+    distinct = count_groups(length, series, days)
+    for column in (*table.groups.values(), *table.other_labels.values()):
+        if (
+            distinct < length
+            and (finer := count_groups(length, series, column.codes, days)) > distinct
+        ):
+            series, distinct = group_numbers(length, series, column.codes), finer
+    return series
+
+
+def _is_running_total(table: DeathTable, total: Floats, new: Floats) -> bool:
+    both = np.isfinite(total)
+    series, totals = _in_order(table, total)
+    _, news = _in_order(table, np.where(both, np.nan_to_num(new), np.nan))
+    rises, news = np.diff(totals), news[1:]
+    telling = (np.diff(series) == 0) & (news != 0)
+    return bool(telling.any() and np.isclose(rises, news)[telling].mean() >= _AGREEMENT)
+
+
+def looks_cumulative(series: Ints, values: Floats) -> bool | None:
+    """Judge numbered series by their shape; None if it does not tell.
+
+    Daily counts fall about as often as they rise. A series that hardly falls is a running total
+    only if daily counts of that size and slope would have fallen, which those of an outbreak that
+    is short or still growing fast need not.
+    """
+    if not values.any():
+        return None if not len(values) else False
+    if (values < 0).mean() > 0.01 and (values < 0).sum() > 1:
+        return False
+    changes = np.diff(values)[np.diff(series) == 0]
+    rises, falls = changes[changes > 0], -changes[changes < 0]
+    share = len(falls) / max(1, len(rises) + len(falls))
+    if len(falls) >= 2 and share >= _COMMON_FALLS and falls.sum() >= 0.2 * rises.sum():
+        return False
+    largest = values[series == series[values.argmax()]]
+    ends = np.diff(largest[-4:])
+    if (ends < 0).sum() >= 3 or (share > _RARE_FALLS and len(falls) > 1) or len(rises) < 3:
+        return None
+    expected = _falls_if_daily(largest)
+    seen = int((np.diff(largest) < 0).sum())
+    convincing = expected >= _CONVINCING_FALLS and seen <= expected / 4
+    return True if convincing and _has_slowed_or_is_rough(largest) else None
+
+
+def _falls_if_daily(values: Floats) -> float:
+    """Return how many falls noise would cause, were these daily counts around their trend."""
+    if len(values) < 8:
+        return 0.0
+    slopes, levels = (values[7:] - values[:-7]) / 7, values[3:-4]
+    slopes, levels = slopes[levels > 0], levels[levels > 0]
+    spread = np.sqrt(2 * (levels + (_LEAST_DAILY_NOISE * levels) ** 2))
+    return sum(math.erfc(z / math.sqrt(2)) / 2 for z in (slopes / spread).tolist())
+
+
+def _has_slowed_or_is_rough(values: Floats) -> bool:
+    """Rule out a smooth, rising curve of daily deaths, which has no noise to make it fall."""
+    rises = np.diff(values[np.argmax(values > 0) :])
+    quarters = [part.mean() for part in np.array_split(rises, 4) if len(part)]
+    drops = (rises[1:] < 0.9 * rises[:-1]) & (rises[1:] < rises[:-1] - 1)
+    return bool(quarters[-1] < 0.7 * max(quarters) or drops.mean() >= 0.1)

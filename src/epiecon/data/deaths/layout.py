@@ -1,0 +1,229 @@
+"""Bring a table of deaths, however laid out, to one row for each date and group of people."""
+
+from dataclasses import dataclass
+from pathlib import PurePath
+
+import numpy as np
+
+from epiecon.arrays import Bools
+from epiecon.data.options import ReadOptions, Source
+from epiecon.data.populations import find_population_fields, read_headcounts
+from epiecon.data.tables import words
+from epiecon.data.tables.dated import (
+    Dating,
+    choose_dates,
+    date_headings,
+    dated_rows,
+    find_datings,
+    require_datings,
+)
+from epiecon.data.tables.dates import Dates
+from epiecon.data.tables.numerals import Numbers
+from epiecon.data.tables.opening import open_sheet
+from epiecon.data.tables.places import Places, find_place_fields
+from epiecon.data.tables.reading import Reading, listing, quote
+from epiecon.data.tables.table import Column, Field, Sheet, Table
+from epiecon.errors import InputError
+
+_MOST_UNKNOWN_LABELS = 8
+_SEXES = {"m", "f", "w", "male", "female", "men", "women", "mannlich", "weiblich"}
+
+
+@dataclass(frozen=True)
+class DeathTable:
+    """Dated rows, with the columns that could hold deaths and those that say whose they are."""
+
+    sheet: Sheet
+    cells: Table
+    dates: Dates
+    candidates: list[Field]
+    places: Places
+    groups: dict[Field, Column]  # places, ages, sexes: what divides people, and so can be summed
+    other_labels: dict[Field, Column]  # what may tell rows apart, but cannot be trusted to add up
+    population: Numbers | None
+
+    @property
+    def reading(self) -> Reading:
+        """The notes that hold for every place."""
+        return self.sheet.reading
+
+
+def read_layout(
+    source: Source, options: ReadOptions | None, place: str | None = None
+) -> DeathTable:
+    """Read the columns that matter, in one pass."""
+    sheet = open_sheet(source, options, _suits)
+    reading = sheet.reading
+    by_date = date_headings(sheet)
+    datings: list[Dating] = [] if by_date else require_datings(sheet)
+    dating = {field for each in datings for field in each} | set(by_date)
+    named = [] if by_date else _death_fields(sheet, dating)
+    taken = dating | set(named)
+    place_fields = [field for field in find_place_fields(sheet) if field not in taken]
+    population = [field for field in find_population_fields(sheet) if field not in taken][-1:]
+    rest = [field for field in sheet.fields if field not in taken | {*place_fields, *population}]
+    groups = [field for field in rest if _divides_people(field)][:_MOST_UNKNOWN_LABELS]
+    rest = [field for field in rest if field not in groups]
+    values = by_date or named or _unnamed_values(sheet, rest, bool(place_fields))
+    labels = [field for field in rest if field not in values and _could_be_label(field)]
+    labels = sorted(labels, key=lambda field: field.kind != "text")[:_MOST_UNKNOWN_LABELS]
+    cells = sheet.load([*dating, *values, *place_fields, *population, *groups, *labels])
+
+    if by_date:
+        reading.guesses.append("Each date has a column of its own.")
+        datings, values = [(Field("the row of dates", -1),)], [Field("the count", -1)]
+        cells = _without_empty_rows(cells, by_date, reading).stack(by_date, *datings[0], *values)
+    elif not named and not _are_plain_values(values):
+        reading.guesses.append("Each column of numbers is a place (--deaths-column).")
+        place_fields, stacked, values = [Field("the header", -1)], values, [Field("the count", -1)]
+        cells = cells.stack(stacked, place_fields[0], values[0])
+
+    dates = choose_dates(cells, datings, reading)
+    rows = dated_rows(cells, dates, values, reading)
+    cells, dates = cells.take(rows), dates.take(rows)
+    if not named:
+        rows = _rows_of_deaths(cells, labels, reading)
+        cells, dates = cells.take(rows), dates.take(rows)
+    if not place_fields:
+        place_fields = _unheaded_places(cells, labels, place, bool(by_date))
+    places = Places(sheet, cells, place_fields)
+    return DeathTable(
+        sheet=sheet,
+        cells=cells,
+        dates=dates,
+        candidates=values,
+        places=places,
+        groups=places.columns | {field: cells[field].as_labels() for field in groups},
+        other_labels={field: cells[field] for field in labels if field not in place_fields},
+        population=_population(sheet, cells, population),
+    )
+
+
+def _suits(sheet: Sheet) -> bool:
+    if date_headings(sheet):
+        return True
+    dating = {field for each in find_datings(sheet) for field in each}
+    return bool(dating and _death_fields(sheet, dating))
+
+
+def _death_fields(sheet: Sheet, dating: set[Field]) -> list[Field]:
+    reading = sheet.reading
+    if named := sheet.named(reading.options.deaths_column, "--deaths-column"):
+        if named.says(words.DERIVED):
+            reading.warnings.append(f"{named} sounds like a rate or an average, not a count.")
+        return [named]
+    headed = [
+        field
+        for field in sheet.fields
+        if field.says(words.DEATHS) and field not in dating and field.kind != "date"
+    ]
+    numeric = [field for field in headed if field.kind != "text"] or [
+        field for field in headed if not _divides_people(field) and "cause" not in field.words
+    ]
+    counts = [field for field in numeric if not field.says(words.DERIVED)]
+    if numeric and not counts:
+        raise reading.error(
+            f"only rates or averages of deaths are here: {listing(f.name for f in numeric)}. "
+            "Use a file of counts, or name a column with --deaths-column if it does hold counts."
+        )
+    return counts[:20]
+
+
+def _are_plain_values(fields: list[Field]) -> bool:
+    """Say whether the headings are only words such as "value", "count" and "new"."""
+    return all(not words.PLAIN_VALUE.sub("", field.words).strip() for field in fields)
+
+
+def _unnamed_values(sheet: Sheet, fields: list[Field], has_places: bool) -> list[Field]:
+    """With no heading for deaths, take plain values, or else a column for each place."""
+    numeric = [f for f in fields if f.kind == "number" and not _is_calendar(f)]
+    if plain := [field for field in numeric if _are_plain_values([field])]:
+        if len(plain) == len(numeric) or has_places:
+            return plain[:20]
+    measures = any(f.says(words.OTHER_MEASURE) or f.says(words.DERIVED) for f in numeric)
+    if len(numeric) > 1 and not (has_places or measures):
+        return numeric
+    raise sheet.reading.error(
+        f"no heading says deaths. Name the column with --deaths-column: {sheet.headings()}."
+    )
+
+
+def _is_calendar(field: Field) -> bool:
+    return any(
+        part.fullmatch(field.words) for part in (words.YEAR, words.MONTH, words.DAY, words.WEEK)
+    )
+
+
+def _divides_people(field: Field) -> bool:
+    if field.says(words.GROUP):
+        is_measure = field.says(words.OTHER_MEASURE) or field.says(words.DERIVED)
+        return not is_measure and not (field.kind == "number" and field.says(words.DEATHS))
+    labels = {words.fold(text[:20]) for text in field.sample} if field.kind == "text" else set()
+    return len(labels & _SEXES) >= 2
+
+
+def _could_be_label(field: Field) -> bool:
+    if field.kind != "number":
+        return field.kind == "text"
+    measures = (words.OTHER_MEASURE, words.DERIVED, words.DEATHS, words.POPULATION)
+    repeats = 3 * len(set(field.sample)) <= len(field.sample)
+    is_whole = all(text.isdigit() for text in field.sample if text)
+    return repeats and is_whole and not (_is_calendar(field) or any(map(field.says, measures)))
+
+
+def _without_empty_rows(cells: Table, fields: list[Field], reading: Reading) -> Table:
+    filled = np.logical_or.reduce([cells[field].test(bool) for field in fields])
+    filled &= ~cells[fields[0]].test(fields[0].name.__eq__)
+    if not filled.any():
+        raise reading.error(
+            "there are dates but no counts below them. Check that the file is whole."
+        )
+    return cells.take(filled)
+
+
+def _rows_of_deaths(cells: Table, labels: list[Field], reading: Reading) -> Bools:
+    """Where no heading says deaths, a column such as "indicator" may say it of some rows."""
+    for field in labels:
+        texts = cells[field].texts if len(cells[field].texts) <= 1000 else []
+        meanings = {text: words.fold_heading(text[:200]) for text in texts}
+        deaths = [text for text in texts if words.DEATHS.search(meanings[text])]
+        counts = [text for text in deaths if not words.DERIVED.search(meanings[text])]
+        if len(counts) == 1 or len(deaths) == len(texts) == 1:
+            label = (counts or deaths)[0]
+            reading.guesses.append(
+                f"Deaths are the rows where {field} is {quote(label)} (--where)."
+            )
+            return cells[field].test(label.__eq__)
+        if deaths or (texts and all(map(words.OTHER_MEASURE.search, meanings.values()))):
+            raise reading.error(
+                f"no one label in {field} means a count of deaths: {listing(deaths or texts)}. "
+                f'Choose one with --where "{field.name}=LABEL", or use another file.'
+            )
+    name = words.fold_heading(PurePath(reading.source).stem)
+    if not words.DEATHS.search(name):
+        reading.warnings.append(
+            "Nothing in the table says that its numbers are deaths. Check that."
+        )
+    return np.ones(len(cells), bool)
+
+
+def _unheaded_places(
+    cells: Table, labels: list[Field], place: str | None, wide: bool
+) -> list[Field]:
+    """With no heading for places, take the column that holds the place asked for."""
+    texts = [field for field in labels if field.kind == "text"]
+    if place is not None:
+        for field in texts:
+            if words.fold(place) in map(words.fold, cells[field].texts):
+                return [field]
+    return [field for field in texts if wide and len(cells[field].texts) > 1][:1]
+
+
+def _population(sheet: Sheet, cells: Table, fields: list[Field]) -> Numbers | None:
+    try:
+        return read_headcounts(sheet, cells, fields[0]) if fields else None
+    except InputError as error:
+        if sheet.reading.options.population_column:
+            raise
+        sheet.reading.warnings.append(f"The populations are not used. {error}")
+        return None

@@ -1,0 +1,181 @@
+"""Turn dated counts into reports: so many new deaths in so many days."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epiecon.arrays import Bools, Floats, Ints
+from epiecon.data.deaths.parts import Totals
+from epiecon.data.tables import words
+from epiecon.data.tables.dates import Dates, iso
+from epiecon.data.tables.reading import Reading, counted
+
+_WEEK = 7
+_MONTHS_IN = {"month": 1, "quarter": 3}
+_STRAY_GAP_DAYS = 300
+_FEW_DEATHS = 5
+_NEARBY_WEEKS = ((-2, -1), (-1, 1), (1, 2))
+
+
+class Intervals(NamedTuple):
+    """Reports that follow one another without gap or overlap."""
+
+    last_days: Ints
+    days_covered: Ints
+    deaths: Floats
+    deaths_before: float = 0.0
+
+
+def into_reports(totals: Totals, dates: Dates, reading: Reading) -> Intervals:
+    """Work out the days that each count covers, and the new deaths in them."""
+    _refuse_stray_dates(totals, reading)
+    last_days, spans = _own_days(totals, dates, reading)
+    if totals.cumulative:
+        return _differences(totals, last_days, spans, reading)
+    return _with_absent_days(totals.counts, last_days, spans, dates, reading)
+
+
+def _refuse_stray_dates(totals: Totals, reading: Reading) -> None:
+    """One mistyped year would stretch the series, and put its count where it does not belong."""
+    gaps = np.diff(totals.days)
+    if len(gaps) < 10 or reading.options.absent_days:
+        return
+    for at in np.flatnonzero(gaps > max(_STRAY_GAP_DAYS, 20 * np.median(gaps))):
+        if min(at + 1, len(gaps) - at) <= 3:
+            stray = at if at < 3 else at + 1
+            raise reading.error(
+                f"{iso(totals.days[stray])} lies {gaps[at]:,} days from the other dates. Correct "
+                "its year, or if it is right say what happened between with --absent-days.",
+                int(totals.row_numbers[stray]),
+            )
+
+
+def _own_days(totals: Totals, dates: Dates, reading: Reading) -> tuple[Ints, Ints]:
+    """Return each row's last day, and how many days a row there usually stands for."""
+    days, gaps = totals.days, np.diff(totals.days)
+    months = days.astype("datetime64[D]").astype("datetime64[M]")
+    first_days = _as_days(months)
+    if dates.period == "week":
+        return days + _WEEK - 1, np.full(len(days), _WEEK)
+    if dates.period in _MONTHS_IN:
+        following = _as_days(months + _MONTHS_IN[dates.period])
+        return following - 1, following - days
+    if not len(gaps):
+        return days, np.ones(1, np.int64)
+
+    mark = reading.options.dates_mark
+    if mark is None and dates.field.says(words.START) != dates.field.says(words.END):
+        mark = "start" if dates.field.says(words.START) else "end"
+    following = _as_days(months + 1)
+    step = int(np.bincount(gaps).argmax())
+    if 28 <= step <= 31 and (days == first_days).all() and not totals.cumulative and mark != "end":
+        reading.guesses.append("Each row is a month, dated by its first day (--dates-mark).")
+        return following - 1, following - days
+    if 28 <= step <= 31 and np.ptp(days - first_days) <= 3:
+        spans = np.r_[days[0] - _as_days(months[:1] - 1) - (days - first_days)[0], gaps]
+        spans = np.where(days == following - 1, following - first_days, np.minimum(spans, 31))
+        return days, np.minimum(spans, np.r_[31, gaps])
+
+    # A series can change its rhythm, as when daily reports become weekly.
+    padded = np.r_[gaps[0], gaps[0], gaps, gaps[-1]]
+    before, own, after = padded[:-2], padded[1:-1], padded[2:]
+    usual = np.where((before == after) & np.isin(before, (step, _WEEK)), before, step)
+    spans = np.minimum(own, usual)
+    if step > 1 and reading.options.dates_mark is None and 2 * (gaps == step).sum() > len(gaps):
+        which = "first" if mark == "start" else "last"
+        reading.guesses.append(f"Each row covers {step} days, dated by the {which} (--dates-mark).")
+    if mark != "start":
+        return days, spans
+    spans = np.minimum(np.r_[gaps, step], np.maximum(usual, step))
+    return days + spans - 1, spans
+
+
+def _as_days(months: NDArray[np.datetime64]) -> Ints:
+    return months.astype("datetime64[D]").astype(np.int64)
+
+
+def _differences(totals: Totals, last_days: Ints, spans: Ints, reading: Reading) -> Intervals:
+    known = np.isfinite(totals.counts)
+    if not known.any():
+        return Intervals(last_days, spans, totals.counts)
+    running, last_days = totals.counts[known], last_days[known]
+    deaths = np.diff(running, prepend=0.0)
+    covered = np.r_[spans[known][0], np.diff(last_days)]
+    if (collapses := (running[1:] < running[:-1] / 2) & (deaths[1:] < -20)).any():
+        at = int(collapses.argmax())
+        reading.warnings.append(
+            f"The running total falls from {running[at]:,.0f} to {running[at + 1]:,.0f} on "
+            f"{iso(last_days[at + 1])}. If it was restarted or mistyped, correct the table."
+        )
+    if np.isfinite(totals.first_new) and 0 <= totals.first_new <= running[0]:
+        before, start = float(running[0] - totals.first_new), 0
+        deaths[0] = totals.first_new
+    elif len(deaths) > 1 and running[0] > max(
+        _FEW_DEATHS, 2 * covered[0] * _early_rate(deaths, covered)
+    ):
+        before, start = float(running[0]), 1
+    else:
+        before, start = 0.0, 0
+    if before:
+        reading.guesses.append(
+            f"The running total starts in mid-epidemic: {counted(before, 'death')} came before "
+            f"{iso(last_days[start] - covered[start] + 1)}."
+        )
+    return Intervals(last_days[start:], covered[start:], deaths[start:], before)
+
+
+def _early_rate(deaths: Floats, covered: Ints) -> float:
+    return float(deaths[1:4].sum() / covered[1:4].sum())
+
+
+def _with_absent_days(
+    deaths: Floats, last_days: Ints, spans: Ints, dates: Dates, reading: Reading
+) -> Intervals:
+    """Days with no row are part of the next report, or a report of their own: zero or missing."""
+    gaps = np.r_[spans[0], np.diff(last_days)]
+    absent = gaps - spans
+    if not absent.any():
+        return Intervals(last_days, spans, deaths)
+    choice = reading.options.absent_days
+    if choice:
+        included = (absent > 0) & (choice == "included")
+    else:
+        choice = "zero" if _omits_zeros(deaths, absent > 0) else "missing"
+        by_habit = choice != "zero" and dates.period == "day"
+        included = (absent > 0) & by_habit & _is_habit(last_days, gaps, absent > 0)
+        reads = {"zero": "as having no deaths", "missing": "as unknown, not zero"}
+        for rows, how in ((included, "as included in the next row"), (~included, reads[choice])):
+            if (rows := rows & (absent > 0)).any():
+                at = int(rows.argmax())
+                reading.warnings.append(
+                    f"No row is given for {counted(absent[rows].sum(), 'day')}, starting on "
+                    f"{iso(last_days[at - 1] + 1)}. They are read {how} (--absent-days)."
+                )
+    spans = np.where(included, gaps, spans)
+    holes = np.flatnonzero(gaps > spans)
+    return Intervals(
+        np.insert(last_days, holes, (last_days - spans)[holes]),
+        np.insert(spans, holes, (gaps - spans)[holes]),
+        np.insert(deaths, holes, 0.0 if choice == "zero" else np.nan),
+    )
+
+
+def _omits_zeros(deaths: Floats, after_gap: Bools) -> bool:
+    """A table that lists only the days with deaths has no zero, and gaps where deaths are few."""
+    return not (deaths == 0).any() and np.median(np.nan_to_num(deaths[after_gap], nan=9)) <= 2
+
+
+def _is_habit(days: Ints, gaps: Ints, after_gap: Bools) -> Bools:
+    """Mark the gaps that belong to a way of reporting (never at weekends, or at no fixed rhythm)."""
+    if 2 * after_gap.sum() >= len(gaps) and after_gap.sum() >= 3:
+        return after_gap
+    endings = set(zip(days.tolist(), gaps.tolist(), strict=True))
+    weekly = after_gap & np.array(
+        [
+            any(all((day + _WEEK * n, gap) in endings for n in pair) for pair in _NEARBY_WEEKS)
+            for day, gap in zip(days.tolist(), gaps.tolist(), strict=True)
+        ]
+    )
+    # Where weekends are skipped, so are holidays.
+    return weekly | (after_gap & (gaps <= _WEEK) & (2 * weekly.sum() > after_gap.sum()))

@@ -1,0 +1,79 @@
+"""Sum a grid of counts, with a row for each part of a place and a column for each date."""
+
+import numpy as np
+
+from epiecon.arrays import Bools, Floats, Ints
+from epiecon.data.tables.dates import iso
+from epiecon.data.tables.reading import Reading, counted, quote
+
+_FEW_DATES = 0.2  # of all dates: so many can be merged into the next without losing the shape
+
+
+def sum_new(grid: Floats, days: Ints, names: list[str], reading: Reading) -> Floats:
+    """Add up new deaths. A date is missing only if every part is."""
+    known = np.isfinite(grid)
+    # A part that never lists a zero leaves out its days without deaths.
+    lists_zeros = (grid == 0).any(axis=1) | (known.mean(axis=1) > 1 - _FEW_DATES)
+    absent = ~known & _has_begun(known) & known.any(axis=0) & lists_zeros[:, None]
+    if absent.any():
+        reading.warnings.append(
+            f"{_absences(absent, days, names)} The other rows are added up, so deaths may be too few."
+        )
+    return np.where(known.any(axis=0), np.nansum(grid, axis=0), np.nan)
+
+
+def sum_running_totals(grid: Floats, days: Ints, names: list[str], reading: Reading) -> Floats:
+    """A part that skips a date keeps its deaths: leaving it out would make the total dip."""
+    if len(grid) == 1:
+        return grid[0].copy()
+    known = np.isfinite(grid)
+    latest, upcoming = _carry_forward(grid), _carry_forward(grid[:, ::-1])[:, ::-1]
+    begun, reported = _has_begun(known), known.any(axis=0)
+    total = np.where(reported, np.nansum(latest, axis=0), np.nan)
+
+    ended = begun & np.isnan(upcoming) & (latest > 0) & reported
+    opening = known & ~np.pad(begun[:, :-1], ((0, 0), (1, 0)))
+    opening[:, reported.argmax()] = False
+    for part in np.flatnonzero(ended.any(axis=1)):
+        date = int(ended[part].argmax())
+        heirs = np.flatnonzero(opening[:, date] & (grid[:, date] >= latest[part, date]))
+        if len(heirs) and latest[part, date] > 10:
+            raise reading.error(
+                f"{quote(names[part])} stops and {quote(names[heirs[0]])} starts on "
+                f"{iso(days[date])}. If they are one place, give them one name."
+            )
+    if ended.any():
+        kept = np.nansum(latest[ended.any(axis=1), -1])
+        reading.warnings.append(
+            f"{_absences(ended, days, names)} Parts that stop early keep their last running total "
+            f"({counted(kept, 'death')} in all)."
+        )
+    if (late := opening & (grid > np.maximum(10, 0.05 * total))).any():
+        part, date = np.argwhere(late)[0]
+        reading.warnings.append(
+            f"{quote(names[part])} first appears on {iso(days[date])}, with "
+            f"{counted(grid[part, date], 'death')}; they all count on that date."
+        )
+    if (unsure := begun & ~known & (upcoming != latest) & np.isfinite(upcoming) & reported).any():
+        if unsure.any(axis=0).mean() <= _FEW_DATES:
+            total[unsure.any(axis=0)] = np.nan
+            remedy = "Such a date is merged with the next full one."
+        else:
+            remedy = "It keeps its last running total until it reports again."
+        reading.warnings.append(f"{_absences(unsure, days, names)} {remedy}")
+    return total
+
+
+def _has_begun(known: Bools) -> Bools:
+    return np.logical_or.accumulate(known, axis=1)
+
+
+def _carry_forward(grid: Floats) -> Floats:
+    dates = np.where(np.isfinite(grid), np.arange(grid.shape[1]), 0)
+    return np.take_along_axis(grid, np.maximum.accumulate(dates, axis=1), axis=1)
+
+
+def _absences(absent: Bools, days: Ints, names: list[str]) -> str:
+    date = int(absent.any(axis=0).argmax())
+    name, dates = names[absent[:, date].argmax()], counted(absent.any(axis=0).sum(), "date")
+    return f"A part has no count on {dates}, starting with {quote(name)} on {iso(days[date])}."

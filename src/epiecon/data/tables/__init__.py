@@ -1,0 +1,1 @@
+"""The one reader under every kind of data: text and workbooks, headings, dates and numbers."""

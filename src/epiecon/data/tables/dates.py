@@ -1,0 +1,166 @@
+"""Read a column of dates, settling their spelling from the column as a whole."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from epiecon.arrays import Bools, Ints
+from epiecon.data.tables import words
+from epiecon.data.tables.reading import Reading, quote
+from epiecon.data.tables.spellings import as_date
+from epiecon.data.tables.table import Column, Field
+
+NO_DATE = np.iinfo(np.int64).min
+
+_ORDERS = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
+_PERIODS = ("week", "month", "quarter")
+_MOST_SPELLINGS = 200_000
+_FEWEST_TO_SHOW_A_RHYTHM = 13
+
+
+@dataclass(frozen=True)
+class Dates:
+    """A date for each row, in days since 1970."""
+
+    field: Field
+    column: Column
+    days: Ints  # the first day of the period; NO_DATE where the cell holds none
+    period: str  # "day", "week", "month" or "quarter"
+    order: str = ""  # in words, where it matters
+
+    def take(self, rows: Ints | Bools) -> "Dates":
+        """Keep some rows."""
+        column = Column(self.column.codes[rows], self.column.texts)
+        return Dates(self.field, column, self.days[rows], self.period, self.order)
+
+
+def iso(day: int | np.integer) -> str:
+    """Write days since 1970 as a date."""
+    return str(np.datetime64(int(day), "D"))
+
+
+def read_dates(field: Field, column: Column, reading: Reading) -> Dates:
+    """Take the reading that makes dates of the most cells, or ask if two do equally well."""
+    if len(column.texts) > _MOST_SPELLINGS:  # time stamps, all different
+        column = Column.merging(
+            column.codes, [re.sub(r"[T ]\d\d:\d\d.*", "", text) for text in column.texts]
+        )
+    cells = [as_date(text) for text in column.texts]
+    ways = {
+        order: np.array([c.get("day", c.get("serial", c.get(order, NO_DATE))) for c in cells])
+        for order in _ORDERS
+    }
+    is_period = field.says(words.WEEK) or field.says(words.MONTH)
+    for period in _PERIODS:
+        allowed = (is_period or not text.isdigit() for text in column.texts)  # 200301 is a day
+        ways[period] = np.array(
+            [
+                c.get(period, NO_DATE) if ok else NO_DATE
+                for c, ok in zip(cells, allowed, strict=True)
+            ]
+        )
+    read = {way: int((days != NO_DATE).sum()) for way, days in ways.items()}
+    best = [way for way in ways if read[way] == max(read.values())]
+    if not read[best[0]]:
+        example = next((text for text in column.texts if text), "")
+        raise reading.error(
+            f"{field} holds no dates: it has {quote(example)}. Write dates with their year, such "
+            "as 2020-03-31, or name another column with --date-column."
+        )
+
+    order_matters = any(not np.array_equal(ways["dmy"], ways[order]) for order in _ORDERS)
+    given = reading.options.date_order
+    if best[0] in _PERIODS or (is_period and best[-1] in _PERIODS):
+        way = _choose_period(field, [way for way in best if way in _PERIODS], ways, reading)
+    elif given and order_matters and (given in best or not reading.secondary):
+        way = given
+    else:
+        way = _choose_order(field, column, {o: ways[o] for o in best if o in _ORDERS}, reading)
+
+    days = ways[way]
+    if way in _PERIODS:
+        reading.guesses.append(f"{field} names {'ISO weeks' if way == 'week' else way + 's'}.")
+        return Dates(field, column, days[column.codes], way)
+    if any("serial" in cell for cell in cells):
+        at = next(at for at, cell in enumerate(cells) if "serial" in cell)
+        reading.guesses.append(f"In {field}, {column.texts[at]} is read as {iso(days[at])}.")
+    if order_matters and (ordered := [at for at, cell in enumerate(cells) if way in cell]):
+        _refuse_swapped(field, cells, days, reading)
+        if way != given:
+            reading.guesses.append(
+                f"Dates are {_ORDERS[way]}: {column.texts[ordered[-1]]} is "
+                f"{iso(days[ordered[-1]])} (--date-order)."
+            )
+    return Dates(field, column, days[column.codes], "day", _ORDERS[way] if order_matters else "")
+
+
+def _choose_period(field: Field, best: list[str], ways: dict[str, Ints], reading: Reading) -> str:
+    if len(best) == 1 or field.says(words.WEEK):
+        return best[0]
+    if field.says(words.MONTH) or _span(ways["month"]) > 365:
+        return "month"
+    raise reading.error(
+        f"{field} could hold weeks or months. Head it week or month, or write 2020-W03 for a week."
+    )
+
+
+def _choose_order(field: Field, column: Column, ways: dict[str, Ints], reading: Reading) -> str:
+    # Taking two-digit years for days, or days for years, scatters a series over decades.
+    if "ymd" in ways and len(ways) > 1:
+        year_last = min(_span(days) for order, days in ways.items() if order != "ymd")
+        if 5 * _span(ways["ymd"]) < year_last:
+            return "ymd"
+        if _span(ways["ymd"]) > 5 * year_last:
+            del ways["ymd"]
+    (first, days), *others = ways.items()
+    rivals = [(order, other) for order, other in others if not np.array_equal(days, other)]
+    if not rivals:
+        return first
+    regular = [order for order, each in ways.items() if _is_regular(each)]
+    if len(regular) == 1:
+        return regular[0]
+    second, other = rivals[0]
+    at = int((days != other).argmax())
+    if NO_DATE in (days[at], other[at]):
+        raise reading.error(
+            f"{field} mixes {_ORDERS[first]} and {_ORDERS[second]}: see {quote(column.texts[at])}. "
+            "Write all the dates in one order."
+        )
+    raise reading.error(
+        f"in {field}, {quote(column.texts[at])} could be {iso(days[at])} or {iso(other[at])}. "
+        f"Add --date-order {first} for the first, or --date-order {second} for the second."
+    )
+
+
+def _span(days: Ints) -> int:
+    return int(np.ptp(days[days != NO_DATE]))
+
+
+def _is_regular(days: Ints) -> bool:
+    steps = np.diff(np.unique(days[days != NO_DATE]))
+    if len(steps) + 1 < _FEWEST_TO_SHOW_A_RHYTHM:
+        return False
+    return bool(np.ptp(steps) == 0 or (steps.min() >= 28 and np.ptp(steps) <= 3))
+
+
+def _refuse_swapped(
+    field: Field, cells: list[dict[str, int]], days: Ints, reading: Reading
+) -> None:
+    """A spreadsheet in another locale converts days 1 to 12 wrongly, and leaves the rest as text."""
+    converted = np.array(["day" in cell or "serial" in cell for cell in cells])
+    parts = [iso(day).split("-") for day in days[converted]]
+    if not parts or any(int(day) > 12 for _, _, day in parts):
+        return
+    swapped = days.copy()
+    swapped[converted] = [as_date(f"{year}-{day}-{month}")["day"] for year, month, day in parts]
+
+    def raggedness(each: Ints) -> int:
+        steps = np.diff(np.unique(each[each != NO_DATE]))
+        return int((steps**2).sum())
+
+    if raggedness(swapped) < raggedness(days):
+        raise reading.error(
+            f"{field} mixes text with dates whose day and month seem swapped, as when a spreadsheet "
+            "opens a file from another country. Use the original file, or import the column as text."
+        )

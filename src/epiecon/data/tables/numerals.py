@@ -1,0 +1,112 @@
+"""Read a column of numbers, settling its decimal mark from the column as a whole."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from epiecon.arrays import Bools, Floats, Ints
+from epiecon.data.options import DecimalMark
+from epiecon.data.tables.reading import Reading, quote
+from epiecon.data.tables.spellings import as_number, is_missing
+from epiecon.data.tables.table import Field, Sheet, Table
+from epiecon.errors import InputError
+
+_LARGEST = 1e18
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A column's values: NaN where a cell is missing or unreadable."""
+
+    field: Field
+    table: Table
+    values: Floats
+    unreadable: Bools
+
+    def at(self, rows: Ints, reading: Reading) -> Floats:
+        """Return some rows' values. A fault in other rows, such as another place's, is no bar."""
+        if len(faulty := rows[self.unreadable[rows]]):
+            text = self.table[self.field][faulty[0]]
+            is_number = any(abs(value) < _LARGEST for value in as_number(text) if value is not None)
+            raise reading.error(
+                f"{self.field} is {quote(text)}, "
+                + (
+                    "whose decimal mark is not that of the column. Correct it, or see --decimal-mark."
+                    if is_number
+                    else "which is not a usable number. Correct it, or empty it if it is unknown."
+                ),
+                int(self.table.row_numbers[faulty[0]]),
+            )
+        return self.values[rows]
+
+
+def read_numbers(sheet: Sheet, table: Table, field: Field, *, whole: bool = False) -> Numbers:
+    """Read a column. `whole` says that it counts people, so that 1.164 is suspect."""
+    column, reading = table[field], sheet.reading
+    missing = np.array([is_missing(text) for text in column.texts], bool)
+    both = np.array([as_number(text) for text in column.texts], float).reshape(-1, 2)
+    both[missing | (np.abs(both) >= _LARGEST).any(axis=1)] = np.nan
+    with_point, with_comma = both.T
+    need_point = int((np.isnan(with_comma) & ~np.isnan(with_point)).sum())
+    need_comma = int((np.isnan(with_point) & ~np.isnan(with_comma)).sum())
+    open_to_both = np.abs(with_point - with_comma) > 0
+
+    given = mark = reading.options.decimal_mark
+    if reading.secondary and (need_point or need_comma):
+        mark = None
+    if mark is None and (need_point or need_comma):
+        mark = "point" if need_point >= need_comma else "comma"
+    if mark is None and open_to_both.any():
+        example = column.texts[int(open_to_both.argmax())]
+        mark = _mark_from_context(sheet, example, whole)
+        if mark is None:
+            raise _ambiguity(table, field, open_to_both, reading)
+    values = with_comma if mark == "comma" else with_point
+    if whole and given is None and _look_like_thousands(values):
+        raise _ambiguity(table, field, values % 1 > 0, reading)
+    if given is None and (mark == "comma" or (whole and open_to_both.any())):
+        telling = open_to_both if open_to_both.any() else np.isnan(with_point) & ~np.isnan(values)
+        at = int(telling.argmax())
+        reading.guesses.append(
+            f"In {field}, {column.texts[at]} is read as {values[at]:.12g} (--decimal-mark)."
+        )
+    return Numbers(field, table, values[column.codes], (np.isnan(values) & ~missing)[column.codes])
+
+
+def _mark_from_context(sheet: Sheet, example: str, whole: bool) -> DecimalMark | None:
+    """Take the mark from the other columns or the delimiter, but never to split a person."""
+    marks: set[DecimalMark] = set()
+    for field in sheet.fields[:100]:
+        for point, comma in map(as_number, field.sample if field.kind == "number" else ()):
+            if (point is None) != (comma is None):
+                marks.add("comma" if point is None else "point")
+    if not marks and sheet.delimiter == ",":
+        marks = {"point"}
+    if whole and ("point" if "." in example else "comma") in marks:
+        return None
+    return marks.pop() if len(marks) == 1 else None
+
+
+def _look_like_thousands(values: Floats) -> bool:
+    """Spot 998, 1.164, 1.2: counts whose separator some program has taken for a decimal mark."""
+    fractions = values[values % 1 > 0]
+    if not len(fractions) or fractions.min() < 1 or np.nanmax(values) >= 1000:
+        return False
+    return bool((fractions.round(3) == fractions).all() and (fractions.round(2) != fractions).any())
+
+
+def _ambiguity(table: Table, field: Field, texts: Bools, reading: Reading) -> InputError:
+    rows = texts[table[field].codes]
+    text = table[field][rows.argmax()]
+    if text.endswith("e0"):
+        return reading.error(
+            f"{field} is {text.removesuffix('e0')}, perhaps a count whose thousands separator was "
+            "taken for a decimal mark. Import it again, or add --decimal-mark point if it is right.",
+            table.number_of(rows),
+        )
+    fraction, thousands = ("point", "comma") if "." in text else ("comma", "point")
+    return reading.error(
+        f"{field} is {quote(text)}, which could be thousands or a fraction. Add --decimal-mark "
+        f"{thousands} if it is thousands, or --decimal-mark {fraction} if it is a fraction.",
+        table.number_of(rows),
+    )

@@ -1,0 +1,196 @@
+"""The places in a table: which columns name them, and which rows belong to each."""
+
+from collections import Counter
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cached_property
+
+import numpy as np
+
+from epiecon.arrays import Ints
+from epiecon.data.tables import words
+from epiecon.data.tables.place_names import other_names
+from epiecon.data.tables.reading import Reading, listing, quote
+from epiecon.data.tables.table import Column, Field, Sheet, Table, count_groups, group_numbers
+from epiecon.errors import InputError
+
+_NOT_PLACES = (words.GROUP, words.DEATHS, words.POPULATION, words.OTHER_MEASURE, words.DERIVED)
+_CODE_RANK = len(words.PLACE_KINDS)
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """A place and its rows."""
+
+    name: str
+    rows: Ints
+    field: Field | None = None
+
+
+def _rank(field: Field) -> int | None:
+    """Order columns of places: names from wide to narrow, then codes, then continents."""
+    if field.kind == "date" or any(map(field.says, _NOT_PLACES)) or "type" in field.words.split():
+        return None
+    if field.says(words.CONTINENT):
+        return _CODE_RANK + 1
+    kinds = [rank for rank, kind in enumerate(words.PLACE_KINDS) if field.says(kind)]
+    if field.kind == "number" and (field.words == "area" or any("." in c for c in field.sample)):
+        return _CODE_RANK if "fips" in field.words else None
+    if field.says(words.CODE) or (
+        kinds and (field.kind == "number" or "id" in field.words.split())
+    ):
+        return _CODE_RANK
+    return kinds[0] if kinds else None
+
+
+def is_code(field: Field) -> bool:
+    """Say whether a column only gives other names to places, or gathers them in continents."""
+    return (_rank(field) or 0) >= _CODE_RANK
+
+
+def find_place_fields(sheet: Sheet) -> list[Field]:
+    """Return the columns that name places, from the widest kind to codes."""
+    ranks = {field: rank for field in sheet.fields if (rank := _rank(field)) is not None}
+    fields = sorted(ranks, key=lambda field: ranks[field])[:12]
+    named = sheet.named(sheet.reading.options.place_column, "--place-column")
+    return fields if named is None or named in fields else [named, *fields]
+
+
+class Places:
+    """Finds the rows of places."""
+
+    def __init__(self, sheet: Sheet, table: Table, fields: list[Field]) -> None:
+        self._length = len(table)
+        self._named = sheet.named(sheet.reading.options.place_column, "--place-column")
+        self.columns = {
+            field: column for field in fields if any((column := table[field].as_labels()).texts)
+        }
+        if self._named not in self.columns:
+            self._named = None
+        for field in list(self.columns)[:1]:
+            self.columns[field] = _fill_down(field, self.columns[field], sheet.reading)
+
+    @cached_property
+    def every(self) -> list[Place]:
+        """The places of the widest kind that the table has several of."""
+        fields = [field for field in self.columns if not is_code(field)] or list(self.columns)
+        several = (field for field in fields if sum(map(bool, self.columns[field].texts)) > 1)
+        field = self._named or next(several, fields[0] if fields else None)
+        return [] if field is None else self.in_column(field)
+
+    def in_column(self, field: Field) -> list[Place]:
+        """Return a column's places. Namesakes get their parent's name: "Washington, Oregon"."""
+        column, parents = self.columns[field], self._parents(field)
+        groups = group_numbers(self._length, column.codes, *(parent.codes for parent in parents))
+        order = np.argsort(groups, kind="stable")
+        members = np.split(order, np.flatnonzero(np.diff(groups[order])) + 1)
+        uses = Counter(column[rows[0]] for rows in members)
+        places = []
+        for rows in members:
+            if name := column[rows[0]]:
+                above = [parent[rows[0]] for parent in reversed(parents)] if uses[name] > 1 else []
+                places.append(Place(", ".join(filter(None, [name, *above])), rows, field))
+        return places
+
+    def _parents(self, field: Field) -> list[Column]:
+        """Return the wider columns that tell namesakes apart; not those that this one gathers."""
+        column, fields = self.columns[field], list(self.columns)
+        if is_code(field):
+            return []
+        return [
+            wider
+            for wider in (self.columns[other] for other in fields[: fields.index(field)])
+            if count_groups(self._length, wider.codes, column.codes) > len(wider.texts)
+            and len(wider.texts) > 1
+        ]
+
+    def only(self, reading: Reading, fix: str) -> Place | None:
+        """Return the table's one place, or None if it names none. Ask if it has several."""
+        if not self.columns:
+            return None
+        field = self._named or next(iter(self.columns))
+        places = self.in_column(field)
+        if len(places) > 1:
+            names = listing(place.name for place in places)
+            raise reading.error(f"{field} has {len(places):,} places: {names}. {fix}")
+        return Place(places[0].name, np.arange(self._length), field)
+
+    def find(self, name: str, reading: Reading) -> Place:
+        """Return the place with this name or code in the table, or with another of its names."""
+        fields = [self._named, *filter(is_code, self.columns)] if self._named else [*self.columns]
+        found = [place for field in fields for place in self._match(field, {words.fold(name)})]
+        found = found or [
+            place
+            for field in fields
+            for place in self._match(field, other_names(name, field.words))
+        ]
+        if not found:
+            raise self._unknown(name, reading)
+        best, *others = found
+        if rivals := [place for place in others if not np.isin(place.rows, best.rows).all()]:
+            if rivals[0].field is best.field:
+                names = listing(place.name for place in [best, *rivals])
+                raise reading.error(f"{quote(name)} could be {names}. Give --place one of them.")
+            if rivals[0].field and not is_code(rivals[0].field):
+                raise reading.error(
+                    f"{quote(name)} is one place in {best.field} and another in {rivals[0].field}. "
+                    "Name the column with --place-column."
+                )
+        best = self._by_name(best)
+        if best.name != name or others:
+            reading.guesses.append(f"{quote(name)} is {quote(best.name)} in {best.field}.")
+        return best
+
+    def _match(self, field: Field, names: set[str]) -> list[Place]:
+        texts = {words.fold(text) for text in self.columns[field].texts} - {""}
+        if not any(name in texts or name.startswith(tuple(texts)) for name in names):
+            return []
+        return [
+            place
+            for place in self.in_column(field)
+            if names & {words.fold(place.name), words.fold(self.columns[field][place.rows[0]])}
+        ]
+
+    def _by_name(self, place: Place) -> Place:
+        """Give a place found by its code the name that the same rows have."""
+        if place.field is not None and is_code(place.field):
+            for field, column in self.columns.items():
+                same = np.flatnonzero(column.codes == column.codes[place.rows[0]])
+                if not is_code(field) and column[same[0]] and np.array_equal(same, place.rows):
+                    return Place(column[same[0]], same, field)
+        return place
+
+    def _unknown(self, name: str, reading: Reading) -> InputError:
+        known = {words.fold(t): t for column in self.columns.values() for t in column.texts if t}
+        folded = words.fold(name)
+        near = [other for other in known if len(folded) > 2 and folded in other]
+        near = near or get_close_matches(folded, known, n=3, cutoff=0.7)
+        fix = (
+            f"Did you mean {listing(known[other] for other in near)}?"
+            if near
+            else f"Give --place one of: {listing(place.name for place in self.every)}."
+        )
+        return reading.error(f"there is no place {quote(name)}. {fix}")
+
+    def codes(self, place: Place) -> tuple[str, ...]:
+        """Return the other names that this place's rows, and no others, have in the table."""
+        found = []
+        for field, column in self.columns.items():
+            codes = column.codes[place.rows]
+            own = (codes == codes[0]).all() and self._sizes[field][codes[0]] == len(codes)
+            if own and is_code(field) and not field.says(words.CONTINENT):
+                found.append(column[place.rows[0]])
+        return tuple(dict.fromkeys(code for code in found if code and code != place.name))
+
+    @cached_property
+    def _sizes(self) -> dict[Field, Ints]:
+        return {field: np.bincount(column.codes) for field, column in self.columns.items()}
+
+
+def _fill_down(field: Field, column: Column, reading: Reading) -> Column:
+    """Merged cells leave a name on the first row of each block, and blanks below it."""
+    named = column.test(bool)
+    if not named[0] or named.mean() > 0.5 or named.sum() != len(column.texts) - 1:
+        return column
+    reading.guesses.append(f"An empty cell in {field} repeats the name above it.")
+    return column.take(np.maximum.accumulate(np.where(named, np.arange(len(named)), 0)))

@@ -1,0 +1,53 @@
+"""The record of reading one source: what was asked, what was guessed and what is in doubt."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+from epiecon.data.options import ReadOptions
+from epiecon.errors import InputError
+
+_LONGEST_QUOTE = 60
+_LONGEST_LIST = 12
+
+
+@dataclass
+class Reading:
+    """One source being read."""
+
+    source: str
+    options: ReadOptions
+    # One set of options serves all the files of a command. A secondary file, such as mobility
+    # beside deaths, passes over those that cannot be meant for it.
+    secondary: bool = False
+    guesses: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def error(self, problem: str, row: int | None = None) -> InputError:
+        """Return the error to raise, with the source and row in front."""
+        return InputError(f"{self.source}{'' if row is None else f', row {row}'}: {problem}")
+
+    def fork(self) -> Self:
+        """Return a copy whose further notes are its own."""
+        return replace(self, guesses=list(self.guesses), warnings=list(self.warnings))
+
+    def notes(self) -> tuple[str, ...]:
+        """Return guesses and warnings together, each naming the source."""
+        return tuple(f"{self.source}: {note}" for note in (*self.guesses, *self.warnings))
+
+
+def quote(text: str) -> str:
+    """Quote a user's text, shortened to fit in a message."""
+    return f'"{text}"' if len(text) <= _LONGEST_QUOTE else f'"{text[:_LONGEST_QUOTE]}…"'
+
+
+def listing(texts: Iterable[str]) -> str:
+    """Quote the first few texts, and count the rest."""
+    every = list(texts)
+    shown = ", ".join(quote(text) for text in every[:_LONGEST_LIST])
+    return shown + (f" and {len(every) - _LONGEST_LIST:,} more" if every[_LONGEST_LIST:] else "")
+
+
+def counted(count: float, noun: str) -> str:
+    """Write "1 row" or "2 rows"."""
+    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,227 @@
+"""A table of text. Each column keeps its distinct texts once, so each is parsed once."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from epiecon.arrays import Bools, Ints
+from epiecon.data.tables.reading import Reading, listing, quote
+from epiecon.data.tables.spellings import Kind, kind_of
+from epiecon.data.tables.words import fold, fold_heading
+from epiecon.limits import MAX_DAYS
+
+MAX_ROWS = 20_000_000
+MAX_COLUMNS = MAX_DAYS + 100
+MAX_CELLS = 50_000_000
+SAMPLE_ROWS = 300
+
+Codes = NDArray[np.int32]
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad"))
+
+
+def clean(cell: str) -> str:
+    """Trim a cell of spaces, invisible marks and the wrappers that keep text from a spreadsheet."""
+    cell = (cell if cell.isascii() else cell.translate(_INVISIBLE)).strip(" \t\r\n\x1a").strip()
+    if cell.startswith('="') and cell.endswith('"'):
+        return cell[2:-1]
+    return cell.strip("'") if cell.startswith("'") else cell
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """A column's heading and first cells: enough to tell what it is for."""
+
+    name: str
+    position: int
+    sample: Sequence[str] = ()
+
+    @cached_property
+    def words(self) -> str:
+        """The heading, folded."""
+        return fold_heading(self.name[:200])
+
+    @cached_property
+    def kind(self) -> Kind:
+        """What most of its filled cells look like."""
+        kinds = Counter(map(kind_of, self.sample))
+        del kinds["blank"]
+        return kinds.most_common(1)[0][0] if kinds else "blank"
+
+    def says(self, pattern: re.Pattern[str]) -> bool:
+        """Say whether the heading has one of these words."""
+        return pattern.search(self.words) is not None
+
+    def __str__(self) -> str:
+        return quote(self.name)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """The cell in row i is `texts[codes[i]]`."""
+
+    codes: Codes
+    texts: Sequence[str]
+
+    @classmethod
+    def merging(cls, codes: Codes, texts: Sequence[str]) -> Column:
+        """Make a column from texts that may repeat."""
+        index: dict[str, int] = {}
+        merged = np.array([index.setdefault(text, len(index)) for text in texts], np.int32)
+        return cls(merged[codes], list(index))
+
+    def __getitem__(self, row: int | np.integer) -> str:
+        return self.texts[int(self.codes[row])]
+
+    def test(self, holds: Callable[[str], object]) -> Bools:
+        """Return, for each row, whether something holds of its text."""
+        return np.array([bool(holds(text)) for text in self.texts], bool)[self.codes]
+
+    def take(self, rows: Ints | Bools) -> Column:
+        """Keep some rows, and only the texts that they use."""
+        codes, used = pd.factorize(self.codes[rows])
+        return Column(codes.astype(np.int32), [self.texts[code] for code in used.tolist()])
+
+    def as_labels(self) -> Column:
+        """Give one spelling to texts that differ only in case, accents or punctuation."""
+        spelling = {"": ""}
+        return Column.merging(self.codes, [spelling.setdefault(fold(t), t) for t in self.texts])
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The columns that were asked for, in full."""
+
+    columns: dict[Field, Column]
+    row_numbers: Codes  # as an editor or spreadsheet shows them
+    surplus: Codes  # cells that each row has beyond the headings; negative if it has too few
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    def __getitem__(self, field: Field) -> Column:
+        return self.columns[field]
+
+    def take(self, rows: Ints | Bools) -> Table:
+        """Keep some rows."""
+        if rows.dtype == bool and rows.all():
+            return self
+        columns = {field: column.take(rows) for field, column in self.columns.items()}
+        return Table(columns, self.row_numbers[rows], self.surplus[rows])
+
+    def number_of(self, rows: Bools) -> int:
+        """Return the row number of the first row marked."""
+        return int(self.row_numbers[rows.argmax()])
+
+    def stack(self, fields: Sequence[Field], heading: Field, value: Field) -> Table:
+        """Turn several columns into one of their headings and one of their values."""
+        count = len(fields)
+        offsets = np.cumsum([0, *(len(self[field].texts) for field in fields)], dtype=np.int32)
+        codes = [self[field].codes + at for field, at in zip(fields, offsets, strict=False)]
+        texts = [text for field in fields for text in self[field].texts]
+        which = np.repeat(np.arange(count, dtype=np.int32), len(self))
+        stacked = set(fields)
+        columns = {
+            field: Column(np.tile(column.codes, count), column.texts)
+            for field, column in self.columns.items()
+            if field not in stacked
+        }
+        columns[heading] = Column.merging(which, [field.name for field in fields])
+        columns[value] = Column.merging(np.concatenate(codes), texts)
+        return Table(columns, np.tile(self.row_numbers, count), np.tile(self.surplus, count))
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A table whose headings are known and whose rows are yet to be read."""
+
+    reading: Reading
+    fields: list[Field]
+    read: Callable[[list[Field]], Table]
+    delimiter: str | None = None  # None for a workbook or DataFrame
+    has_header: bool = True
+
+    def headings(self) -> str:
+        """List the headings, for a message."""
+        return listing(field.name for field in self.fields)
+
+    def named(self, name: str | None, flag: str, *, own: bool = False) -> Field | None:
+        """Find the column that an option names, by heading or by number from 1.
+
+        `own` says that the option can be meant for no other file of the command.
+        """
+        if name is None:
+            return None
+        strict = own or not self.reading.secondary
+        found = (
+            [field for field in self.fields if field.name == name]
+            or [field for field in self.fields if fold(field.name) == fold(name)]
+            or [field for field in self.fields if strict and str(field.position + 1) == name]
+        )
+        if len(found) > 1:
+            numbers = " or ".join(str(field.position + 1) for field in found[:5])
+            raise self.reading.error(
+                f"several columns are headed {quote(name)}. Give {flag} a number: {numbers}."
+            )
+        if not found and strict:
+            raise self.reading.error(
+                f"{flag} names {quote(name)}, which is not a column. Use one of: {self.headings()}."
+            )
+        return found[0] if found else None
+
+    def load(self, fields: Iterable[Field]) -> Table:
+        """Read some columns in one pass, and keep the rows that --where asks for."""
+        wanted: dict[tuple[Field, bool], list[str]] = {}
+        for condition in self.reading.options.where:
+            name, _, value = condition.partition("=")
+            if field := self.named(name.removesuffix("!").strip(), "--where"):
+                wanted.setdefault((field, not name.endswith("!")), []).append(value.strip())
+        table = self.read(list(dict.fromkeys([*fields, *(field for field, _ in wanted)])))
+        if not len(table):
+            raise self.reading.error(
+                "there are headings but no rows. Check that the file is whole."
+            )
+        keep = np.ones(len(table), bool)
+        for (field, equal), values in wanted.items():
+            folded = [fold(text) for text in table[field].texts]
+            if unknown := [value for value in values if fold(value) not in folded]:
+                raise self.reading.error(
+                    f"--where names {listing(unknown)}, which {field} never holds. "
+                    f"Use one of: {listing(table[field].texts)}."
+                )
+            keep &= np.isin(folded, [fold(value) for value in values])[table[field].codes] == equal
+        if not keep.any():
+            raise self.reading.error("no row meets every --where. Leave one out.")
+        return table.take(keep)
+
+
+def group_numbers(length: int, *keys: Codes | Ints) -> Ints:
+    """Number the distinct combinations of some keys from 0, in order of appearance."""
+    groups = np.zeros(length, np.int64)
+    if length:
+        for key in keys:
+            offset = key.astype(np.int64) - int(key.min())
+            groups = pd.factorize(groups * (int(offset.max()) + 1) + offset)[0].astype(np.int64)
+    return groups
+
+
+def count_groups(length: int, *keys: Codes | Ints) -> int:
+    """Count the distinct combinations of some keys."""
+    return int(group_numbers(length, *keys).max(initial=-1)) + 1
+
+
+def require_size(rows: int, columns: int, reading: Reading) -> None:
+    """Refuse a table that is beyond the limits."""
+    if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
+        raise reading.error(
+            f"the table is beyond the limit of {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns or "
+            f"{MAX_CELLS:,} cells in use. Keep only the part you need."
+        )

@@ -1,0 +1,130 @@
+"""What headings and labels mean, in the main European languages.
+
+Patterns match folded text: lower case, no accents, one space between words.
+"""
+
+import re
+import unicodedata
+
+_UNACCENTED = str.maketrans({"ø": "o", "ł": "l", "ı": "i", "æ": "ae", "đ": "d", ".": "", "'": ""})
+_WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)|(?<=\d)(?=[A-Za-z])|\.")
+
+
+def unaccented(text: str) -> str:
+    """Return text in lower case and without accents."""
+    if text.isascii():
+        return text.lower()
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def fold(text: str) -> str:
+    """Return what is left of a name without case, accents, punctuation or leading zeros."""
+    folded = " ".join(re.findall(r"[^\W_]+|[%+<>≤≥]", unaccented(text).translate(_UNACCENTED)))
+    return (folded.lstrip("0") or "0") if folded.isdigit() else folded
+
+
+def fold_heading(heading: str) -> str:
+    """Fold a heading, also splitting it where camelCase, digits or full stops join its words."""
+    return fold(_WORD_BREAK.sub(" ", heading))
+
+
+def _any_of(words: str) -> re.Pattern[str]:
+    """Match any whole word listed. A star stands for any letters, an underscore for a space."""
+    choices = (word.replace("*", r"\w{0,30}").replace("_", " ?") for word in words.split())
+    return re.compile(rf"(?<!\w)(?:{'|'.join(choices)})(?!\w)")
+
+
+DEATHS = _any_of(
+    "*death* dead died deceased fatalities tote toten *todesf* *gestorben* verstorben* sterbef* "
+    "deces* decedes dc morts? morti mortes mortos muert* fallecid* fallecimientos defunc* deceduti "
+    "obitos? overled* overlijdens sterfgevallen doden avlid* dod[ae] dodsfall? zgon* zmarl* umrti* "
+    "kuolle* kuolem* halal* halott* elhunyt* olum* vefat смерт* умер* померл* θανατ*"
+)
+DERIVED = _any_of(
+    "(?:per|pro|par|por|pour|je)(?!_(?:day|week|date|tag|woche|jour|semaine|dia|giorno|dag)) "
+    "*rate rates ratio percent* pct % share avg average* mean ma smooth* rolling moving trend "
+    "(?:7|14|seven)_(?:d|days?|tage*|j|jours|dias|giorni) 100_k 100_000 *million* thousands? "
+    "capita excess expected predicted lower upper log taux moyenne tasa taxa tasso media promedio "
+    "*mittel* *schnitt inzidenz gemiddeld*"
+)
+OTHER_MEASURE = _any_of(
+    "*cases? confirmed positiv* infect* infiz* recover* *tests? tested hospitali* admissions icu "
+    "vaccin* active falle faelle fall genesen* cas casos casi contagi* guariti tamponi gevallen "
+    "lat latitude long lon longitude km density gdp index median"
+)
+PERCENT = _any_of("% percent* pct prozent pourcent* porcent* procent*")
+PLAIN_VALUE = _any_of(
+    "values? counts? number n total sum obs daily new cumulative wert anzahl valeur nombre valor "
+    "valore numero aantal antal column_\\d+"
+)
+CUMULATIVE = _any_of("cum cumul* cumsum kumul* ac+umul* running to_date so_far skumul* всего")
+TOTAL = _any_of("total* tot totaal *gesamt* summe")
+NEW = _any_of(
+    "new* daily weekly monthly incid* increase increment* change neue? taglich* taeglich* "
+    "nouveaux? quotidien* nuev[oa]s diari[oa]s? nuovi giornalier[io] nov[oa]s nieuwe? nya nye nowe"
+)
+POPULATION = _any_of(
+    "population pop popul popestimate inhabitants residents einwohner* bevo*lkerung habitant* "
+    "poblacion populacao popolazione abitanti inwoners bevolking befolkning ludnosc население"
+)
+NOT_A_HEADCOUNT = _any_of("density dichte densite densidad per % percent* share growth rate urban")
+
+DATE = _any_of(
+    "date* *datum* data fecha dato day tag jour dia giorno dag dzien den paiva* tarih time* period* "
+    "week* *woche kw semaine semana settimana vecka uge month monat mois mes mese quarter дата "
+    "ημερομηνια"
+)
+YEAR = _any_of("(?:iso_)?year yr jahr annee an ano anno jaar ar rok год")
+MONTH = _any_of("month monat mois mes mese maand manad miesiac месяц")
+DAY = _any_of("day day_of_month tag jour dia giorno dag dzien день")
+WEEK = _any_of(
+    "(?:iso_|epi_)?week(?:_(?:number|no))? wk *woche kw semaine semana settimana vecka uge tydzien"
+)
+START = _any_of("start* begin* commencing from week_of *beginn debut inicio inizio von")
+END = _any_of("end ending ended *ende fin fine bis")
+
+# From the widest kind of place to the narrowest; a heading is of the first kind that it matches.
+PLACE_KINDS = (
+    _any_of("countr* nation land staat pays pais paese stato nazione kraj страна"),
+    _any_of("location place entity geo geography jurisdiction territory ort lieu lugar ^name$"),
+    _any_of("state* bundesland estado uf ccaa comunidad* [ck]anton wojewodztwo"),
+    _any_of("region* regiao area* gebiet zone регион"),
+    _any_of("provin* depart* dep dipartimento"),
+    _any_of("county district* admin_2 *kreis bezirk distrito"),
+    _any_of("city town borough municip* stadt gemeinde gemeente commune comune ville ciudad"),
+)
+CONTINENT = _any_of("continent* kontinent who_region")
+CODE = _any_of("code codice codigo iso *fips geo_id nuts abbr* combined_key")
+GROUP = _any_of(
+    "age ages agegroup *alter alters* edad* eta idade etaria leeftijd* alder* wiek sex sexe sexo "
+    "sesso gender geschlecht geslacht kon plec race ethnic* hospital setting "
+    "(?:place|location)_of_death"
+)
+AGE = _any_of("age ages agegroup *alter alters* edad* eta idade etaria leeftijd* alder* wiek")
+PERSON = _any_of(
+    "source target from to src dst i j u v a b ego alter first second id *node* person* "
+    "individual* agent* user* contact* participant* quelle ziel von nach origen destino"
+)
+
+# Labels of rows, rather than headings.
+TOTAL_LABEL = _any_of(
+    "*total totals totale* totaal totalt totaux *gesamt* *summe sum suma somme all(?!_other*) alle "
+    "tous toutes ensemble todos todas tutti both ambos overall national nationwide razem ogolem "
+    "celkem world global всего итого"
+)
+WHOLE_LABEL = re.compile(
+    rf"(?:grand )?(?:{TOTAL_LABEL.pattern})(?: (?:ages?|sexes|persons|regions|groups|general))?|t"
+)
+AGGREGATE_LABEL = re.compile(
+    r"africa|asia|europe|oceania|(?:north|south) america|european union.*|eu(?: ?\d\d.*| eea.*)?"
+    r"|.* income(?: countries)?|.* excl .*"
+)
+
+_HEADINGS = (DEATHS, DATE, YEAR, POPULATION, CODE, GROUP, OTHER_MEASURE, *PLACE_KINDS)
+
+
+def is_known_heading(heading: str) -> bool:
+    """Say whether a text holds a word that headings use."""
+    words = fold_heading(heading)
+    return any(pattern.search(words) for pattern in _HEADINGS)

@@ -1,0 +1,113 @@
+"""Workbooks (xlsx, xlsb, xls, ods), read within limits on size, memory and time."""
+
+import io
+import json
+import lzma
+import subprocess
+import sys
+import time
+import zipfile
+import zlib
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from typing import NamedTuple
+
+import psutil
+
+from epiecon.data.tables import workbook_process
+from epiecon.data.tables.delimited import Text
+from epiecon.data.tables.reading import Reading
+from epiecon.data.tables.table import MAX_CELLS
+from epiecon.errors import InputError
+from epiecon.limits import MAX_UNPACKED_WORKBOOK_BYTES, MEGABYTE
+
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_DAMAGED = "the workbook is damaged or cut short. Save it again, as xlsx or CSV."
+
+# What the parser may use: a fixed allowance, and more in step with the unpacked size.
+_BASE_BYTES, _BYTES_PER_BYTE = 300 * MEGABYTE, 30
+_BASE_SECONDS, _SECONDS_PER_MEGABYTE = 30.0, 2.0
+
+
+class Worksheet(NamedTuple):
+    """A sheet that has cells."""
+
+    name: str
+    visible: bool
+    text: Text
+
+
+def is_workbook(content: bytes) -> bool:
+    """Tell a workbook by its first bytes, since its name may mislead."""
+    return content.startswith((_ZIP, _OLE))
+
+
+def read_workbook(content: bytes, reading: Reading) -> list[Worksheet]:
+    """Return a workbook's sheets as delimited text."""
+    size = _unpacked_size(content, reading) if content.startswith(_ZIP) else len(content)
+    if size > MAX_UNPACKED_WORKBOOK_BYTES:
+        raise reading.error(
+            f"the workbook unpacks to {size / MEGABYTE:,.0f} MB, and the limit is "
+            f"{MAX_UNPACKED_WORKBOOK_BYTES / MEGABYTE:,.0f} MB. Save the sheet you need as CSV."
+        )
+    code, output, complaint = _parse(content, size)
+    if code == workbook_process.LOCKED:
+        raise reading.error("the workbook has a password. Save a copy without one.")
+    if code == workbook_process.TOO_LARGE or b"memory allocation" in complaint:
+        raise reading.error(
+            "a sheet spans far more cells than the workbook holds, or than the limit of "
+            f"{MAX_CELLS:,}. Delete stray cells far from the table, or save it as CSV."
+        )
+    if code:
+        raise reading.error(_DAMAGED)
+    return [
+        Worksheet(name, visible, Text(text.encode(errors="replace"), "utf-8", ",", True))
+        for name, visible, text in json.loads(output)
+    ]
+
+
+def _unpacked_size(content: bytes, reading: Reading) -> int:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if not any(name.startswith(("xl/", "content.xml")) for name in archive.namelist()):
+                raise reading.error("this is an archive, not a workbook. Unpack the table first.")
+            size = sum(member.file_size for member in archive.infolist())
+            # The checksums also expose a part that is larger than it claims.
+            if size <= MAX_UNPACKED_WORKBOOK_BYTES and archive.testzip() is not None:
+                raise zipfile.BadZipFile
+            return size
+    except InputError:
+        raise
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        lzma.LZMAError,
+        EOFError,
+        OSError,
+        OverflowError,
+        RuntimeError,
+        ValueError,
+    ):
+        raise reading.error(_DAMAGED) from None
+
+
+def _parse(content: bytes, size: int) -> tuple[int, bytes, bytes]:
+    most_bytes = _BASE_BYTES + _BYTES_PER_BYTE * size
+    deadline = time.monotonic() + _BASE_SECONDS + _SECONDS_PER_MEGABYTE * size / MEGABYTE
+    command = [sys.executable, "-P", workbook_process.__file__, str(most_bytes), str(MAX_CELLS)]
+    pipe = subprocess.PIPE
+    with (
+        subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe) as process,
+        ThreadPoolExecutor(1) as thread,
+    ):
+        talking = thread.submit(process.communicate, content)
+        try:
+            while not wait([talking], timeout=0.05).done:
+                if time.monotonic() > deadline:
+                    return workbook_process.DAMAGED, b"", b""
+                with suppress(psutil.Error):  # only Linux lets the process cap itself
+                    if psutil.Process(process.pid).memory_info().rss > most_bytes:
+                        return workbook_process.TOO_LARGE, b"", b""
+        finally:
+            process.kill()
+        return process.returncode, *talking.result()
