@@ -99,7 +99,7 @@ def fit(
     )
     if write_scenario:
         result.write_scenario(write_scenario, force=force)
-    tell_repairs(result.repairs["date"].dt.date.tolist(), result.repairs["detail"].tolist())
+    tell_repairs(result)
     deliver(result, format, out, _print)
     if write_scenario:
         tell(
@@ -107,12 +107,13 @@ def fit(
         )
 
 
-def tell_repairs(dates: list[object], details: list[str]) -> None:
-    """List the first repairs on stderr. The report lists them all."""
-    for date, detail in list(zip(dates, details, strict=True))[:_MOST_REPAIRS]:
-        tell(f"Repair ({date}): {detail}")
-    if len(dates) > _MOST_REPAIRS:
-        tell(f"Repairs: {len(dates) - _MOST_REPAIRS:,} more are listed in the report.")
+def tell_repairs(result: Fit) -> None:
+    """List the repairs on stderr, or those that move most deaths. The report lists them all."""
+    repairs = result.repairs
+    for row in repairs.nlargest(_MOST_REPAIRS, "deaths").sort_index().to_dict("records"):
+        tell(f"Repair ({row['date']:%Y-%m-%d}): {row['detail']}")
+    if len(repairs) > _MOST_REPAIRS:
+        tell(f"Repairs: {len(repairs) - _MOST_REPAIRS:,} more are listed in the report.")
 
 
 def print_block(table: Table) -> None:

@@ -172,16 +172,15 @@ def _undo_falls(reports: Reports) -> None:
 
 
 def _take_back(reports: Reports, report: int, owed: float) -> str:
-    """Remove deaths in proportion from the earliest span that holds enough; say which."""
+    """Remove deaths in proportion from earlier reports or, if they hold too few, from all."""
     deaths = reports.deaths
-    for end, span in ((report, "earlier reports"), (len(deaths), "all reports")):
-        held = reports.deaths_before + np.nansum(np.maximum(deaths[:end], 0))
-        if held > owed:
-            break
+    so_far = reports.deaths_before + np.append(0, np.nancumsum(np.maximum(deaths, 0)))
+    end, span = (report, "earlier") if so_far[report] > owed else (len(deaths), "all")
+    held = so_far[end]
     kept = max(0.0, 1 - owed / held) if held else 0.0
     deaths[:end] = np.where(deaths[:end] > 0, deaths[:end] * kept, deaths[:end])
     reports.deaths_before *= kept
-    return f"{span} in proportion"
+    return f"{span} reports in proportion"
 
 
 def _join_pauses(reports: Reports) -> None:

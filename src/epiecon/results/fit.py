@@ -50,7 +50,7 @@ class Fit(Result):
 
     @property
     def latest(self) -> dict[str, Any]:
-        """The fitted total, and the estimates on the last date that deaths inform (or the first)."""
+        """The fitted total, and the estimates on the last date that deaths inform."""
         row = self.summary.iloc[max(0, int(self.summary["informed"].sum()) - 1)]
         names = ("r", "r_low", "r_high", "infections", "infections_low", "infections_high")
         estimates = {name: float(row[name]) for name in (*names, "infected_share")}
@@ -68,7 +68,7 @@ class Fit(Result):
         if self.scenario_text is None:
             reasons = [text for text in self.warnings if text.startswith("No scenario")]
             raise InputError(
-                f"{reasons[0]} Check the population and the fatality rate, or use an earlier --until."
+                f"{reasons[0]} Check the population and the fatality rate."
                 if reasons
                 else "The exact method says nothing of the last days, so no scenario can start "
                 "from it. Use the default method."

@@ -31,7 +31,8 @@ def fittable(series: DeathSeries, population: int, disease: Disease) -> DeathSer
     known = np.flatnonzero(~np.isnan(series.deaths))
     if not len(known) or np.nansum(series.deaths) < 1:
         raise InputError(
-            f"{named(series)}: there are no new deaths to fit. Check the place, the column and --until."
+            f"{named(series)}: there are no new deaths to fit. "
+            "Check the place, the column and --until."
         )
     require_room(
         series, series.reported_deaths / disease.infection_fatality_rate, population, disease
@@ -40,8 +41,9 @@ def fittable(series: DeathSeries, population: int, disease: Disease) -> DeathSer
     days = series.days_covered[kept]
     if days.sum() > MAX_DAYS:
         raise InputError(
-            f"{named(series)}: the deaths span {days.sum():,} days, from {series.dates[known[0]]} to "
-            f"{series.dates[known[-1]]}, and the limit is {MAX_DAYS:,}. Check the first and last dates."
+            f"{named(series)}: the deaths span {days.sum():,} days, and the limit is "
+            f"{MAX_DAYS:,}. Check the first and last dates, {series.dates[known[0]]} and "
+            f"{series.dates[known[-1]]}."
         )
     return replace(series, dates=series.dates[kept], days_covered=days, deaths=series.deaths[kept])
 
@@ -51,8 +53,8 @@ def require_enough(series: DeathSeries, reports: Reports) -> None:
     known = ~np.isnan(reports.deaths)
     if (days := int(reports.days[known].sum())) < _FEWEST_DAYS or known.sum() < 2:
         raise InputError(
-            f"{named(series)}: a trend needs at least two reports over {_FEWEST_DAYS} days, and this "
-            f"has {known.sum():,} over {days:,}. Use a longer series, or a later --until."
+            f"{named(series)}: a trend needs at least two reports over {_FEWEST_DAYS} days, and "
+            f"this has {known.sum():,} over {days:,}. Use a longer series, or a later --until."
         )
     if not np.nansum(reports.deaths) > 0:
         raise InputError(

@@ -5,6 +5,7 @@ import pandas as pd
 
 from epiecon.analysis.inference.checks import require_enough
 from epiecon.analysis.inference.stages import Stages
+from epiecon.arrays import Floats
 from epiecon.data.death_series import DeathSeries
 from epiecon.data.repair import WEEK, as_reported
 from epiecon.models.augmented_seir.calibration import course_of, rates_of
@@ -32,7 +33,7 @@ def invert_exactly(
     long_stages = max(course.onset_rate, course.silent_exit_rate, course.ill_exit_rate) <= 1
     inferred = invert(deaths / population, rates, 0.0, euler=long_stages)
 
-    def shown(values: np.ndarray) -> np.ndarray:  # type: ignore[type-arg]
+    def shown(values: Floats) -> Floats:
         return np.pad(values[lead:], (0, LOOK_AHEAD_DAYS), constant_values=np.nan)
 
     r = effective_r(rates, inferred.transmission, inferred.susceptible, 0.0)
@@ -56,7 +57,7 @@ def invert_exactly(
     if not len(negative):
         return table, []
     return table, [
-        f"The exact inversion gives negative infections or stocks on {len(negative):,} of the days, "
-        f"first on {reports.calendar[negative[0]]}. No epidemic has these smoothed deaths, so do "
-        "not quote its R. The default method cannot go negative."
+        f"The exact inversion gives negative infections or stocks on {len(negative):,} of the "
+        f"days, first on {reports.calendar[negative[0]]}. No epidemic has these smoothed deaths, "
+        "so do not quote its R. The default method cannot go negative."
     ]

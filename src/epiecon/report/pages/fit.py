@@ -65,8 +65,8 @@ class FitPage(Page[Fit]):
             ]
         return [
             *told,
-            f"The fit has {result.fitted_deaths:,.0f} deaths, against {result.reported_deaths:,.0f} "
-            "reported.",
+            f"The fit has {result.fitted_deaths:,.0f} deaths, against "
+            f"{result.reported_deaths:,.0f} reported.",
         ]
 
     def charts(self) -> Mapping[str, Callable[[], Chart]]:

@@ -1,0 +1,267 @@
+"""What other policies would have changed in one place's history."""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property, partial
+from typing import Any
+
+import pandas as pd
+
+from epiecon.models.registry import built_in
+from epiecon.report.about import policies_table, provenance, warnings_section
+from epiecon.report.blocks import Block, Cell, Chart, Key, Panel, Section, Table
+from epiecon.report.numbers import count, money, number
+from epiecon.report.page import Page
+from epiecon.report.pages.fit import FitPage, date_axis, method_blocks, repair_blocks
+from epiecon.report.plots import Axis, Bar, Series, bars, lines
+from epiecon.report.plots.axes import as_floats
+from epiecon.report.theme import INK, PALETTE, policy_keys
+from epiecon.report.words import on_date, quoted, sentence
+from epiecon.results.counterfactual import Counterfactual
+from epiecon.scenario.levers import NO_POLICY
+
+_HAPPENED = Key("As it happened", INK, symbol="line", dash=(5, 3))
+_PATH_ALONE = "The other path alone"
+_MOST_PANELS = 12
+_PARTS = (
+    ("value_of_deaths_avoided", 1, Key("Lives", "#332288")),
+    ("output_gained", 1, Key("Output", "#56b4e9")),
+    ("programme_cost", -1, Key("Programme", "#e69f00")),
+)
+_PRICES = {
+    "gdp": "Output a year",
+    "value_of_life": "Cost put on one death",
+    "cost_per_test": "One test",
+    "cost_per_quarantine_day": "A day of confinement, besides wages",
+    "tracing_programme_cost": "A tracing programme",
+}
+
+
+class CounterfactualPage(Page[Counterfactual]):
+    """The answer is the change that would have gained most."""
+
+    def title(self) -> str:
+        return f"{self.result.fit.place}: what might have been"
+
+    def subtitle(self) -> str:
+        fit, path = self.result.fit, self.result.other_path
+        told = (
+            f"The history to {on_date(fit.series['date'].iloc[-1])}, with "
+            f"{count(fit.fitted_deaths)} deaths, replayed"
+        )
+        return f"{told} on another path: {path}" if path else f"{told} under other policies"
+
+    def headline(self) -> list[str]:
+        rows = [row for row in self._rows if row["status"] == "ok"]
+        if not rows:
+            return ["The model can replay none of these policies."]
+        best = max(rows, key=lambda row: row["net_gain"])
+        safest = max(rows, key=lambda row: row["deaths_avoided"])
+        told = [self._effect(best)]
+        value = money(self.result.scenario.economy.value_of_life, self._currency)
+        gains = best["net_gain"] >= 0
+        rank = f", the {'largest' if gains else 'smallest'} of those tried" * (len(rows) > 1)
+        told.append(
+            f"At {value} a life, that is a net {'gain' if gains else 'loss'} of "
+            f"{money(abs(best['net_gain']), self._currency)}{rank}."
+        )
+        told += [
+            self._effect(row) for row in rows if row["policy"] == NO_POLICY and row is not best
+        ]
+        if safest["deaths_avoided"] > max(0, best["deaths_avoided"]) + 0.5:
+            most = count(safest["deaths_avoided"])
+            told.append(f"{self._name(safest)} avoids most deaths: {most}.")
+        told.append("Behaviour is held fixed: nobody reacts to the replay’s fewer or more deaths.")
+        return told
+
+    def charts(self) -> Mapping[str, Callable[[], Chart]]:
+        own: dict[str, Callable[[], Chart]] = {}
+        if self._replayed:
+            own = {"deaths": self._deaths, "gains": self._gains, "daily_deaths": self._daily}
+        if self.result.contacts is not None:
+            own["contacts"] = partial(_contacts, self.result.contacts)
+        fitted = FitPage(self.result.fit).charts()
+        return own | {f"fitted_{name}": draw for name, draw in fitted.items()}
+
+    def sections(self) -> list[Section]:
+        result, charts = self.result, self.charts()
+
+        def drawn(*names: str) -> list[Block]:
+            return [charts[name]() for name in names if name in charts]
+
+        own = [f"{row['key'].name}: {text}" for row in self._rows for text in row["warnings"]]
+        tried: list[Block] = [policies_table(result.scenario)] if result.scenario.policies else []
+        return [
+            Section("What would have changed", [self.overview(), *drawn("deaths", "gains")]),
+            Section("Day by day", drawn("daily_deaths")),
+            Section("What was tried", [*tried, *drawn("contacts")]),
+            warnings_section([*result.warnings, *own]),
+            Section("The fitted history", drawn("fitted_deaths", "fitted_infections", "fitted_r")),
+            Section("Repairs made", repair_blocks(result.repairs)),
+            Section("Method", [*method_blocks("smooth", result.fit.disease), self._prices()]),
+            provenance(result, [built_in("augmented_seir").citation]),
+        ]
+
+    def overview(self, *, in_one_line: bool = False) -> Table:
+        """A row for each change. In one line, only deaths avoided show their interval."""
+        price = partial(money, currency=self._currency, short=True)
+        people = partial(count, short=True)
+        columns = {
+            "Deaths avoided": ("deaths_avoided", people),
+            "Output gained": ("output_gained", price),
+            "Programme cost": ("programme_cost", price),
+            "Net gain": ("net_gain", price),
+        }
+        rows: list[list[str | Cell | Key]] = []
+        for row in self._rows:
+            cells = [Cell("unavailable", style="quiet")] + [Cell("")] * 3
+            if row["status"] == "ok":
+                cells = [_with_ends(row, name, write) for name, write in columns.values()]
+            if in_one_line and cells[0].note:
+                cells[0] = Cell(f"{cells[0].text} ({cells[0].note})")
+            rows.append([row["key"], *cells])
+        notes = [
+            "Ranges are 90% intervals for the noise in the deaths alone. The programme is tests, "
+            "quarantine and tracing. Net gain is lives, at their value, plus output, less that.",
+            *(sentence(f"{row['policy']}: {row['reason']}") for row in self._rows if row["reason"]),
+        ]
+        return Table(["Policy", *columns], rows, caption=" ".join(notes))
+
+    @property
+    def _currency(self) -> str:
+        return self.result.scenario.economy.currency
+
+    @cached_property
+    def _rows(self) -> list[dict[Any, Any]]:
+        """The changes tried, each with its `key`. The history itself is not one."""
+        keys = policy_keys(self.result.summary["policy"])
+        keys[NO_POLICY] = keys[NO_POLICY]._replace(name=_PATH_ALONE)
+        return [
+            row | {"key": keys[row["policy"]]}
+            for row in self.result.summary.to_dict("records")
+            if row["policy"] != NO_POLICY or self.result.other_path
+        ]
+
+    @property
+    def _replayed(self) -> list[dict[Any, Any]]:
+        return [row for row in self._rows if row["status"] == "ok"]
+
+    def _name(self, row: Mapping[Any, Any]) -> str:
+        if row["policy"] == NO_POLICY:
+            return _PATH_ALONE
+        return quoted(row["policy"]) + " on the other path" * bool(self.result.other_path)
+
+    def _effect(self, row: Mapping[Any, Any]) -> str:
+        sign = 1 if row["deaths_avoided"] >= 0 else -1
+        low, high = sorted(sign * row[f"deaths_avoided_{end}"] for end in ("low", "high"))
+        ends = f" ({count(low)} to {count(high)})" * (count(low) != count(high))
+        output, cost = row["output_gained"], row["programme_cost"]
+        programme = (
+            f", {'at a programme cost of' if cost > 0 else 'with programme savings of'} "
+            f"{money(abs(cost), self._currency)}"
+        )
+        return (
+            f"{self._name(row)} would have {'avoided' if sign > 0 else 'added'} "
+            f"{count(sign * row['deaths_avoided'])} deaths{ends} and "
+            f"{'gained' if output >= 0 else 'lost'} {money(abs(output), self._currency)} of output"
+            f"{programme * bool(cost)}."
+        )
+
+    def _deaths(self) -> Chart:
+        history, paths = self.result.history, self.result.paths
+        days = as_floats(history["date"])
+        happened = self.result.fit.deaths_before + history["deaths"].cumsum()
+        drawn = [
+            Series(
+                row["key"].name,
+                days,
+                own["dead"],
+                row["key"].colour,
+                own["dead_low"],
+                own["dead_high"],
+            )
+            for row in self._replayed
+            for own in [paths.sel(policy=row["policy"])]
+        ]
+        drawn.append(Series(_HAPPENED.name, days, happened, INK, dash=_HAPPENED.dash))
+        spec = lines(drawn, date_axis(history), Axis("Deaths so far"), height=260)
+        legend = [_HAPPENED, *(row["key"] for row in self._replayed)]
+        return Chart("Deaths under each change", [Panel(spec)], "Bands are 90% intervals.", legend)
+
+    def _daily(self) -> Chart:
+        history, shown = self.result.history, self._replayed[:_MOST_PANELS]
+        days, deaths = as_floats(history["date"]), self.result.paths["deaths"]
+        happened = Series(
+            _HAPPENED.name, days, history["deaths"], INK, dash=_HAPPENED.dash, width=1.2
+        )
+        y = Axis(domain=(0, 1.05 * max(float(deaths.max()), history["deaths"].max())))
+        panels = [
+            Panel(lines([happened, own], date_axis(history), y, height=130), key)
+            for row in shown
+            for key in [row["key"]]
+            for own in [Series(key.name, days, deaths.sel(policy=row["policy"]), key.colour)]
+        ]
+        caption = f"The first {len(shown)} are shown." * (len(shown) < len(self._replayed))
+        return Chart("Deaths a day", panels, caption, [_HAPPENED], columns=min(2, len(panels)))
+
+    def _gains(self) -> Chart:
+        price = partial(money, currency=self._currency)
+        rows = [
+            Bar(
+                row["key"],
+                [
+                    (sign * row[name], key.colour, f"{key.name}: {price(sign * row[name])}")
+                    for name, sign, key in _PARTS
+                ],
+                f"net {price(row['net_gain'], short=True)}",
+            )
+            for row in self._replayed
+        ]
+        spec = bars(rows, Axis("Gain over what happened", "money", self._currency))
+        caption = "Gains lie to the right of zero, and losses to the left."
+        return Chart("Gains and losses", [Panel(spec)], caption, [key for *_, key in _PARTS])
+
+    def _prices(self) -> Table:
+        economy, defaults = self.result.scenario.economy, self.result.scenario.defaults
+        values = {key: money(getattr(economy, key), self._currency) for key in _PRICES}
+        values["discount_rate"] = f"{number(100 * economy.discount_rate)}%"
+        rows = [
+            [
+                Cell(_PRICES.get(key, "Yearly discount"), f"economy.{key}"),
+                Cell(value, "default" * (f"economy.{key}" in defaults)),
+            ]
+            for key, value in values.items()
+        ]
+        caption = (
+            "A default is the figure for the United States in 2020, scaled to this population."
+        )
+        marked = any(value.note for _, value in rows)
+        return Table(["Price", "Value"], rows, caption=caption * marked)
+
+
+def _with_ends(row: Mapping[Any, Any], name: str, write: Callable[[float], str]) -> Cell:
+    low, high = write(row[f"{name}_low"]), write(row[f"{name}_high"])
+    return Cell(write(row[name]), f"{low} to {high}" * (low != high))
+
+
+def _contacts(table: pd.DataFrame) -> Chart:
+    days = as_floats(table["date"])
+    keys = {"": _HAPPENED, "other_": Key("The other path", PALETTE[0], symbol="line")}
+    panels = [
+        Panel(
+            lines(
+                [
+                    Series(key.name, days, table[path + name], key.colour, dash=key.dash)
+                    for path, key in keys.items()
+                ],
+                date_axis(table),
+                Axis(kind="percent", zero=False),
+            ),
+            name.capitalize(),
+        )
+        for name in ("employment", "contacts")
+    ]
+    caption = "Transmission goes with the square of contacts, and output with employment."
+    return Chart("Activity, as a share of normal", panels, caption, list(keys.values()), columns=2)
+
+
+PAGE = CounterfactualPage

@@ -1,0 +1,69 @@
+"""A fitted history, replayed with something changed."""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, ClassVar
+
+import pandas as pd
+import xarray as xr
+
+from epiecon.results.base import Result, plain, records
+from epiecon.results.fit import Fit
+from epiecon.scenario.scenario import Scenario
+
+# The summary holds NAME_low and NAME_high for each of these.
+WITH_INTERVALS = ("deaths", "deaths_avoided", "output_gained", "programme_cost", "net_gain")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Counterfactual(Result):
+    """What each policy would have changed by the end of the data, with behaviour held fixed.
+
+    `summary` has a row per policy: `status` ("ok" or "unavailable") and `reason`; `deaths` in the
+    replay; against the fitted history, `deaths_avoided`, `infections_avoided`, `output_gained`,
+    `programme_cost` and its three parts, `value_of_deaths_avoided`, `net_gain`, `tests` and
+    `quarantine_days`; `_low` and `_high` ends of 90% intervals; and `warnings`, a list.
+    "No policy" is the history itself or, if there is another path, that path alone.
+    """
+
+    kind: ClassVar[str] = "counterfactual"
+
+    scenario: Scenario  # with this place's population
+    seed: int
+    draws: int
+    paths: xr.Dataset  # policy × date
+    other_path: str  # in words; empty if employment and contacts are as they were
+    contacts: pd.DataFrame | None  # by date, on both paths
+    # The three parts of `fit`.
+    history: pd.DataFrame
+    repairs: pd.DataFrame
+    about_fit: dict[str, Any]
+
+    @staticmethod
+    def fields_for(fit: Fit) -> dict[str, Any]:
+        """Split a fit into fields that can be saved."""
+        about = {field.name: getattr(fit, field.name) for field in fields(fit)}
+        history, repairs = about.pop("summary"), about.pop("repairs")
+        return {"history": history, "repairs": repairs, "about_fit": plain(about)}
+
+    @cached_property
+    def fit(self) -> Fit:
+        """The history that was replayed."""
+        lists = {name: tuple(self.about_fit[name]) for name in ("warnings", "guesses")}
+        return Fit(summary=self.history, repairs=self.repairs, **self.about_fit | lists)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--format json` prints."""
+        first, last = self.history["date"].iloc[[0, -1]]
+        return {
+            "place": self.fit.place,
+            "first_date": plain(first),
+            "last_date": plain(last),
+            "reported_deaths": self.fit.reported_deaths,
+            "fitted_deaths": self.fit.fitted_deaths,
+            "other_path": self.other_path or None,
+            "results": records(self.summary),
+            "warnings": list(self.warnings),
+            "seed": self.seed,
+            "draws": self.draws,
+        }
