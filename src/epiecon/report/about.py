@@ -40,7 +40,7 @@ def policies_table(scenario: Scenario, policies: Mapping[str, Policy] | None = N
         (key, sentence("; ".join(policy_phrases(policies[name], scenario.start_date)) or nothing))
         for name, key in policy_keys(policies).items()
     ]
-    caption = f"In the background of every policy, and of none: {background}." if background else ""
+    caption = f"In the background of all of them: {background}." if background else ""
     return Table(["Policy", "What it does"], rows, caption=caption, text_columns=2)
 
 

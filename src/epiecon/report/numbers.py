@@ -81,7 +81,7 @@ def spread(values: Iterable[float], say: Callable[[float], str] = count) -> str:
     if low == high:
         return low
     for _, word, _ in _SCALES:
-        if high.endswith(word):
+        if high.endswith(word) and known[0] > 0:
             low = low.removesuffix(word)
     return f"{low} to {high}"
 

@@ -4,13 +4,12 @@ import textwrap
 from collections.abc import Sequence
 
 from epiecon.report.blocks import Chart, Key, Panel, Spec
-from epiecon.report.plots.axes import OWN_COLOUR, layer
+from epiecon.report.plots.axes import OWN_COLOUR, layer, pixels
 from epiecon.report.theme import CONFIG
 
 _WIDTH, _GAP, _AXIS = 900, 28, 44
 _LETTER_WIDTH, _KEY_HEIGHT, _KEY_INDENT = 6.6, 19, 32
-_X = {"field": "x", "type": "quantitative", "scale": None}
-_Y = {"field": "y", "type": "quantitative", "scale": None}
+_X, _Y = pixels("x"), pixels("y")
 
 
 def standalone(chart: Chart) -> Spec:

@@ -73,14 +73,14 @@ def policy_phrases(policy: Policy, start_date: date | None) -> list[str]:
 
 
 def policy_spans(policy: Policy, start_date: date | None, horizon: int) -> list[tuple[int, int]]:
-    """Return the distinct stretches of days, up to the horizon, in which a phase is in force."""
-    spans = {
+    """Return the stretch of days, up to the horizon, in which each phase is in force."""
+    spans = [
         (first, int(min(end, horizon)))
         for lever in LEVERS
         for phase in getattr(policy, lever) or ()
         for first, end in [span(phase.start, phase.days, start_date)]
         if getattr(phase, STRENGTH[lever]) > 0 and first < min(end, horizon)
-    }
+    ]
     return sorted(spans)
 
 

@@ -60,8 +60,8 @@ class ReproducePage(Page[Reproduction]):
             texts.append(f"{several(missed, 'number').capitalize()} missed, in {listed(papers)}.")
         if differs := verdicts["differs"]:
             texts.append(
-                f"For {several(differs, 'other')}, the printed value does not follow from the "
-                "paper as we read it. Our value and the reason stand beside each."
+                f"{several(differs, 'other is', 'others are').capitalize()} known not to "
+                "reproduce. Our value and the reason stand beside each."
             )
         if waiting := verdicts["needs data"]:
             texts.append(f"Without the public data, {several(waiting, 'number')} went unchecked.")

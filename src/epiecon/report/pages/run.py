@@ -13,10 +13,9 @@ from epiecon.report.about import provenance, warnings_section
 from epiecon.report.blocks import Cell, Chart, Panel, Section, Table
 from epiecon.report.numbers import number, percent
 from epiecon.report.page import Page
-from epiecon.report.plots import Axis, Series, lines
+from epiecon.report.plots import Axis, Series, lines, run_band
 from epiecon.report.theme import PALETTE
 from epiecon.report.words import listed, sentence, several
-from epiecon.results.comparison import INTERVAL
 from epiecon.results.model_run import ModelRun
 
 _OUTCOMES = {
@@ -104,9 +103,7 @@ class RunPage(Page[ModelRun]):
         panels = []
         for name in names:
             runs, label = paths[name].to_numpy(), paths[name].attrs.get("long_name", name)
-            low = high = None
-            if self.runs > 1:
-                low, high = np.quantile(runs, [(1 - INTERVAL) / 2, (1 + INTERVAL) / 2], axis=0)
+            low, high = run_band(runs) if self.runs > 1 else (None, None)
             series = Series(label, at, runs.mean(axis=0), PALETTE[0], low, high)
             height = 140 if len(names) > 1 else 320
             panels.append(Panel(lines([series], x, Axis(), height=height), label))

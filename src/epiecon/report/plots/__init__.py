@@ -9,6 +9,17 @@ from epiecon.report.plots.axes import Axis, time_axis
 from epiecon.report.plots.bars import Bar, bars
 from epiecon.report.plots.heat import heat_map
 from epiecon.report.plots.points import Dot, scatter
-from epiecon.report.plots.series import Series, lines
+from epiecon.report.plots.series import Series, lines, run_band
 
-__all__ = ["Axis", "Bar", "Dot", "Series", "bars", "heat_map", "lines", "scatter", "time_axis"]
+__all__ = [
+    "Axis",
+    "Bar",
+    "Dot",
+    "Series",
+    "bars",
+    "heat_map",
+    "lines",
+    "run_band",
+    "scatter",
+    "time_axis",
+]

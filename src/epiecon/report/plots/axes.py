@@ -50,12 +50,19 @@ class Axis:
             "title": self.title or None,
             "titleLimit": {"expr": "plotWidth + 30" if channel == "y" else "plotWidth"},
             "labelExpr": self.labels,
-            "tickCount": {"expr": "max(3, round(plotWidth / 75))"} if channel == "x" else 4,
         }
         if self.log and self.domain:
             axis["values"] = _log_ticks(*self.domain)
+        else:
+            axis["tickCount"] = {"expr": "max(3, round(plotWidth / 75))"} if channel == "x" else 4
         kind = "temporal" if self.kind == "date" else "quantitative"
         return {"field": field or channel, "type": kind, "scale": scale, "axis": axis}
+
+    def fraction(self, values: ArrayLike) -> Floats:
+        """Return how far along the domain each value lies."""
+        scaled = np.concatenate([self.domain or (0, 1), as_floats(values)])
+        scaled = np.log(scaled) if self.log else scaled
+        return np.asarray((scaled[2:] - scaled[0]) / (scaled[1] - scaled[0]))
 
     @property
     def factor(self) -> int:
@@ -120,6 +127,11 @@ def _log_ticks(low: float, high: float) -> list[float]:
         if len(ticks) >= 3:
             break
     return ticks[:: 1 + len(ticks) // 8] or compact([math.sqrt(low * high)], 2)
+
+
+def pixels(field: str) -> Spec:
+    """Return the encoding of a field that holds a position in pixels."""
+    return {"field": field, "type": "quantitative", "scale": None}
 
 
 def layer(rows: list[dict[str, Any]], mark: Spec, **encoding: Any) -> Spec:

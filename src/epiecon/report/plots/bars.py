@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from epiecon.report.blocks import Key, Spec
-from epiecon.report.plots.axes import OWN_COLOUR, OWN_TIP, Axis, extent, layer
+from epiecon.report.plots.axes import OWN_COLOUR, OWN_TIP, Axis, extent, layer, pixels
 from epiecon.report.theme import INK, QUIET
 
 _ROW, _NAME_AT, _BAR_AT, _THICKNESS = 34, 8, 22, 11
-_PIXELS = {"field": "y", "type": "quantitative", "scale": None}
+_PIXELS = pixels("y")
 
 
 class Bar(NamedTuple):
@@ -26,7 +26,7 @@ class Bar(NamedTuple):
 def bars(rows: Sequence[Bar], x: Axis) -> Spec:
     """Draw a bar for each row, in the order given. A row without parts is greyed."""
     pieces, whiskers, swatches = [], [], []
-    names: dict[bool, list[Spec]] = {False: [], True: []}
+    names: dict[tuple[bool, int], list[Spec]] = {}
     for index, row in enumerate(rows):
         top = index * _ROW
         reached = {False: row.start, True: row.start}
@@ -43,7 +43,8 @@ def bars(rows: Sequence[Bar], x: Axis) -> Spec:
             swatches.append({"y": top + _NAME_AT, "colour": name.colour})
             name = f"{name.tag}\N{EN SPACE}{name.name}".strip()
         ink = INK if row.parts else QUIET
-        names[row.strong].append(
+        # Rows share a layer if their weight, and the room that their figures need, are alike.
+        names.setdefault((row.strong, 6 * -(-len(row.figure) // 6)), []).append(
             {"y": top + _NAME_AT, "tip": name, "figure": row.figure, "colour": ink}
         )
     reach = [piece[end] for piece in pieces + whiskers for end in ("x", "x2")]
@@ -58,20 +59,13 @@ def bars(rows: Sequence[Bar], x: Axis) -> Spec:
         dot = {"type": "circle", "size": 90, "opacity": 1}
         layers.append(layer(swatches, dot, x={"value": 5}, y=_PIXELS, color=OWN_COLOUR))
     indent = 14 if swatches else 0
-    room = indent + 10 + 7 * max((len(row.figure) for row in rows), default=0)
-    for strong, own in names.items():
+    for (strong, letters), own in names.items():
         text = {"type": "text", "fontWeight": "bold" if strong else "normal"}
-        left = text | {"align": "left", "limit": {"expr": f"max(40, plotWidth - {room})"}}
+        limit = {"expr": f"max(40, plotWidth - {indent + 8 + 7 * letters})"}
+        left, right = text | {"align": "left", "limit": limit}, text | {"align": "right"}
         shared = {"y": _PIXELS, "color": OWN_COLOUR}
-        if own:
-            layers += [
-                layer(own, left, x={"value": indent}, text=OWN_TIP, tooltip=OWN_TIP, **shared),
-                layer(
-                    own,
-                    text | {"align": "right"},
-                    x={"value": "width"},
-                    text={"field": "figure"},
-                    **shared,
-                ),
-            ]
+        layers += [
+            layer(own, left, x={"value": indent}, text=OWN_TIP, tooltip=OWN_TIP, **shared),
+            layer(own, right, x={"value": "width"}, text={"field": "figure"}, **shared),
+        ]
     return {"height": _ROW * len(rows) + 2, "layer": layers}

@@ -75,7 +75,7 @@ def _placed(dots: Sequence[Dot], x: Axis, y: Axis, height: int) -> tuple[list[Sp
     """Put each label in the nearest free place, with a leader if that is not beside its point."""
     size = np.array([_NARROWEST, height], dtype=float)
     points = size * np.column_stack(
-        [_fraction([dot.x for dot in dots], x), _fraction([dot.y for dot in dots], y)]
+        [x.fraction([dot.x for dot in dots]), y.fraction([dot.y for dot in dots])]
     )
     centres = list(points)
     halves = [np.full(2, _DOT_RADIUS + 3.5 * dot.ringed) for dot in dots]
@@ -101,12 +101,6 @@ def _placed(dots: Sequence[Dot], x: Axis, y: Axis, height: int) -> tuple[list[Sp
             tip = point + _DIRECTION[choice] * (_REACH[choice] - 1)
             leaders.append({"x": dot.x, "y": dot.y} | _in_data(tip / size, x, y, "2"))
     return labels, leaders
-
-
-def _fraction(values: Sequence[float], axis: Axis) -> Floats:
-    scaled = np.array([*(axis.domain or ()), *values], dtype=float)
-    low, high, *rest = np.log(scaled) if axis.log else scaled
-    return np.asarray((np.array(rest) - low) / (high - low))
 
 
 def _in_data(fractions: Floats, x: Axis, y: Axis, suffix: str) -> Spec:

@@ -9,11 +9,22 @@ from numpy.typing import ArrayLike, NDArray
 
 from epiecon.arrays import Floats
 from epiecon.report.blocks import Spec
-from epiecon.report.plots.axes import OWN_COLOUR, OWN_TIP, Axis, as_floats, compact, extent, layer
+from epiecon.report.plots.axes import (
+    OWN_COLOUR,
+    OWN_TIP,
+    Axis,
+    as_floats,
+    compact,
+    extent,
+    layer,
+    pixels,
+)
 from epiecon.report.theme import SHADE
+from epiecon.results.comparison import INTERVAL
 
 # A path is cut into this many stretches, and each keeps its lowest and its highest point.
 _STRETCHES = 100
+_TAG_HEIGHT = 11
 _DETAIL = {"field": "series", "type": "nominal"}
 
 
@@ -29,6 +40,7 @@ class Series(NamedTuple):
     dash: tuple[int, ...] = ()
     mark: Literal["line", "point", "line+point"] = "line"
     width: float = 1.8
+    tag: str = ""  # a letter to write at its end; the y axis then needs a domain
 
 
 def lines(
@@ -48,9 +60,28 @@ def lines(
     layers = series_layers(series, x, y)
     if shaded:
         rows = [{"x": float(a) * x.factor, "x2": float(b) * x.factor} for a, b in shaded]
-        mark = {"type": "rect", "color": SHADE, "opacity": 0.14, "clip": True}
+        mark = {"type": "rect", "color": SHADE, "opacity": 0.1, "clip": True}
         layers.insert(0, layer(rows, mark, x=x.encoding("x"), x2={"field": "x2"}))
+    if tagged := [one for one in series if one.tag]:
+        layers.append(_end_tags(tagged, y, height))
     return {"height": height, "layer": layers}
+
+
+def _end_tags(series: Sequence[Series], y: Axis, height: int) -> Spec:
+    """Write each tag to the right of the plot, as level with its line as the others allow."""
+    levels = height * (1 - y.fraction([as_floats(one.y)[-1] for one in series]))
+    order = np.argsort(levels, kind="stable")
+    steps = _TAG_HEIGHT * np.arange(len(order))
+    slack = levels[order] - steps
+    down, up = np.maximum.accumulate(slack), np.minimum.accumulate(slack[::-1])[::-1]
+    placed = np.clip((down + up) / 2, 0, height - steps[-1] - _TAG_HEIGHT / 2) + steps
+    rows = [
+        {"y": round(level, 1), "tag": one.tag, "colour": one.colour, "tip": one.name}
+        for level, one in zip(placed.tolist(), (series[i] for i in order), strict=True)
+    ]
+    mark = {"type": "text", "align": "left", "dx": 4, "fontSize": 11, "fontWeight": "bold"}
+    place = {"x": {"value": "width"}, "y": pixels("y")}
+    return layer(rows, mark, **place, text={"field": "tag"}, color=OWN_COLOUR, tooltip=OWN_TIP)
 
 
 def series_layers(series: Sequence[Series], x: Axis, y: Axis) -> list[Spec]:
@@ -118,6 +149,12 @@ def _row(index: int, series: Series, x: Axis, y: Axis) -> Spec:
 def _figures(values: Floats, axis: Axis) -> int:
     """Keep more figures where the axis may zoom in on a small change in a large value."""
     return 4 if axis.zero else 7
+
+
+def run_band(runs: Floats) -> tuple[Floats, Floats]:
+    """Return the paths between which 90% of the runs (the first axis) lie."""
+    low, high = np.quantile(runs, [(1 - INTERVAL) / 2, (1 + INTERVAL) / 2], axis=0)
+    return low, high
 
 
 def thinned(values: Floats) -> NDArray[np.intp]:

@@ -29,13 +29,10 @@ class ComparePage(Page[Comparison]):
 
     def subtitle(self) -> str:
         scenario, grid = self.result.scenario, self.grid
-        policies = len(grid.policies) - 1
-        what = (
-            f"{several(policies, 'policy', 'policies')} against none" if policies else "no policy"
-        )
+        policies = several(len(grid.policies) - 1, "policy", "policies")
         start = f" from {on_date(scenario.start_date)}" if scenario.start_date else ""
         return (
-            f"{what.capitalize()}, in {several(len(grid.all_models), 'model')}, for "
+            f"{policies.capitalize()} in {several(len(grid.all_models), 'model')}, for "
             f"{stated(scenario.population.size)} people over {several(scenario.days, 'day')}{start}"
         )
 
@@ -73,14 +70,14 @@ class ComparePage(Page[Comparison]):
             agreement += [tables.total_costs(grid), tables.choices(grid)]
         several_models = len(grid.cells) > 1
         return [
-            Section("What each policy saves and costs", stakes + drawn("deaths_and_cost")),
+            Section("Savings and costs", stakes + drawn("deaths_and_cost")),
             Section(
                 "Where the models differ" if several_models else "How firm the answer is",
                 agreement + drawn("chance_best", "cost_split"),
             ),
+            Section("The policies", [policies_table(grid.scenario)]),
             Section("Over time", drawn("deaths", "infections", "output_loss", "test_demand")),
             Section("Warnings", tables.cautions(grid)),
-            Section("The policies", [policies_table(grid.scenario)]),
             Section("Figures by model", tables.details(grid) if grid.cells else []),
             Section("Assumptions", assumptions(grid.scenario) + tables.calibration(grid)),
             provenance(self.result, (row["citation"] for row in grid.calibrations)),

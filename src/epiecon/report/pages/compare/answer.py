@@ -15,10 +15,10 @@ _MOST_NAMED = 2
 def headline(grid: Grid) -> list[str]:
     """Give the preference, the stakes, and then the reasons for doubt."""
     if not grid.cells:
-        reasons = list(dict.fromkeys(row["reason"] for row in grid.rows))
+        reasons = {row["model"]: row["reason"] for row in reversed(grid.rows)}
         return [
             "There is no answer: no model could run this scenario.",
-            sentence(reasons[0]) if len(reasons) == 1 else "Each model’s reason is given below.",
+            *(sentence(f"In {model}, {reason}") for model, reason in reversed(reasons.items())),
         ]
     caveat = shared_calibration(len(grid.cells))
     if not grid.choices:
@@ -36,7 +36,7 @@ def headline(grid: Grid) -> list[str]:
     paragraphs = [
         [_preference(grid)],
         stakes,
-        [s for policy in grid.favourites[1 : _MOST_NAMED + 1] for s in why_not(grid, policy)],
+        [s for policy in grid.favourites[1:_MOST_NAMED] for s in why_not(grid, policy, brief=True)],
         [*chance(grid, brief=True), *_odds(grid), *postponement(grid, brief=True)],
         [*_absent(grid), *caveat],
     ]
@@ -63,9 +63,9 @@ def _preference(grid: Grid) -> str:
         if votes > 1:
             which = f"every model that can express it ({spelt(votes)} of {spelt(voters)})"
         return f"{name} has the lowest total cost in {which}, {basis}."
-    tally = [f"{quoted(p)} in {spelt(len(grid.backers(p)))}" for p in grid.favourites]
-    tally[0] += " model" if votes == 1 else " models"
-    return f"The models disagree. {sentence(basis)[:-1]}, the lowest total cost is {listed(tally)}."
+    tally = [f"{spelt(len(grid.backers(p)))} {quoted(p)}" for p in grid.favourites]
+    tally[0] = f"{spelt(votes)} {'chooses' if votes == 1 else 'choose'} {name}"
+    return f"The models disagree on what costs least, {basis}: {listed(tally)}."
 
 
 def _baseline(grid: Grid) -> list[str]:
@@ -96,8 +96,9 @@ def _effect(grid: Grid, policy: str) -> list[str]:
         lives = "adds one death" if figure == "1" else f"adds {figure} deaths"
     else:
         lives = f"ranges from {count(max(saved))} fewer deaths to {count(-min(saved))} more"
-    cost = grid.more_or_less(grid.changes(policy, "economic_cost"))
-    return [f"{quoted(policy)} {lives}, and costs the economy {cost} than no policy."]
+    extra = grid.changes(policy, "economic_cost")
+    cost = f"and costs the economy {grid.more_or_less(extra)} than no policy"
+    return [f"{quoted(policy)} {lives}, {cost if any(extra) else 'at no extra economic cost'}."]
 
 
 def _odds(grid: Grid) -> list[str]:

@@ -69,9 +69,11 @@ def cost_split(grid: Grid) -> Chart:
         total = grid.short_money(row["total_cost"])
         return Bar(grid.keys[row["policy"]], parts, total, strong=row["rank"] == 1)
 
+    def absent(model: str) -> list[Bar]:
+        return [Bar(grid.keys[p], [], "unavailable") for p in shown if p not in grid.cells[model]]
+
     panels = [
-        Panel(bars([bar(row) for row in own], x), model, _missing(grid, model, shown))
-        for model, own in ranked.items()
+        Panel(bars([*map(bar, own), *absent(model)], x), model) for model, own in ranked.items()
     ]
     legend = [Key(part.capitalize(), c, symbol="area") for part, c in _PART_COLOURS.items()]
     price = grid.money(grid.scenario.economy.value_of_life)
@@ -93,8 +95,9 @@ def chance_best(grid: Grid) -> Chart:
             for row in sorted(drawn, key=lambda row: -row["chance_best"])
             for key in [grid.keys[row["policy"]]]
         ]
+        absent = [Bar(grid.keys[p], [], "n/a") for p in shown if p not in grid.cells[model]]
         note = f"{drawn[0]['draws']:,.0f} draws." if drawn else "It could express no draw."
-        panels.append(Panel(bars(rows, x) if rows else None, model, note))
+        panels.append(Panel(bars(rows + absent, x) if rows else None, model, note))
     caption = (
         "The share of draws from the uncertain values in which a policy has the lowest total "
         "cost, among those that the model can express."

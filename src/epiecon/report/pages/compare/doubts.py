@@ -4,7 +4,7 @@ from statistics import fmean
 
 from epiecon.report.numbers import percent, spread
 from epiecon.report.pages.compare.grid import COST_PARTS, Grid, cost_part
-from epiecon.report.words import day_name, listed, quoted, spelt
+from epiecon.report.words import day_name, listed, quoted, several, spelt
 from epiecon.scenario.levers import NO_POLICY
 
 _MOST_LISTED = 3
@@ -13,7 +13,7 @@ _MOST_LISTED = 3
 def doubts(grid: Grid) -> list[str]:
     """List every disagreement with its cause, and every reason to hold a choice lightly."""
     return [
-        *(text for policy in grid.favourites[1:] for text in why_not(grid, policy)),
+        *(" ".join(why_not(grid, policy)) for policy in grid.favourites[1:]),
         *_spread_of_costs(grid),
         *_ties(grid),
         *chance(grid),
@@ -23,40 +23,43 @@ def doubts(grid: Grid) -> list[str]:
     ]
 
 
-def why_not(grid: Grid, rival: str) -> list[str]:
-    """Explain why some models prefer `rival` to the leading policy."""
+def why_not(grid: Grid, rival: str, *, brief: bool = False) -> list[str]:
+    """Explain why the models split between `rival` and the leading policy."""
     lead = grid.favourites[0]
-    unable = [model for model in grid.backers(rival) if lead not in grid.cells[model]]
-    against = [model for model in grid.backers(rival) if model not in unable]
-    texts = []
-    if unable:
-        texts.append(
-            f"{listed(unable)} cannot express {quoted(lead)}, and of the rest "
-            f"{_prefer(unable)} {quoted(rival)}."
-        )
-    if not against:
+    texts, camps = [], {}
+    for own, other in ((lead, rival), (rival, lead)):
+        camps[own] = [model for model in grid.backers(own) if other in grid.cells[model]]
+        if unable := [model for model in grid.backers(own) if model not in camps[own]]:
+            verb = "prefers" if len(unable) == 1 else "prefer"
+            instead = "" if brief and own == lead else f", and of the rest {verb} {quoted(own)}"
+            texts.append(f"{_models(unable)} cannot express {quoted(other)}{instead}.")
+    if not camps[rival]:
         return texts
 
-    def gaps(models: list[str], part: str) -> list[float]:
-        return [
-            cost_part(grid.cells[m][rival], part) - cost_part(grid.cells[m][lead], part)
-            for m in models
-        ]
+    def gaps(camp: str, part: str) -> list[float]:
+        cells = [grid.cells[model] for model in camps[camp]]
+        return [cost_part(own[rival], part) - cost_part(own[lead], part) for own in cells]
 
     # The cause is the part of the cost in which the two camps' verdicts differ most.
-    camp = [model for model in grid.backers(lead) if rival in grid.cells[model]]
-    cause = min(COST_PARTS, key=lambda p: fmean(gaps(against, p)) - fmean(gaps(camp, p) or [0]))
-    there = f"{grid.more_or_less(gaps(against, cause))} in {cause} than {quoted(lead)}"
-    elsewhere = (
-        f", against {grid.more_or_less(gaps(camp, cause))} in {listed(camp)}"
-        if camp
-        else f"; {listed(grid.backers(lead))} cannot express it"
+    cause = min(COST_PARTS, key=lambda p: fmean(gaps(rival, p)) - fmean(gaps(lead, p) or [0]))
+    turns = f"{'Elsewhere the' if texts else 'The'} choice turns on {cause}"
+    if brief and camps[lead]:
+        return [
+            *texts,
+            f"{turns}: on that count {quoted(rival)} compares better in {listed(camps[rival])} "
+            f"than in {listed(camps[lead])}.",
+        ]
+    why = (
+        f"On that count {quoted(rival)} costs {grid.more_or_less(gaps(rival, cause))} than "
+        f"{quoted(lead)} in {listed(camps[rival])}, "
+        f"which {'prefers' if len(camps[rival]) == 1 else 'prefer'} it"
     )
-    texts.append(
-        f"{listed(against)} {_prefer(against)} {quoted(rival)}, mainly because there it costs "
-        f"{there}{elsewhere}."
-    )
-    return texts
+    if camps[lead]:
+        why += (
+            f", and {grid.more_or_less(gaps(lead, cause))} in {listed(camps[lead])}, "
+            f"which {'does' if len(camps[lead]) == 1 else 'do'} not"
+        )
+    return [*texts, f"{turns}.", f"{why}."]
 
 
 def chance(grid: Grid, *, brief: bool = False) -> list[str]:
@@ -79,25 +82,21 @@ def postponement(grid: Grid, *, brief: bool = False) -> list[str]:
         postponing.sort(key=lambda policy: policy not in grid.favourites)
         unfinished = [p for p in unfinished if p in (grid.favourites or [NO_POLICY])]
     texts = []
-    for policies, find, one, many in (
-        (postponing, grid.only_postponing, "mostly postpones deaths", "mostly postpone deaths"),
-        (
-            unfinished,
-            grid.unfinished,
-            "leaves the outbreak unfinished",
-            "leave the outbreak unfinished",
-        ),
+    verb = "postpones" if len(postponing) == 1 else "postpone"
+    for policies, find, claim in (
+        (postponing, grid.only_postponing, f"{{}} mostly {verb} deaths"),
+        (unfinished, grid.unfinished, "The outbreak is not over under {}"),
     ):
         if not policies:
             continue
         later = [grid.cells[m][p]["deaths_after_horizon"] for p in policies for m in find(p)]
         everywhere = all(find(policy) == grid.able(policy) for policy in policies)
         where = f" in {listed(find(policies[0]))}" if len(policies) == 1 else " in some models"
+        names = listed(map(quoted, policies), _MOST_LISTED if brief else 8)
+        lifted = "" if policies == [NO_POLICY] else " if the levers end then"
         texts.append(
-            f"{listed(map(quoted, policies), _MOST_LISTED if brief else 8)} "
-            f"{one if len(policies) == 1 else many}{where * (not everywhere)}: another "
-            f"{spread(later)} people die after {end} with the levers lifted. "
-            "They are not in the cost."
+            f"{claim.format(names)}{where * (not everywhere)}: another {spread(later)} die after "
+            f"{end}{lifted}, and they are not in the cost."
         )
     switches: dict[str, list[str]] = {}
     for model, best in grid.choices.items():
@@ -165,5 +164,6 @@ def _warned(grid: Grid) -> list[str]:
     )
 
 
-def _prefer(models: list[str]) -> str:
-    return "prefers" if len(models) == 1 else "prefer"
+def _models(models: list[str]) -> str:
+    """Open a sentence with models, whose names cannot take a capital."""
+    return f"{several(len(models), 'model').capitalize()} ({listed(models)})"

@@ -8,14 +8,13 @@ from epiecon.arrays import Floats
 from epiecon.report.blocks import Chart, Key, Panel
 from epiecon.report.numbers import count, spread
 from epiecon.report.pages.compare.grid import Grid
-from epiecon.report.plots import Axis, Series, lines, time_axis
+from epiecon.report.plots import Axis, Series, lines, run_band, time_axis
 from epiecon.report.plots.axes import extent
 from epiecon.report.theme import model_keys
 from epiecon.report.words import policy_spans
-from epiecon.results.comparison import INTERVAL
 
 _MOST_LINES, _MOST_PANELS = 10, 12
-_LOG_DEPTH = 1e5  # how far below the highest peak a log scale reaches
+_LOG_DEPTH = 1e4  # how far below the highest peak a log scale reaches
 _CAPACITY = "#98a1ad"
 _SHADING = Key("Policy in force, darker for more levers", "#dfe2e6", symbol="area")
 
@@ -31,6 +30,7 @@ class Paths:
         first = 0 if variable == "dead" else 1
         self.at = self.origin + np.arange(first, scenario.days + 1)
         self._runs = grid.result.paths.variables[variable].values[..., first:]
+        self.noisy = variable in ("infections", "tracing_tests_wanted")
         self._models = model_keys(grid.all_models)
 
     def runs(self, model: str, policy: str) -> Floats:
@@ -40,13 +40,24 @@ class Paths:
 
     def series(self, model: str, policy: str, *, dashed: bool) -> Series:
         """Return the mean path in the policy's colour, in a band that holds most runs."""
-        runs = self.runs(model, policy)
+        runs, key = self.runs(model, policy), self.grid.keys[policy]
         low = high = None
         if len(runs) > 1:
-            low, high = np.quantile(runs, [(1 - INTERVAL) / 2, (1 + INTERVAL) / 2], axis=0)
-        name, dash = (model, self._models[model].dash) if dashed else (policy, ())
-        colour = self.grid.keys[policy].colour
-        return Series(name, self.at, runs.mean(axis=0), colour, low, high, dash)
+            runs = _weekly(runs) if self.noisy else runs
+            low, high = run_band(runs)
+        line = Series(policy, self.at, runs.mean(axis=0), key.colour, low, high)
+        if dashed:
+            return line._replace(name=model, dash=self._models[model].dash)
+        return line._replace(tag=key.tag)
+
+    def bands(self) -> str:
+        """Explain the bands, if there are any."""
+        text = ""
+        if any(self.grid.runs[model] > 1 for model in self.grid.cells):
+            weekly = ", as seven-day means" * self.noisy
+            text = f" Bands hold 90% of a random model’s runs{weekly}."
+        stated = " Paths are at the stated values, without their uncertainty."
+        return text + stated * self.grid.has_draws
 
     def by_policy(self, policies: Sequence[str]) -> dict[str, list[Series]]:
         """Return each policy's line in every model that can express it."""
@@ -78,9 +89,9 @@ def deaths(grid: Grid) -> Chart:
     y = Axis("Deaths so far", domain=extent([1, *_reach(list(series.values()))]))
     panels = [Panel(lines(own, paths.x, y), model) for model, own in series.items()]
     legend = [grid.keys[policy] for policy in shown]
-    caption = "A line that is still rising at the end has deaths to come." + _bands(grid)
-    columns = 2 if len(panels) in (2, 4) else 3
-    return Chart("Deaths over time", panels, caption + grid.left_out(shown), legend, columns)
+    caption = "A line that is still rising at the end has deaths to come." + paths.bands()
+    caption += grid.left_out(shown)
+    return Chart("Deaths over time", panels, caption, legend, _columns(panels))
 
 
 def infections(grid: Grid) -> Chart:
@@ -88,8 +99,8 @@ def infections(grid: Grid) -> Chart:
     paths, shown = Paths(grid, "infections"), grid.leading(_MOST_PANELS)
     series = paths.by_policy(shown)
     top = max(_reach(list(series.values())))
-    peaks = {p: [float(np.max(one.y)) for one in own] for p, own in series.items()}
-    log = top > max(100, 30 * min(map(max, peaks.values())))
+    peaks = {p: [paths.runs(m, p).mean(axis=0).max() for m in grid.able(p)] for p in shown}
+    log = bool(top > max(100, 30 * min(map(max, peaks.values()))))
     domain = (max(0.5, top / _LOG_DEPTH), 1.5 * top) if log else extent([1, top])
     y = Axis("Infections a day", log=log, domain=domain)
     panels = [
@@ -97,7 +108,7 @@ def infections(grid: Grid) -> Chart:
         for policy, own in series.items()
     ]
     caption = "All panels share one " + ("logarithmic scale." if log else "scale.")
-    caption += _on_off(grid, shown) + _bands(grid) + grid.left_out(shown)
+    caption += _on_off(grid, shown) + paths.bands() + grid.left_out(shown)
     return Chart("New infections", panels, caption, paths.legend(shown), _columns(panels))
 
 
@@ -107,7 +118,7 @@ def output_loss(grid: Grid) -> Chart:
     series = paths.by_policy(shown)
     y = Axis("Output lost", "percent", domain=extent(_reach(list(series.values()))))
     panels = [paths.panel(policy, own, y) for policy, own in series.items()]
-    caption = "The share of a normal day’s output that is lost." + _bands(grid)
+    caption = "The share of a normal day’s output that is lost." + paths.bands()
     caption += grid.left_out(shown)
     return Chart("Lost output", panels, caption, paths.legend(shown), _columns(panels))
 
@@ -132,9 +143,12 @@ def tracing_demand(grid: Grid) -> Chart:
         capacity = np.zeros(scenario.days)
         for start, levers in scenario.schedule(scenario.all_policies[policy]).periods:
             capacity[start:] = levers.tracing_capacity * scenario.population.size
-        short = [float((np.asarray(one.y) > capacity * (1 + 1e-9)).sum()) for one in own]
+        short = [
+            (paths.runs(model, policy) > capacity * (1 + 1e-9)).sum(axis=1).mean()
+            for model in grid.able(policy)
+        ]
         days = spread(short, lambda n: f"{n:,.0f}")
-        note = f"Tests run short on {days} {'day' if days == '1' else 'days'}."
+        note = f"Days short of tests: {days}{', by model' * (' to ' in days)}."
         note = f"Capacity: {count(capacity.max())} a day. {note if any(short) else 'It is enough.'}"
         own.insert(0, Series("Capacity", paths.at, capacity, _CAPACITY, width=5))
         y = Axis("Tests a day", domain=extent([1, *_reach([own])]))
@@ -147,7 +161,7 @@ def tracing_demand(grid: Grid) -> Chart:
     if len(shown) < len(tracing):
         caption += f" It shows the {len(shown)} best ranked of {len(tracing):,} tracing policies."
     title = "Tests that tracing asks for, against capacity"
-    return Chart(title, panels, caption + _bands(grid), legend, _columns(panels))
+    return Chart(title, panels, caption + paths.bands(), legend, _columns(panels))
 
 
 def _reach(groups: list[list[Series]]) -> list[float]:
@@ -160,10 +174,12 @@ def _columns(panels: list[Panel]) -> int:
     return 2 if len(panels) in (2, 4) else 3
 
 
-def _bands(grid: Grid) -> str:
-    random = any(grid.runs[model] > 1 for model in grid.cells)
-    text = " Bands hold 90% of a random model’s runs." * random
-    return text + " Paths are at the stated values, without their uncertainty." * grid.has_draws
+def _weekly(runs: Floats) -> Floats:
+    """Average each day with up to three on either side: one simulated person stands for many."""
+    days = np.arange(runs.shape[1])
+    reach = np.minimum(3, np.minimum(days, days[::-1]))
+    totals = np.concatenate([np.zeros((len(runs), 1)), runs.cumsum(axis=1)], axis=1)
+    return np.asarray((totals[:, days + reach + 1] - totals[:, days - reach]) / (2 * reach + 1))
 
 
 def _on_off(grid: Grid, shown: list[str]) -> str:

@@ -51,8 +51,16 @@ def savings(grid: Grid) -> Table:
         "the lives saved, less the extra economic cost."
     )
     if len(grid.cells) > 1:
-        caption += " Ranges run over the models that can express the policy."
-    headings = ["Against no policy", "Lives saved", "Extra economic cost", "Net gain", "Best in"]
+        caption += " Ranges and counts are over the models that can express the policy."
+    if grid.has_draws:
+        caption += " Figures are at the stated values, without their uncertainty."
+    headings = [
+        "Against no policy",
+        "Lives saved",
+        "Extra economic cost",
+        "Net gain",
+        "Preferred by",
+    ]
     return Table(headings, rows, caption=caption)
 
 
@@ -119,8 +127,8 @@ def details(grid: Grid) -> list[Block]:
             for policy, row in cells.items()
         ]
         caption = {
-            "runs": f"Means of {several(grid.runs[model], 'run')}, over their 90% intervals.",
-            "draws": "Figures at the stated values, over the range of 90% of the draws.",
+            "runs": f"Means of {several(grid.runs[model], 'run')}, with 90% intervals beneath.",
+            "draws": "Figures at the stated values, with the range of 90% of the draws beneath.",
         }.get(next(iter(cells.values()))["interval"], "")
         blocks.append(Folded(model, [Table(["Policy", *columns], rows, caption=caption)]))  # type: ignore[arg-type, unused-ignore]
     return blocks
@@ -137,13 +145,13 @@ def cautions(grid: Grid) -> list[Block]:
             missing.setdefault(row["reason"], []).append(row)
     caption = "These have no figures and are not ranked."
     tables = [
-        (["Warning", "Where"], warned, "", ""),
-        (["Reason", "Where"], missing, "What a model cannot express", caption),
+        (["Where", "Warning"], warned, "", ""),
+        (["Where", "Reason"], missing, "What a model cannot express", caption),
     ]
     return [
         Table(headings, rows, title, caption, text_columns=2)
         for headings, found, title, caption in tables
-        if (rows := [(sentence(text), _where(grid, own)) for text, own in found.items()])
+        if (rows := [(_where(grid, own), sentence(text)) for text, own in found.items()])
     ]
 
 
@@ -172,7 +180,8 @@ def calibration(grid: Grid) -> list[Block]:
     blocks: list[Block] = [Table(headings, rows, "The disease in each model", caption)]
     translated: dict[str, list[list[str]]] = {}
     for own in grid.result.parameters.to_dict("records"):
-        cells = [own["name"], own["symbol"], f"{number(own['value'], 4)} {own['unit']}".strip()]
+        name, unit = own["name"].replace("_", " "), "" if own["unit"] == "share" else own["unit"]
+        cells = [sentence(name)[:-1], own["symbol"], f"{number(own['value'], 4)} {unit}".strip()]
         translated.setdefault(own["model"], []).append(cells)
     return blocks + [
         Folded(
