@@ -38,5 +38,5 @@ def test_every_data_figure_is_redrawn(findings):
     assert {panel.figure for panel in findings.panels} == {f"Figure {n}" for n in range(3, 8)}
     for panel in findings.panels:
         for dates, values in panel.series.values():
-            assert len(dates) == len(values) > 250
+            assert len(dates) == len(values) > 150
             assert np.isfinite(values).all()

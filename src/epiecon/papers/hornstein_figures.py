@@ -95,7 +95,8 @@ def _transmission_panels(past: Reconstruction, end: pd.Timestamp) -> list[Panel]
         ),
         _panel(
             "Figure 4",
-            "The inferred transmission rate, split into measured contacts and a residual.",
+            "The inferred transmission rate, split into measured contacts and a residual. Its "
+            "jitter is reporting noise that the smoothing lets through.",
             "Transmission and its parts",
             "Logarithm",
             dates,

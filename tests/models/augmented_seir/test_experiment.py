@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from epiecon.data.history import read_history
 from epiecon.data.inputs import PaperInputs
 from epiecon.errors import InputError
-from epiecon.models.augmented_seir import MODEL
+from epiecon.models.augmented_seir import MODEL, replay
 from epiecon.models.augmented_seir.baseline import reconstruct
 from epiecon.models.augmented_seir.dynamics import State
 from epiecon.models.augmented_seir.parameters import Parameters
@@ -207,3 +207,17 @@ def test_any_parameters_conserve_people(stages, settings):
     assert sum(result.paths[name] for name in STOCKS) == pytest.approx(1, abs=1e-9)
     assert all(np.isfinite(path).all() and path.min() >= 0 for path in result.paths.values())
     assert np.isfinite(list(result.summary.values())).all()
+
+
+def test_employment_cannot_move_transmission_if_all_contacts_are_at_home(history):
+    result = run(history, employment_path="alternative", work_contacts=0, social_contacts=0)
+    assert result.summary["deaths_avoided"] == 0
+    assert result.summary["gdp_gain"] > 0
+
+
+def test_both_doors_share_one_compilation(history):
+    run(history, r0=2, silent_compliance=1, testing_rate=0)
+    scenario = Scenario.from_dict({"disease": {"r0": 2}, "population": {"immune_share": 0}})
+    simulator = MODEL.calibrate(scenario, MODEL.options(output_per_contact=1))
+    simulator.simulate(scenario.schedule(Policy()), 0)
+    assert len(replay._run.signatures) == 1
