@@ -118,3 +118,11 @@ def test_the_grid_reaches_a_limit_that_its_spacing_does_not_divide():
 def test_bad_packages_are_refused(packages):
     with pytest.raises(InputError, match="packages"):
         evaluate_packages(Parameters(), packages)
+
+
+@pytest.mark.parametrize("congestion_strength", [0, 80_000])
+@pytest.mark.parametrize("unstable", [{"r0": 50}, {"latent_days": 0.05}, {"hospital_days": 0.05}])
+def test_a_run_that_overflows_never_comes_back_as_a_number(unstable, congestion_strength):
+    for days in range(8, 300):
+        parameters = Parameters(days=days, congestion_strength=congestion_strength, **unstable)
+        assert np.isnan(evaluate_packages(parameters, (0, 0, 0, 0))).all()

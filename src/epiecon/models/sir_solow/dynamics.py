@@ -85,35 +85,34 @@ def crowding(now: Stocks) -> float:
 @equation
 def step(now: Stocks, rates: Rates, controls: Controls, dt: float) -> Stocks:
     """Apply the paper's difference equations over `dt` days. Nothing is clipped."""
-    infections = force_of_infection(now, rates, controls) * now.susceptible  # eq. 15
-    onsets = rates.onset * now.exposed  # eq. 16
-    symptomatic_onsets = rates.symptomatic_share * onsets
-    asymptomatic_onsets = onsets - symptomatic_onsets
+    infections = force_of_infection(now, rates, controls) * now.susceptible
+    protected = controls.vaccination * now.susceptible - rates.waning * now.recovered
 
+    symptomatic_onsets = rates.symptomatic_share * rates.onset * now.exposed
+    asymptomatic_onsets = (1 - rates.symptomatic_share) * rates.onset * now.exposed
     symptomatic_found = controls.testing * (1 - controls.symptoms_known) * now.symptomatic
     asymptomatic_found = controls.testing * now.asymptomatic
-    symptomatic_exits = (rates.recovery + rates.hospitalisation) * now.symptomatic  # eq. 17
-    tested_exits = (rates.tested_recovery + rates.hospitalisation) * now.tested_symptomatic  # 18
-    asymptomatic_exits = rates.recovery * now.asymptomatic  # eq. 19
-    releases = rates.tested_recovery * now.tested_asymptomatic  # eq. 20
+    symptomatic_exits = (rates.recovery + rates.hospitalisation) * now.symptomatic
+    asymptomatic_exits = rates.recovery * now.asymptomatic
+    tested_exits = (rates.tested_recovery + rates.hospitalisation) * now.tested_symptomatic
+    releases = rates.tested_recovery * now.tested_asymptomatic
 
-    admissions = rates.hospitalisation * (now.symptomatic + now.tested_symptomatic)  # eq. 21
+    admissions = rates.hospitalisation * (now.symptomatic + now.tested_symptomatic)
     discharges = rates.discharge * now.hospitalised
-    deaths = (rates.death + rates.congestion * crowding(now) ** 2) * now.hospitalised  # eqs. 7, 8
-    recoveries = (  # eq. 22
-        symptomatic_exits + tested_exits - admissions + asymptomatic_exits + releases + discharges
-    )
-    protected = controls.vaccination * now.susceptible - rates.waning * now.recovered  # eq. 26
+    deaths = (rates.death + rates.congestion * crowding(now) ** 2) * now.hospitalised  # eq. 8
+    recoveries = rates.recovery * (now.symptomatic + now.asymptomatic)
+    tested_recoveries = rates.tested_recovery * (now.tested_symptomatic + now.tested_asymptomatic)
 
+    # In order, eqs. 26, 16, 17, 19, 18, 20, 21, 22 with 27, and 7.
     return Stocks(
         now.susceptible - dt * (infections + protected),
-        now.exposed + dt * (infections - onsets),
-        now.symptomatic + dt * (symptomatic_onsets - symptomatic_exits - symptomatic_found),
-        now.asymptomatic + dt * (asymptomatic_onsets - asymptomatic_exits - asymptomatic_found),
+        now.exposed + dt * (infections - rates.onset * now.exposed),
+        now.symptomatic + dt * (symptomatic_onsets - symptomatic_found - symptomatic_exits),
+        now.asymptomatic + dt * (asymptomatic_onsets - asymptomatic_found - asymptomatic_exits),
         now.tested_symptomatic + dt * (symptomatic_found - tested_exits),
         now.tested_asymptomatic + dt * (asymptomatic_found - releases),
-        now.hospitalised + dt * (admissions - discharges - deaths),
-        now.recovered + dt * (recoveries + protected),
+        now.hospitalised + dt * (admissions - deaths - discharges),
+        now.recovered + dt * (protected + recoveries + tested_recoveries + discharges),
         now.dead + dt * deaths,
     )
 

@@ -49,7 +49,8 @@ def imbalance(capital: float, labour: float) -> float:
 def output_near_normal(capital: float, labour: float, series: tuple[float, ...]) -> float:
     """Return `output` by its `power_series`, because a call to pow cannot be vectorised."""
     u = imbalance(capital, labour)
-    per_worker = 0.0
-    for coefficient in series:
-        per_worker = per_worker * u + coefficient
-    return labour * per_worker
+    odd = even = 0.0  # two short chains finish sooner than one long one
+    for term in range(0, _SERIES_TERMS, 2):
+        odd = odd * u**2 + series[term]
+        even = even * u**2 + series[term + 1]
+    return labour * (even + u * odd)

@@ -39,6 +39,7 @@ from epiecon.models.sir_solow.parameters import Parameters, restriction_for
 BENCHMARK = Package(restriction_for(0.8), 360.0, 0.0, 0.0)
 
 _STEPS_A_CALL = 100_000_000  # a kernel cannot hear Ctrl-C
+_NO_POLICY = -1.0  # in place of the days that a policy has run
 
 # Packages advance side by side, a lane each. Every variable is a run of lanes at a fixed offset in
 # one small buffer, which lets the compiler prove that they do not overlap and use SIMD.
@@ -137,6 +138,8 @@ def _store(lanes: Floats, lane: int, stocks: Stocks) -> None:
 @equation
 def _in_force(lanes: Floats, lane: int, elapsed: float) -> tuple[Controls, float]:
     """Return a lane's controls, and the share of output that its restriction leaves."""
+    if elapsed == _NO_POLICY:
+        return paper_controls(1.0, 0.0), 1.0
     contacts, production = lanes[_CONTACTS + lane], lanes[_PRODUCTION + lane]
     testing = lanes[_TESTING_RATE + lane]
     if elapsed >= lanes[_RESTRICTION_DAYS + lane]:
@@ -146,15 +149,51 @@ def _in_force(lanes: Floats, lane: int, elapsed: float) -> tuple[Controls, float
     return paper_controls(contacts, testing), production
 
 
-@kernel(fastmath={"contract"})
+@equation
+def _lower_margin(lanes: Floats, lane: int, margin: float) -> None:
+    lanes[_MARGIN + lane] = min(lanes[_MARGIN + lane], margin)
+
+
+@equation
+def _advance(
+    lanes: Floats,
+    setting: Setting,
+    series: tuple[float, ...],
+    day: int,
+    elapsed: float,
+    productivity: float,
+) -> None:
+    """Take every lane through one day, `elapsed` days into its policy."""
+    dt = 1 / setting.substeps
+    for _ in range(setting.substeps if day > 1 else 0):
+        for lane in range(_LANES):
+            controls, production = _in_force(lanes, lane, elapsed)
+            now = step(_load(lanes, lane), setting.rates, controls, dt)
+            _store(lanes, lane, now)
+            _lower_margin(lanes, lane, smallest(now))
+    for lane in range(_LANES):
+        controls, production = _in_force(lanes, lane, elapsed)
+        now, capital = _load(lanes, lane), lanes[_CAPITAL + lane]
+        workers = 1 - absent(now, controls)
+        gross = productivity * production * output_near_normal(capital, workers, series)
+        cost = setting.test_cost * tests(now, controls)
+        income = gross - setting.tests_displace_saving * cost
+        lanes[_CAPITAL + lane] = next_capital(capital, income, setting.wear)
+        lanes[_NET_OUTPUT + lane] += gross - cost
+        _lower_margin(lanes, lane, SERIES_REACH - abs(imbalance(capital, workers)))
+
+
+@kernel
 def _run_lanes(setting: Setting, series: tuple[float, ...], table: Floats, results: Floats) -> None:
     """Write each package's deaths, summed net output and margin."""
-    lanes = np.empty(_END)
-    dt = 1 / setting.substeps
+    buffer = np.empty(_END + 8)
+    lanes = buffer[-(np.int64(buffer.ctypes.data) // 8) % 8 :]  # starts on a cache line
     for first in range(0, len(table), _LANES):
+        longest = 0.0
         for lane in range(_LANES):
             row = min(first + lane, len(table) - 1)  # spare lanes repeat the last package
             restriction, restriction_days, testing_rate, testing_days = table[row]
+            longest = max(longest, restriction_days, testing_days)
             _store(lanes, lane, setting.start)
             lanes[_CONTACTS + lane] = (1 - restriction) ** 2
             lanes[_PRODUCTION + lane] = (1 - restriction) ** (1 - setting.capital_share)
@@ -166,25 +205,11 @@ def _run_lanes(setting: Setting, series: tuple[float, ...], table: Floats, resul
 
         productivity = 1.0
         for day in range(1, setting.days + 1):
-            # Before its start, a policy is as much out of force as after its end.
-            elapsed = day - setting.policy_start if day >= setting.policy_start else np.inf
-            for _ in range(setting.substeps if day > 1 else 0):
-                for lane in range(_LANES):
-                    controls, production = _in_force(lanes, lane, elapsed)
-                    now = step(_load(lanes, lane), setting.rates, controls, dt)
-                    _store(lanes, lane, now)
-                    lanes[_MARGIN + lane] = min(lanes[_MARGIN + lane], smallest(now))
-            for lane in range(_LANES):
-                controls, production = _in_force(lanes, lane, elapsed)
-                now, capital = _load(lanes, lane), lanes[_CAPITAL + lane]
-                workers = 1 - absent(now, controls)
-                gross = productivity * production * output_near_normal(capital, workers, series)
-                cost = setting.test_cost * tests(now, controls)
-                income = gross - setting.tests_displace_saving * cost
-                lanes[_CAPITAL + lane] = next_capital(capital, income, setting.wear)
-                lanes[_NET_OUTPUT + lane] += gross - cost
-                within_reach = SERIES_REACH - abs(imbalance(capital, workers))
-                lanes[_MARGIN + lane] = min(lanes[_MARGIN + lane], within_reach)
+            elapsed = float(day - setting.policy_start)
+            if 0 <= elapsed < longest:
+                _advance(lanes, setting, series, day, elapsed, productivity)
+            else:  # given a constant, the compiler drops every term of policy from this copy
+                _advance(lanes, setting, series, day, _NO_POLICY, productivity)
             productivity *= setting.productivity_growth
 
         for lane in range(min(_LANES, len(table) - first)):
