@@ -1,5 +1,6 @@
 """How long jobs say how far they are. Silent unless a listener is installed."""
 
+import logging
 from collections.abc import Callable
 from contextvars import ContextVar
 
@@ -13,3 +14,9 @@ def report_progress(label: str, done: int, total: int) -> None:
     """Tell the listener, if there is one."""
     if label and (tell := listener.get()):
         tell(label, done, total)
+
+
+def notify(*notices: str) -> None:
+    """Say what was guessed or is being done, on the "epiecon" logger."""
+    for notice in notices:
+        logging.getLogger("epiecon").info("%s", notice)

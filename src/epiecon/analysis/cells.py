@@ -2,47 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from epiecon.analysis.evaluation import calibrate, evaluate
 from epiecon.analysis.intervals import margin, mean_interval
-from epiecon.arrays import Floats
-from epiecon.errors import SolverError, Unavailable
-from epiecon.models.protocol import Model
+from epiecon.analysis.journal import Batch
 from epiecon.results.comparison import WITH_INTERVALS
 from epiecon.results.ledger import TOTAL, Totals
-from epiecon.scenario.levers import Policy
-from epiecon.scenario.scenario import Scenario
-
-
-class RunTask(NamedTuple):
-    """One run to make."""
-
-    model: Model
-    scenario: Scenario
-    policy: Policy
-    seed: int
-
-
-class FinishedRun(NamedTuple):
-    """What is kept of a run: its paths stop at the horizon."""
-
-    totals: Totals
-    paths: Floats
-    warnings: tuple[str, ...]
-
-
-def run_once(task: RunTask) -> FinishedRun | str:
-    """Make a run with follow-up, or return the reason that there is none."""
-    model, scenario, policy, seed = task
-    try:
-        schedule = scenario.schedule(policy, follow_up=True)
-        outcome, totals = evaluate(calibrate(model, scenario), scenario, schedule, seed)
-    except (Unavailable, SolverError) as reason:
-        return str(reason) or "the model cannot express this policy"
-    return FinishedRun(totals, outcome.paths[: scenario.days + 1].copy(), outcome.warnings)
 
 
 @dataclass
@@ -55,13 +22,13 @@ class Cell:
     warnings: list[str] = field(default_factory=list)
     reason: str | None = None
 
-    def add(self, run: FinishedRun | str) -> None:
-        """Take in one run's answer."""
-        if isinstance(run, str):
-            self.reason = self.reason or run
+    def add(self, run: Batch) -> None:
+        """Take in one answer of a `RunJob`."""
+        if run.arrays:
+            self.runs.append(Totals._make(run.arrays[0].tolist()))
+            self.warnings += [text for text in run.notes if text not in self.warnings]
         else:
-            self.runs.append(run.totals)
-            self.warnings += [text for text in run.warnings if text not in self.warnings]
+            self.reason = self.reason or run.notes[0]
 
     @property
     def mean(self) -> Totals:

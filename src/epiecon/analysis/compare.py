@@ -1,20 +1,29 @@
 """The main job: every policy in every model."""
 
 from collections.abc import Sequence
+from itertools import product
 from math import nan
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from epiecon.analysis.cautions import outcome_warnings, scenario_warnings
-from epiecon.analysis.cells import Cell, RunTask, ranking, run_once
-from epiecon.analysis.evaluation import DEFAULT_RUNS, DEFAULT_SEED, calibrate, run_seeds
+from epiecon.analysis.cells import Cell, ranking
+from epiecon.analysis.evaluation import (
+    DEFAULT_DRAWS,
+    DEFAULT_RUNS,
+    DEFAULT_SEED,
+    calibrate,
+    run_seeds,
+)
 from epiecon.analysis.executor import Executor
+from epiecon.analysis.jobs import NO_ANSWER, RunJob, reason_for
 from epiecon.analysis.scenarios import ScenarioSource, resolve
 from epiecon.arrays import Floats
-from epiecon.errors import SolverError, Unavailable
-from epiecon.limits import MAX_RUNS, require_count, require_memory
+from epiecon.files import PathLike
+from epiecon.limits import MAX_DRAWS, MAX_RUNS, require_count, require_memory
 from epiecon.models.course import Course, doubling_days
 from epiecon.models.protocol import Calibration, Model, Translated
 from epiecon.models.registry import ModelChoice, is_stochastic
@@ -28,17 +37,27 @@ def compare(
     *,
     models: ModelChoice = None,
     runs: int = DEFAULT_RUNS,
+    draws: int = DEFAULT_DRAWS,
     seed: int = DEFAULT_SEED,
     workers: int | None = None,
     scheduler: str | None = None,
+    checkpoint: PathLike | None = None,
 ) -> Comparison:
     """Run every policy of a scenario in every model, and price each with the same ledger.
 
-    A stochastic model makes `runs` runs of each policy, on the same seeds.
+    A stochastic model makes `runs` runs of each policy, on the same seeds. If the scenario has
+    `[uncertainty]`, intervals come from `draws` quasi-random draws. With a `checkpoint` folder, an
+    interrupted call resumes when it is made again.
     """
     scenario, chosen = resolve(scenario, models)
-    with Executor(workers, scheduler) as executor:
-        return compare_policies(scenario, chosen, runs, seed, executor)
+    require_count("draws", draws, MAX_DRAWS, least=2)
+    with Executor(workers, scheduler, checkpoint) as executor:
+        central = compare_policies(scenario, chosen, runs, seed, executor)
+        if not scenario.uncertainty:
+            return central
+        from epiecon.analysis.draws import with_draws  # scipy.stats takes half a second to import
+
+        return with_draws(central, chosen, draws, executor)
 
 
 def compare_policies(
@@ -57,31 +76,9 @@ def compare_policies(
     calibration, parameters = _calibrations(scenario, models)
 
     paths = np.empty(shape)
-    cells = [[Cell(model.name, name) for name in policies] for model in models]
-    tasks = {
-        (m, p, r): RunTask(model, scenario, policy, run_seed)
-        for m, model in enumerate(models)
-        for p, policy in enumerate(policies.values())
-        for r, run_seed in enumerate(seeds if is_stochastic(model) else seeds[:1])
-    }
-    answers = executor.stream(run_once, tasks.values(), "Running policies")
-    for (m, p, r), answer in zip(tasks, answers, strict=True):
-        cells[m][p].add(answer)
-        if not isinstance(answer, str):
-            filled = slice(r, r + 1) if is_stochastic(models[m]) else slice(None)
-            paths[:, m, p, filled] = answer.paths.T[:, np.newaxis]
-
     rows = []
-    for m, model in enumerate(models):
-        for p, (cell, rank) in enumerate(zip(cells[m], ranking(cells[m]), strict=True)):
-            if cell.reason:
-                paths[:, m, p] = nan
-            else:
-                mean_paths = paths[:, m, p].mean(axis=1).T
-                cell.warnings += outcome_warnings(
-                    scenario, policies[cell.policy], cell.mean, mean_paths
-                )
-            rows.append(cell.row(is_stochastic(model)) | rank)
+    for index, model in enumerate(models):
+        rows += _run_model(model, scenario, seeds, paths[:, index], executor)
     calibration["runs"] = [len(seeds) if is_stochastic(model) else 1 for model in models]
     return Comparison(
         summary=pd.DataFrame(rows),
@@ -94,6 +91,30 @@ def compare_policies(
     )
 
 
+def _run_model(
+    model: Model, scenario: Scenario, seeds: Sequence[int], paths: Floats, executor: Executor
+) -> list[dict[str, Any]]:
+    """Fill in one model's paths (variable × policy × run × day), and return its rows."""
+    policies, stochastic = scenario.all_policies, is_stochastic(model)
+    cells = [Cell(model.name, name) for name in policies]
+    places = list(product(range(len(cells)), range(len(seeds) if stochastic else 1)))
+    tasks = [RunJob.task(number, seeds[run]) for number, run in places]
+    answers = executor.batches(RunJob(model, scenario), tasks, f"Running {model.name}")
+    for (number, run), answer in zip(places, answers, strict=True):
+        cells[number].add(answer)
+        if answer.arrays:
+            runs = slice(run, run + 1) if stochastic else slice(None)
+            paths[:, number, runs] = answer.arrays[1].T[:, np.newaxis]
+
+    for number, (cell, policy) in enumerate(zip(cells, policies.values(), strict=True)):
+        if cell.reason:
+            paths[:, number] = nan
+        else:
+            mean_paths = paths[:, number].mean(axis=1).T
+            cell.warnings += outcome_warnings(scenario, policy, cell.mean, mean_paths)
+    return [cell.row(stochastic) | rank for cell, rank in zip(cells, ranking(cells), strict=True)]
+
+
 def _calibrations(scenario: Scenario, models: Sequence[Model]) -> tuple[pd.DataFrame, pd.DataFrame]:
     target_doubling_days = doubling_days(Course.of(scenario).growth_rate)
     rows, parameters = [], []
@@ -101,8 +122,8 @@ def _calibrations(scenario: Scenario, models: Sequence[Model]) -> tuple[pd.DataF
         achieved, reason = Calibration(nan, nan, nan), None
         try:
             achieved = calibrate(model, scenario).calibration()
-        except (Unavailable, SolverError) as error:
-            reason = str(error) or "the model cannot express this disease"
+        except NO_ANSWER as error:
+            reason = reason_for(error)
         rows.append(
             {
                 "model": model.name,

@@ -1,5 +1,6 @@
 """Running one policy in one model, and refusing numbers that cannot be right."""
 
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +15,18 @@ from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.schedule import Schedule
 
 DEFAULT_RUNS = 8
+DEFAULT_DRAWS = 128
 DEFAULT_SEED = 0
 _LARGEST_SEED = 2**63 - 1
+
+
+class Stream(IntEnum):
+    """Independent sets of seeds, so that nothing is judged on the runs that chose it."""
+
+    REPORTED = 0
+    SEARCH = 1
+    SHORTLIST = 2
+    DRAWS = 3
 
 
 class Evaluation(NamedTuple):
@@ -25,10 +36,15 @@ class Evaluation(NamedTuple):
     totals: Totals
 
 
-def run_seeds(seed: int, runs: int, stream: int = 0) -> list[int]:
-    """Return a seed for each run. More runs extend the list; another stream shares none of it."""
+def require_seed(seed: int) -> None:
+    """Refuse a seed that a saved result could not hold."""
     require_count("seed", seed, _LARGEST_SEED, least=0)
-    words = np.random.SeedSequence(seed, spawn_key=(stream,)).generate_state(runs, np.uint64)
+
+
+def run_seeds(seed: int, runs: int, stream: Stream = Stream.REPORTED) -> list[int]:
+    """Return a seed for each run. More runs extend the list; another stream shares none of it."""
+    require_seed(seed)
+    words = np.random.SeedSequence(seed, spawn_key=(int(stream),)).generate_state(runs, np.uint64)
     return [int(word) & _LARGEST_SEED for word in words]
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from cyclopts import Parameter
 
 DEFAULT_OUT = Path("epiecon-out")
+UNFINISHED = "unfinished"  # the folder in --out from which an interrupted job resumes
 
 FormatName = Literal["table", "json", "csv"]
 Format = Annotated[FormatName, Parameter(help="How to print the results.")]
@@ -26,3 +27,11 @@ Scheduler = Annotated[
     str | None, Parameter(help="Address of a Dask scheduler to run on, instead of threads.")
 ]
 Force = Annotated[bool, Parameter(help="Replace the file if it exists.")]
+SearchScenario = Annotated[Path, Parameter(help="A scenario file with a [search] table.")]
+CountLaterDeaths = Annotated[
+    bool,
+    Parameter(help="Count the deaths after the horizon too, so that postponing gains nothing."),
+]
+Evaluations = Annotated[
+    int | None, Parameter(help="Policies to try in each search. Without it, more for more ranges.")
+]

@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from epiecon.cli.options import FormatName
-from epiecon.cli.terminal import tell
+from epiecon.cli.terminal import say, tell
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from epiecon.results.base import Result
 
 Shown = TypeVar("Shown", bound="Result")
@@ -37,3 +39,28 @@ def deliver(
         if out is not None:
             write_outputs(result, out)
             tell(f"Wrote {out / 'report.html'}, with result.nc and summary.csv beside it.")
+
+
+def print_headline(result: Result) -> None:
+    """Print the sentences that open the report."""
+    from epiecon.report import headline
+
+    for sentence in headline(result):
+        say(sentence)
+
+
+def warn_by_cell(*tables: pd.DataFrame) -> None:
+    """Print each distinct text in the tables' `warnings` once, with where it applies."""
+    places: dict[str, dict[str, list[str]]] = {}
+    for table in tables:
+        for row in table.to_dict("records"):
+            for text in row["warnings"]:
+                places.setdefault(text, {}).setdefault(row.get("policy", ""), []).append(
+                    row["model"]
+                )
+    for text, by_policy in places.items():
+        where = "; ".join(
+            f"{policy} in {', '.join(models)}" if policy else ", ".join(models)
+            for policy, models in by_policy.items()
+        )
+        tell(f"Warning ({where}): {text}")

@@ -43,6 +43,7 @@ def print_table(
     *,
     title: str = "",
     text_columns: int = 1,
+    notes: Iterable[str] = (),
 ) -> None:
     """Print a table whose first `text_columns` are words and whose others are numbers."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
@@ -54,6 +55,8 @@ def print_table(
     if title:
         say(title, "bold")
     _console().print(table)
+    for note in notes:
+        say(note)
     say()
 
 

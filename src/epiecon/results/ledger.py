@@ -29,6 +29,7 @@ class Totals(NamedTuple):
     test_cost: float
     quarantine_cost: float
     tracing_cost: float
+    discounted_deaths: float  # what the value of a life multiplies
     peak_ill: float
     peak_daily_tests: float
 
@@ -70,6 +71,7 @@ def tally(paths: Floats, scenario: Scenario, schedule: Schedule) -> Totals:
         test_cost=test_cost,
         quarantine_cost=quarantine_cost,
         tracing_cost=tracing_cost,
+        discounted_deaths=priced_deaths,
         peak_ill=float(paths[: horizon + 1, COLUMN["ill"]].max()) * size,
         peak_daily_tests=float(days[:, COLUMN["tests"]].max()) * size,
     )

@@ -20,7 +20,7 @@ from epiecon.files import PathLike, require_new, write_file
 from epiecon.limits import MAX_DAYS, MAX_POLICIES
 from epiecon.scenario.keys import parse_key, value_at, with_value
 from epiecon.scenario.levers import NO_POLICY, Policy, read_date
-from epiecon.scenario.problems import InvalidSettings, explain, shown
+from epiecon.scenario.problems import InvalidSettings, explain, shown, validate
 from epiecon.scenario.schedule import Schedule, build_schedule
 from epiecon.scenario.search import extreme, read_search
 from epiecon.scenario.sections import SCALED_WITH_POPULATION, Disease, Economy, Population
@@ -32,10 +32,32 @@ from epiecon.scenario.writing import to_table, to_toml
 FORMAT = 1
 _FROZEN = AfterValidator(FrozenDict)
 _LONGEST_NAME = 200
+_SECTIONS = ("disease", "population", "economy")
 Section = TypeVar("Section", bound=Settings)
 
 
-class Scenario(Settings):
+class _Scaling(Settings):
+    """Fills in the totals that scale with the population."""
+
+    @field_validator("population", check_fields=False)
+    @classmethod
+    def _scale_population(cls, population: Population) -> Population:
+        return _scaled(population, "population", population.size)
+
+    @field_validator("economy", check_fields=False)
+    @classmethod
+    def _scale_economy(cls, economy: Economy, info: ValidationInfo) -> Economy:
+        population = info.data.get("population")
+        return _scaled(economy, "economy", population.size) if population else economy
+
+
+class _Sections(_Scaling):
+    disease: Disease
+    population: Population
+    economy: Economy
+
+
+class Scenario(_Scaling):
     """A disease, a population, an economy and the policies to compare."""
 
     format: Annotated[Literal[1], quantity("Version of this file's format")] = 1
@@ -71,17 +93,6 @@ class Scenario(Settings):
         dict[str, Distribution], _FROZEN, quantity("Distributions, by dotted key")
     ] = Field(default_factory=FrozenDict)
 
-    @field_validator("population")
-    @classmethod
-    def _scale_population(cls, population: Population) -> Population:
-        return _scaled(population, "population", population.size)
-
-    @field_validator("economy")
-    @classmethod
-    def _scale_economy(cls, economy: Economy, info: ValidationInfo) -> Economy:
-        population = info.data.get("population")
-        return _scaled(economy, "economy", population.size) if population else economy
-
     @model_validator(mode="after")
     def _check_whole(self) -> Self:
         if problems := _policy_problems(self.__dict__) + self._uncertainty_problems():
@@ -111,19 +122,26 @@ class Scenario(Settings):
 
     def replace(self, changes: Mapping[str, object]) -> Self:
         """Return a validated copy with values changed by dotted key: `{"disease.r0": 3.0}`."""
-        table: Any = (
-            self if changes else {name: getattr(self, name) for name in self.model_fields_set}
-        )
-        for key, value in changes.items():
-            table = with_value(table, parse_key(key), value)
-        return self.from_dict(table)
+        keys = {parse_key(key): value for key, value in changes.items()}
+        # Sampling makes thousands of copies, and nothing else depends on these three sections.
+        sections_only = all(key[0] in _SECTIONS for key in keys)
+        kept = _SECTIONS if sections_only else self.model_fields_set
+        table = {name: getattr(self, name) for name in kept}
+        for key, value in keys.items():
+            table = with_value(table, key, value)
+        if not sections_only:
+            return self.from_dict(table)
+        checked = validate(_Sections, table)
+        touched = self.model_fields_set | {str(key[0]) for key in keys}
+        copy = self.model_copy(update=checked.__dict__)
+        copy.model_fields_set.intersection_update(touched)
+        return copy
 
     def number_at(self, key: str) -> float:
         """Return the number at a dotted key that an analysis may vary."""
         parts = parse_key(key)
-        if parts[0] not in ("disease", "population", "economy", "background", "policies"):
-            sections = ("disease", "population", "economy", "background", "policies")
-            inner = [f"{s}.{name}" for s in sections[:3] for name, _ in getattr(self, s)]
+        if parts[0] not in (sections := (*_SECTIONS, "background", "policies")):
+            inner = [f"{s}.{name}" for s in _SECTIONS for name, _ in getattr(self, s)]
             raise InputError(f"{key} is not in {', '.join(sections)}. {suggest(key, inner)}")
         value = value_at(self, parts)
         if isinstance(value, bool) or not isinstance(value, int | float):
@@ -146,7 +164,7 @@ class Scenario(Settings):
     @property
     def defaults(self) -> tuple[str, ...]:
         """The dotted keys that were left out, and so took the example's values."""
-        sections = {name: getattr(self, name) for name in ("disease", "population", "economy")}
+        sections = {name: getattr(self, name) for name in _SECTIONS}
         return ("days",) * ("days" not in self.model_fields_set) + tuple(
             f"{name}.{key}"
             for name, section in sections.items()
@@ -166,6 +184,8 @@ class Scenario(Settings):
 
 def _scaled(section: Section, name: str, size: int) -> Section:
     """Scale the totals that were left out, and keep them marked as left out."""
+    if section.model_fields_set.issuperset(SCALED_WITH_POPULATION[name]):
+        return section
     ratio = size / Population.model_fields["size"].default
     scaled = {
         key: type(section).model_fields[key].default * ratio

@@ -10,6 +10,13 @@ from epiecon.scenario.settings import Conflict, FrozenDict, Problem
 
 SearchTable = Mapping[str, tuple[Mapping[str, Any], ...]]
 
+SUGGESTED_SEARCH = """\
+[search]
+isolation = { effectiveness = 0.6, start = 20 }
+distancing = { contact_reduction = [0.0, 0.6], start = 20, days = [0, 500] }
+mass_testing = { share_per_day = [0.0, 0.1], start = 20, days = [0, 500] }
+"""
+
 _WHOLE_KEYS = ("start", "days", "lookback_days", "quarantine_days")
 
 

@@ -112,7 +112,7 @@ def _assignments(text: str) -> Iterator[tuple[tuple[str, ...], int]]:
             continue
         if depth == 0 and "=" in bare:
             key = table + _split(line[: bare.index("=")])
-            yield key, number
+            yield from ((key[: size + 1], number) for size in range(len(table), len(key)))
         yield from [((*key, "{"), number)] * bare.count("{")
         depth += bare.count("[") - bare.count("]")
 

@@ -29,6 +29,15 @@ class Distribution(Settings):
     median: Annotated[Positive | None, quantity("Median of a lognormal")] = None
     sigma: Annotated[Positive | None, quantity("Standard deviation of a lognormal's log")] = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _check_quotes(cls, table: object) -> object:
+        """TOML reads an unquoted disease.r0 as a table within a table."""
+        if isinstance(table, dict) and any(isinstance(value, dict) for value in table.values()):
+            text = 'holds further tables. Put each dotted key in quotes, as "disease.r0".'
+            raise Conflict([Problem((), text)])
+        return table
+
     @model_validator(mode="after")
     def _check_shape(self) -> Self:
         needs = _NEEDS[self.distribution]

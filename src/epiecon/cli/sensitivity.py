@@ -1,0 +1,147 @@
+"""`epiecon sensitivity`."""
+
+from __future__ import annotations
+
+from math import isfinite, isnan
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from epiecon.cli import options
+from epiecon.cli.output import deliver, print_headline
+from epiecon.cli.terminal import print_table
+from epiecon.errors import InputError
+from epiecon.files import require_writable
+from epiecon.limits import MAX_DRAWS
+
+if TYPE_CHECKING:
+    from epiecon.results.sensitivity import Sensitivity
+
+_USUAL_POINTS = {1: 11, 2: 7}  # by the number of keys
+
+
+def sensitivity(
+    scenario: Path,
+    /,
+    *,
+    model: options.Models = None,
+    sweep: list[str] | None = None,
+    draws: int | None = None,
+    runs: int = 2,
+    seed: options.Seed = 0,
+    format: options.Format = "table",
+    out: options.Out = options.DEFAULT_OUT,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """Show what the answer hangs on: Sobol indices, or a sweep of one or two keys.
+
+    Parameters
+    ----------
+    scenario
+        A scenario file. Sobol indices are for the keys in its [uncertainty] table.
+    sweep
+        KEY=LOW:HIGH, KEY=LOW:HIGH:POINTS or KEY=A,B,C, as in disease.r0=1.5:4. Once or twice.
+    draws
+        Draws for the indices. Without it, 256, or 64 in a stochastic model.
+    runs
+        Runs of a stochastic model at each point of a sweep.
+    """
+    import epiecon
+
+    require_writable(out)
+    axes = (
+        dict(_parse_sweep(text, _USUAL_POINTS.get(len(sweep), 2)) for text in sweep)
+        if sweep
+        else {}
+    )
+    if len(axes) < len(sweep or ()):
+        raise InputError("--sweep names one key twice. Sweep two different keys, or one.")
+    result = epiecon.sensitivity(
+        scenario,
+        models=model,
+        sweep=axes,
+        draws=draws,
+        runs=runs,
+        seed=seed,
+        workers=workers,
+        scheduler=scheduler,
+        checkpoint=out / options.UNFINISHED,
+    )
+    deliver(result, format, out, _print_sweep if sweep else _print_indices)
+
+
+def _parse_sweep(text: str, usual_points: int) -> tuple[str, list[float]]:
+    key, _, values = text.rpartition("=")
+    try:
+        if key and ":" not in values:
+            return key.strip(), [float(value) for value in values.split(",")]
+        ends = values if values.count(":") > 1 else f"{values}:{usual_points}"
+        low, high, points = map(float, ends.split(":"))
+    except ValueError:
+        pass
+    else:
+        if (
+            key
+            and low < high
+            and isfinite(high - low)
+            and 2 <= points <= MAX_DRAWS
+            and points % 1 == 0
+        ):
+            step = (high - low) / (points - 1)
+            return key.strip(), [float(f"{low + i * step:.12g}") for i in range(int(points))]
+    raise InputError(
+        f"--sweep {text} is not a range. Write KEY=LOW:HIGH, KEY=LOW:HIGH:POINTS or KEY=A,B,C, "
+        "as in --sweep disease.r0=1.5:4:11."
+    )
+
+
+def _print_indices(result: Sensitivity) -> None:
+    def index(row: dict[Any, Any], order: str) -> str:
+        if row["status"] != "ok" or isnan(row[order]):
+            return "no variation" if row["status"] == "ok" else "unavailable"
+        return f"{row[order]:z.2f} ({row[f'{order}_low']:z.2f} to {row[f'{order}_high']:z.2f})"
+
+    costs = result.summary[result.summary["output"] == "total_cost"]
+    for model, rows in costs.groupby("model", sort=False):
+        print_table(
+            ["Policy", "Key", "Alone", "With its interplay"],
+            [
+                [
+                    row["policy"] if row["key"] == result.keys[0] else "",
+                    row["key"],
+                    index(row, "first_order"),
+                    index(row, "total_order"),
+                ]
+                for row in rows.to_dict("records")
+            ],
+            title=f"{model}: share of the variance of total cost, with 90% intervals",
+            text_columns=2,
+        )
+    print_headline(result)
+
+
+def _print_sweep(result: Sensitivity) -> None:
+    from epiecon.report.numbers import count, money
+
+    keys, currency = list(result.keys), result.scenario.economy.currency
+    for model, rows in result.summary.groupby("model", sort=False):
+        best = rows.sort_values([*keys, "rank"], kind="stable").drop_duplicates(keys)
+        print_table(
+            [*keys, "Policy of least total cost", "Deaths", "Total cost"],
+            [
+                [f"{row[key]:,.8g}" for key in keys]
+                + (
+                    [
+                        row["policy"],
+                        count(row["deaths"], short=True),
+                        money(row["total_cost"], currency, short=True),
+                    ]
+                    if row["status"] == "ok"
+                    else ["unavailable"]
+                )
+                for row in best.to_dict("records")
+            ],
+            title=str(model),
+            text_columns=len(keys) + 1,
+        )
+    print_headline(result)

@@ -1,0 +1,86 @@
+"""The best policy in each model, and the one that is safest across them."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import pandas as pd
+import xarray as xr
+
+from epiecon.results.base import Result, records
+from epiecon.results.comparison import Comparison
+from epiecon.scenario.scenario import Scenario
+from epiecon.scenario.writing import to_toml
+
+ROBUST = "Robust policy"
+
+
+def optimum_name(model: str) -> str:
+    """Return the policy name under which a model's optimum is compared."""
+    return f"Best for {model}"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Optimum(Result):
+    """What the search found. A stochastic model's figures come from seeds that it did not use.
+
+    `summary` has a row per model: `status` ("ok", "infeasible" if the nearest policy is shown
+    instead, or "unavailable") and `reason`; `name` and `policy`, its levers as in a scenario; the
+    figures of a comparison; `objective`, the cost that was minimised; and `postpones`.
+    """
+
+    kind: ClassVar[str] = "optimize"
+
+    scenario: Scenario
+    seed: int
+    caps: dict[str, float]  # max_deaths, max_daily_tests and max_ill, where set
+    count_later_deaths: bool
+    # The levers of each winner, by the name that it has in `regret` and `paths`.
+    policies: dict[str, dict[str, Any]]
+    # Every winner and "No policy" in every model, as in a comparison, with `objective`, `feasible`
+    # and `regret`: the objective less the lowest that the table has within that model's caps.
+    regret: pd.DataFrame
+    paths: xr.Dataset
+    calibration: pd.DataFrame
+    parameters: pd.DataFrame
+
+    @property
+    def comparison(self) -> Comparison:
+        """The winners, compared in every model."""
+        return Comparison(
+            summary=self.regret,
+            scenario=self.scenario.replace({"policies": self.policies, "uncertainty": {}}),
+            seed=self.seed,
+            paths=self.paths,
+            calibration=self.calibration,
+            parameters=self.parameters,
+            version=self.version,
+        )
+
+    @property
+    def robust(self) -> dict[str, Any] | None:
+        """The policy of least worst-case regret, if at least two models could be searched."""
+        rows = self.regret[(self.regret["policy"] == ROBUST) & self.regret["regret"].notna()]
+        if rows.empty:
+            return None
+        worst = rows.iloc[int(rows["regret"].to_numpy().argmax())]
+        return {
+            "status": "ok" if rows["feasible"].all() else "infeasible",
+            "policy": self.policies[ROBUST],
+            "worst_regret": float(worst["regret"]),
+            "worst_model": str(worst["model"]),
+        }
+
+    def to_toml(self) -> str:
+        """Return the winners as tables to paste into a scenario."""
+        return to_toml({"policies": self.policies})
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--format json` prints."""
+        columns = ["policy", "model", "status", "reason", "deaths", "total_cost", "objective"]
+        return super().to_dict() | {
+            "robust": self.robust,
+            "regret": records(self.regret[[*columns, "feasible", "regret"]]),
+            "caps": self.caps,
+            "count_later_deaths": self.count_later_deaths,
+            "seed": self.seed,
+        }

@@ -1,0 +1,77 @@
+"""What must hold across the five models, for any scenario."""
+
+import numpy as np
+import pytest
+from diseases import DISEASES, scenario_for
+from hypothesis import given
+from hypothesis import strategies as st
+from strategies import LEVER_SETTINGS, scenarios
+
+import epiecon
+from epiecon.models.course import Course
+from epiecon.models.registry import model_names
+from epiecon.results.ledger import TOTAL
+from epiecon.scenario.levers import STRENGTH
+
+NO_CAUTION = {"macro_equilibrium": {"voluntary_caution": False}}
+
+
+@pytest.mark.parametrize("model", model_names())
+@given(scenario=scenarios())
+def test_results_are_finite_conserved_and_not_negative_or_else_unavailable(model, scenario):
+    result = epiecon.compare(scenario, models=model, runs=1, workers=1)
+    size = scenario.population.size
+    for row in result.summary.to_dict("records"):
+        if row["status"] == "unavailable":
+            assert len(row["reason"]) > 10
+            assert "not finite" not in row["reason"]
+            continue
+        paths = result.paths.sel(model=model, policy=row["policy"], run=0)
+        assert all(np.isfinite(row[name]) and row[name] >= 0 for name in TOTAL), row
+        assert (paths.to_dataarray() >= 0).all()
+        people = paths["susceptible"] + paths["infected"] + paths["immune"] + paths["dead"]
+        np.testing.assert_allclose(people, size, rtol=1e-9)
+        assert (np.diff(paths["dead"]) >= 0).all()
+        assert row["infected_share"] <= 1 + 1e-9
+        assert row["output_loss_share"] <= 1 + 1e-9
+        if scenario.disease.infection_fatality_rate == 0:
+            assert row["deaths"] == row["deaths_after_horizon"] == 0
+
+
+@given(scenario=scenarios(), lever=st.sampled_from(sorted(STRENGTH)), data=st.data())
+def test_a_lever_at_zero_equals_no_lever(scenario, lever, data):
+    without = scenario.to_dict()["policies"]["Tried"]
+    for dropped in (lever, "tracing", "mass_testing") if lever == "isolation" else (lever,):
+        without.pop(dropped, None)
+    at_zero = without | {lever: data.draw(LEVER_SETTINGS[lever]) | {STRENGTH[lever]: 0}}
+    both = scenario.replace({"policies": {"Without": without, "Zero": at_zero}})
+    summary = epiecon.compare(both, runs=1, workers=1).summary.set_index(["policy", "model"])
+    assert summary.loc["Without", list(TOTAL)].equals(summary.loc["Zero", list(TOTAL)])
+
+
+@pytest.mark.parametrize("disease", DISEASES)
+def test_incidence_peaks_within_four_days_of_the_reference_model(disease):
+    result = epiecon.compare(scenario_for(disease, days=200, models=NO_CAUTION), runs=32)
+    peaks = result.paths["infections"].sel(policy="No policy").mean("run").idxmax("day")
+    assert (abs(peaks - peaks.sel(model="augmented_seir")) <= 4).all(), peaks.to_series()
+
+
+@pytest.mark.parametrize("disease", DISEASES)
+def test_deaths_under_policy_agree_across_the_models(disease):
+    """Highest over lowest is about 1.2 when a mix of levers leaves R at 1.3, and 2 near R = 1."""
+    bare = scenario_for(disease, models=NO_CAUTION)
+    course = Course.of(bare)
+    isolated = course.r0 * (course.silent_share + (1 - course.silent_share) * 0.9)
+    policies = {
+        str(r): {
+            "isolation": {"effectiveness": 0.1},
+            "masks": {"transmission_reduction": 1 - r / isolated},
+        }
+        for r in (1.3, 1.03)
+    }
+    scenario = bare.replace({"policies": policies, "population.imports_per_day": 470})
+    deaths = epiecon.compare(scenario).summary.groupby("policy")["deaths"]
+    assert (deaths.count() == 5).all()
+    spread = deaths.max() / deaths.min()
+    assert spread["1.3"] <= 1.2
+    assert spread["1.03"] <= 2
