@@ -123,6 +123,18 @@ def test_the_collapse_threshold_is_where_welfare_jumps():
     assert run(**UNLIMITED, find_collapse_threshold=True).summary["collapse_threshold"] == 0
 
 
+def test_spare_tests_at_random_lower_the_collapse_threshold():
+    plain, helped = (
+        run(strategy=strategy, find_collapse_threshold=True).summary["collapse_threshold"]
+        for strategy in ("tracing", "tracing_and_random")
+    )
+    assert 0 < helped < plain
+
+
+def test_with_no_disease_the_best_tax_is_none():
+    assert run(initial_infected=0, optimal_tax_weeks=5).summary["peak_tax"] < 1e-4
+
+
 def test_a_sweep_follows_its_best_tax():
     summary = run(strategy="tracing", tax_sweep=[0, 0.2, 2]).summary
     assert summary["best_tax"] == 0.2

@@ -182,6 +182,28 @@ def test_warns_of_a_tax_outside_the_paper():
     assert not warnings(contact_reduction=0.6, start=100)
 
 
+def test_a_reported_run_warns_of_a_second_equilibrium():
+    disease = {
+        "r0": 4,
+        "latent_days": 4,
+        "incubation_days": 9,
+        "infectious_days": 12,
+        "symptomatic_share": 0.9,
+        "relative_infectiousness": 10,
+    }
+    scenario = Scenario.from_dict({"disease": disease, "population": {"imports_per_day": 0}})
+
+    def warnings(capacity, follow_up):
+        tracing = {"coverage": 1, "untested": "ignore", "test_share_per_day": capacity}
+        policy = {"isolation": {"effectiveness": 1}, "tracing": tracing}
+        return simulate(scenario, policy, follow_up).warnings
+
+    assert "There is a second equilibrium" in warnings(0.000468, follow_up=True)[0]
+    assert not warnings(0.000468, follow_up=False)
+    assert not warnings(0.0002, follow_up=True)
+    assert not warnings(0.001, follow_up=True)
+
+
 def test_the_model_and_its_simulator_can_be_sent_to_a_worker():
     simulator = calibrate(pickle.loads(pickle.dumps(MODEL)), scenario_for("covid"))
     assert pickle.loads(pickle.dumps(simulator)) == simulator

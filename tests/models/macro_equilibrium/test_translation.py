@@ -109,7 +109,9 @@ def test_what_cannot_be_matched_is_unavailable(changes, reason):
 
 
 def test_too_many_first_cases_are_scaled_down_with_a_warning():
-    scenario = scenario_for("covid").replace({"disease.r0": 8, "population.infected_share": 1.0})
+    stages = {"latent_days": 0.05, "incubation_days": 120, "infectious_days": 121}
+    changes = {f"disease.{name}": days for name, days in stages.items()}
+    scenario = scenario_for("covid").replace(changes | {"population.infected_share": 1.0})
     simulator = calibrate(MODEL, scenario)
     assert sum(simulator.translation.start) == pytest.approx(1)
     assert "starts with fewer" in simulator.calibration().warnings[0]

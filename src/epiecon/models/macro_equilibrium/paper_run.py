@@ -9,10 +9,9 @@ from epiecon.errors import SolverError
 from epiecon.models.macro_equilibrium.equilibrium import Equilibrium
 from epiecon.models.macro_equilibrium.parameters import Parameters
 from epiecon.models.macro_equilibrium.planner import collapse_threshold, optimal_taxes
-from epiecon.models.macro_equilibrium.weekly import WEEKS_A_YEAR, WeeklyEconomy
+from epiecon.models.macro_equilibrium.weekly import FIRST_GUESS, WEEKS_A_YEAR, WeeklyEconomy
 from epiecon.models.protocol import PaperRun
 
-_GUESSES = {"containment": None, "collapse": 0.0}
 _UNFINISHED_SHARE = 1e-3  # of all who were infected, still infected at the horizon
 _OTHER_FIGURES = ("deaths_share", "infected_share", "output_loss_share", "welfare", "social_cost")
 _OTHER_PATHS = ("silent", "dead", "consumption", "exposed")
@@ -47,15 +46,15 @@ def run_paper(parameters: Parameters) -> PaperRun:
     """Set or search for the tax, solve from both ends, and report the equilibrium asked for."""
     weekly = WeeklyEconomy.of(parameters)
     followed = parameters.equilibrium
-    (other_name,) = set(_GUESSES) - {followed}
-    taxes, found = _taxes(weekly, _GUESSES[followed])
-    equilibrium = weekly.solve(taxes, _GUESSES[followed])
+    (other_name,) = set(FIRST_GUESS) - {followed}
+    taxes, found = _taxes(weekly)
+    equilibrium = weekly.solve(taxes, weekly.first_guess)
     summary = summarise(weekly, equilibrium) | found | {"equilibria": 1.0}
     paths = weekly_paths(equilibrium)
 
     warnings = []
     try:
-        other = weekly.solve(taxes, _GUESSES[other_name])
+        other = weekly.solve(taxes, FIRST_GUESS[other_name])
     except SolverError:
         warnings.append("The search for a second equilibrium did not converge: there may be one.")
     else:
@@ -83,9 +82,9 @@ def run_paper(parameters: Parameters) -> PaperRun:
     return PaperRun(summary, paths, "week", 1, tuple(warnings), labels)
 
 
-def _taxes(weekly: WeeklyEconomy, guess: float | None) -> tuple[Floats, dict[str, float]]:
+def _taxes(weekly: WeeklyEconomy) -> tuple[Floats, dict[str, float]]:
     """Return each week's tax, and what any search found."""
-    p = weekly.parameters
+    p, guess = weekly.parameters, weekly.first_guess
     if p.optimal_tax_weeks:
         taxes = optimal_taxes(weekly, p.optimal_tax_weeks, guess)
         return taxes, {"peak_tax": float(taxes.max()), "peak_tax_week": float(taxes.argmax() + 1)}

@@ -21,12 +21,16 @@ _THRESHOLD_PRECISION = 1e-4
 _NUDGE = 1e-5  # of one week's tax, for forward differences
 _BASIS_POINTS = 1e4  # welfare is flat in the tax, and SLSQP first assumes unit curvature
 _MARGIN = 1e-6  # of log capacity, so that rounding cannot tip the optimum into a shortage
+_ROUNDING = 1e-12
+# A search that ends on the brink of collapse gives a ragged path. It must gain this share of
+# consumption to be preferred.
+_WORTH_THE_BRINK = 1e-5
 _MOST_ITERATIONS = 200
 
 
 def collapse_threshold(weekly: WeeklyEconomy, guess: float | None) -> float:
     """Return the least constant tax under which tracing does not collapse (Appendix H)."""
-    unlimited = _with_unlimited_tests(weekly)
+    unlimited = replace(weekly, never_short=True)
 
     def collapses(tax: float) -> bool:
         taxes = weekly.constant_tax(tax)
@@ -56,24 +60,22 @@ def optimal_taxes(weekly: WeeklyEconomy, weeks: int, guess: float | None) -> Flo
     demand for tests within capacity, in a smooth economy that never runs short; another takes
     shortages as they come. Each result is judged by the true equilibrium.
     """
-    searches: list[tuple[WeeklyEconomy, Floats | None]] = [(weekly, None)]
     untaxed = weekly.solve(np.zeros(weeks), guess)
+    searches: list[tuple[WeeklyEconomy, Floats | None]] = [(weekly, None)]
     if weekly.capacity.all() and (untaxed.chances.exposed > weekly.capacity).any():
-        searches.append((_with_unlimited_tests(weekly), weekly.capacity))
-    found = []
+        searches.insert(0, (replace(weekly, never_short=True), weekly.capacity))
+    best, to_beat = None, weekly.consumption_equivalent(untaxed) - _ROUNDING
     for economy, limit in searches:
         try:
             taxes = _maximise(economy, weeks, limit, guess)
-            found.append((weekly.solve(taxes, guess).welfare, taxes))
+            welfare = weekly.consumption_equivalent(weekly.solve(taxes, guess))
         except SolverError:
             continue  # the limit may be out of reach, and the search without it may meet the jump
-    if not found:
+        if welfare > to_beat:
+            best, to_beat = taxes, welfare + _WORTH_THE_BRINK
+    if best is None:
         raise SolverError("the search for the optimal tax did not converge")
-    return max(found, key=lambda candidate: candidate[0])[1]
-
-
-def _with_unlimited_tests(weekly: WeeklyEconomy) -> WeeklyEconomy:
-    return replace(weekly, capacity=np.ones_like(weekly.capacity))
+    return best
 
 
 def _maximise(

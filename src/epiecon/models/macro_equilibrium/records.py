@@ -52,7 +52,7 @@ class Measures(NamedTuple):
     isolation: float  # share of known cases and quarantined contacts who are confined
     reach: float  # share of a new case's contacts that tracing finds
     capacity: float  # Υ
-    spare_at_random: float  # 1 if tests that tracing leaves over are given at random
+    random_capacity: float  # Υ again, if tests that tracing leaves over are given at random
     mass_testing: float  # chance of a random test outside that capacity
     quarantine_untested: float  # chance of quarantine for a contact who gets no test
     release: float  # π_Q

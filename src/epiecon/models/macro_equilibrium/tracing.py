@@ -88,7 +88,7 @@ def allocate_tests(
     tested = share_of(measures.capacity, exposed)  # eq. 27
     tested_earlier = share_of(measures.capacity - exposed, exposed_earlier)  # eq. A.8
     contact_tests = min(measures.capacity, exposed + exposed_earlier)
-    spare = measures.spare_at_random * (measures.capacity - contact_tests)
+    spare = measures.random_capacity - contact_tests
     at_random = measures.mass_testing + share_of(spare, candidates - contact_tests)  # eq. C.8
     at_random = min(at_random, 1.0)
 

@@ -12,6 +12,7 @@ from epiecon.models.macro_equilibrium.parameters import Parameters
 from epiecon.models.macro_equilibrium.records import Economy, State, measures_table
 
 WEEKS_A_YEAR = 52
+FIRST_GUESS = {"containment": None, "collapse": 0.0}  # see `equilibrium.solve`
 _RANDOM_TEST_SHARE = 0.1  # Section 5.1
 _QUARANTINING = ("tighter_quarantine", "all_exposed_quarantined")
 
@@ -24,6 +25,7 @@ class WeeklyEconomy:
     economy: Economy
     start: State
     capacity: Floats  # Υ for each week
+    never_short: bool = False  # contacts are tested even beyond that capacity
 
     @classmethod
     def of(cls, parameters: Parameters) -> Self:
@@ -59,6 +61,11 @@ class WeeklyEconomy:
         meetings = economy.consumption_meetings + economy.work_meetings + economy.other_meetings
         return economy.transmission * meetings / (economy.onset + economy.recovery)
 
+    @property
+    def first_guess(self) -> float | None:
+        """The guess of the losses that leads to the equilibrium asked for."""
+        return FIRST_GUESS[self.parameters.equilibrium]
+
     def constant_tax(self, tax: float) -> Floats:
         """Return each week's tax, when one rate holds for `tax_weeks`."""
         taxes, first = np.zeros(self.parameters.weeks), self.parameters.tax_start_week - 1
@@ -88,13 +95,14 @@ class WeeklyEconomy:
         if masks and p.infection_chance:
             masked = -log1p(-p.infection_chance * (1 - p.mask_reduction))
             unmasked[p.mask_week - 1 :] = masked / self.economy.transmission
+        capacity = np.append(self.capacity, 0.0)
         return measures_table(
             tax,
             p.quarantine_tax + p.distancing_in_quarantine * tax,  # eq. 12
             unmasked=unmasked,
             reach=float(p.strategy not in ("none", "random")),
-            capacity=np.append(self.capacity, 0.0),
-            spare_at_random=float(p.strategy in ("random", "tracing_and_random")),
+            capacity=1.0 if self.never_short else capacity,
+            random_capacity=capacity if p.strategy in ("random", "tracing_and_random") else 0.0,
             quarantine_untested=float(p.strategy in _QUARANTINING),
             release=p.release_rate,
         )
