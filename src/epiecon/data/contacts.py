@@ -21,6 +21,7 @@ _PROBABILITY = re.compile(r"^p$|\bprob|wahrscheinl")
 _WEIGHT = re.compile(r"^w$|weight|gewicht|poids|peso")
 _CLOCK = re.compile(r"^t$|time|second")
 _NOT_A_PERSON = re.compile(r"duration|count|minutes|hours|type|setting|\bage\b|class|^(edge )?id$")
+_MOST_NOTES = 3
 _SECONDS_A_DAY = 86_400
 
 
@@ -125,11 +126,9 @@ def _rows_of_pairs(sheet: Sheet, table: Table, pair: list[Field]) -> Table:
     is_heading = one.test(pair[0].name.__eq__) & other.test(pair[1].name.__eq__)
     has_one, has_other = one.test(bool) & ~is_comment, other.test(bool) & ~is_comment
     full = has_one & has_other & ~is_heading
-    for field in pair:  # "Total" or "Source: ..." below a list of numbered people
-        if field.kind == "number":
-            numbered = table[field].test(lambda text: kind_of(text) == "number")
-            last = np.flatnonzero(numbered & full).max(initial=len(table))
-            full[last + 1 :] &= len(table) - last > 6
+    if all(field.kind == "number" for field in pair):  # "Total" or units among numbered people
+        is_text = one.test(_is_text) | other.test(_is_text)
+        full &= ~is_text | ((full & is_text).sum() > _MOST_NOTES)
     if not full.any():
         raise reading.error("no row names two people. Check --contact-columns.")
     is_footer = np.arange(len(table)) > np.flatnonzero(full)[-1]
@@ -137,12 +136,17 @@ def _rows_of_pairs(sheet: Sheet, table: Table, pair: list[Field]) -> Table:
         raise reading.error(
             "this row names one person. Add the other, or delete it.", table.number_of(halves)
         )
-    if (notes := (has_one | has_other) & is_footer).any():
+    if (notes := (one.test(bool) | other.test(bool)) & ~full & ~is_heading).any():
         reading.warnings.append(
-            f"Left out {counted(notes.sum(), 'row')} at the end, from row {table.number_of(notes)}."
+            f"Left out {counted(notes.sum(), 'row')} of notes, starting at row "
+            f"{table.number_of(notes)}."
         )
     require_aligned(table, full, reading)
     return table.take(full)
+
+
+def _is_text(cell: str) -> bool:
+    return not cell.isdigit() and kind_of(cell) != "number"
 
 
 def _whole_id(text: str) -> str:
@@ -153,7 +157,7 @@ def _whole_id(text: str) -> str:
 def _warn_of_lookalikes(sheet: Sheet, ids: Column) -> None:
     seen: dict[str, str] = {}
     for text in ids.texts:
-        if (earlier := seen.setdefault(text.casefold().lstrip("0"), text)) != text:
+        if (earlier := seen.setdefault(words.fold(text), text)) != text:
             sheet.reading.warnings.append(
                 f"{quote(earlier)} and {quote(text)} are read as two people."
             )

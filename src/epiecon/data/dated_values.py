@@ -74,9 +74,8 @@ def read_dated_values(
     dates = choose_dates(table, datings, reading)
     dated = dated_rows(table, dates, fields, reading)
     table, dates = table.take(dated), dates.take(dated)
-    reading.guesses.append(
-        f"Values are {'the mean of' if len(fields) > 1 else 'in'} {listing(f.name for f in fields)}."
-    )
+    how = "the mean of" if len(fields) > 1 else "in"
+    reading.guesses.append(f"Values are {how} {listing(field.name for field in fields)}.")
 
     rows = _rows_of(Places(sheet, table, place_fields), place, len(table), reading)
     columns = [read_numbers(sheet, table, field).at(rows, reading) for field in fields]

@@ -120,7 +120,7 @@ def find_population_fields(sheet: Sheet) -> list[Field]:
 
 
 def read_headcounts(sheet: Sheet, table: Table, field: Field) -> Numbers:
-    """Read a column of populations as people, if its heading gives them in thousands or millions."""
+    """Read a column of populations as people, even if it is in thousands or millions."""
     for pattern, scale in _SCALES.items():
         if re.search(pattern, field.words):
             sheet.reading.guesses.append(f"{field} counts people in units of {scale:,.0f}.")

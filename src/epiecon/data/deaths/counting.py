@@ -21,6 +21,7 @@ _AGREEMENT = 0.8  # of the days with deaths, for one column to be the running to
 _RARE_FALLS = 0.1  # of all changes: corrections to a running total
 _COMMON_FALLS = 0.25
 _CONVINCING_FALLS = 5.0  # daily counts would show none of so many under once in a hundred series
+_OVERWHELMING_FALLS = 60.0  # four months or more, too long for even a smooth curve to keep rising
 _LEAST_DAILY_NOISE = 0.05  # beyond Poisson; real reports have more
 
 
@@ -46,18 +47,21 @@ class Counts:
             return self.new is not None
         field, shape = self.numbers.field, self._shape
         name = _named_cumulative(field.words)
+        subject = field if field.position >= 0 else "each count"
         if name is None and shape is None and field.says(words.TOTAL) and not self._falls:
             name = True
         if None not in (name, shape) and name != shape:
             problem = f"sounds {_kind(name)} but looks {_kind(shape)}"
         elif name is None and shape is None:
-            problem = "could be new deaths or a running total"
+            problem = "could be a count of new deaths or a running total"
         else:
             is_cumulative = bool(name or shape)
             why = "its heading" if shape is None else "how often it falls"
-            reading.guesses.append(f"{field} is {_kind(is_cumulative)}, going by {why} (--counts).")
+            reading.guesses.append(
+                f"Going by {why}, {subject} is {_kind(is_cumulative)} (--counts)."
+            )
             return is_cumulative
-        raise reading.error(f"{field} {problem}. Add --counts daily or --counts cumulative.")
+        raise reading.error(f"{subject} {problem}. Add --counts daily or --counts cumulative.")
 
     @cached_property
     def _series(self) -> tuple[Ints, Floats]:
@@ -74,7 +78,7 @@ class Counts:
 
 
 def _kind(is_cumulative: bool | None) -> str:
-    return "a running total" if is_cumulative else "new deaths"
+    return "a running total" if is_cumulative else "a count of new deaths"
 
 
 def _named_cumulative(heading: str) -> bool | None:
@@ -171,7 +175,8 @@ def looks_cumulative(series: Ints, values: Floats) -> bool | None:
     expected = _falls_if_daily(largest)
     seen = int((np.diff(largest) < 0).sum())
     convincing = expected >= _CONVINCING_FALLS and seen <= expected / 4
-    return True if convincing and _has_slowed_or_is_rough(largest) else None
+    is_long = expected >= _OVERWHELMING_FALLS
+    return True if convincing and (is_long or _has_slowed_or_is_rough(largest)) else None
 
 
 def _falls_if_daily(values: Floats) -> float:
@@ -188,5 +193,6 @@ def _has_slowed_or_is_rough(values: Floats) -> bool:
     """Rule out a smooth, rising curve of daily deaths, which has no noise to make it fall."""
     rises = np.diff(values[np.argmax(values > 0) :])
     quarters = [part.mean() for part in np.array_split(rises, 4) if len(part)]
-    drops = (rises[1:] < 0.9 * rises[:-1]) & (rises[1:] < rises[:-1] - 1)
-    return bool(quarters[-1] < 0.7 * max(quarters) or drops.mean() >= 0.1)
+    turns = np.diff(rises)
+    zigzags = (turns[1:] * turns[:-1] < -4).sum()  # more than rounding can cause
+    return bool(quarters[-1] < 0.7 * max(quarters) or zigzags > 0.1 * len(turns))

@@ -137,9 +137,9 @@ def _are_plain_values(fields: list[Field]) -> bool:
 def _unnamed_values(sheet: Sheet, fields: list[Field], has_places: bool) -> list[Field]:
     """With no heading for deaths, take plain values, or else a column for each place."""
     numeric = [f for f in fields if f.kind == "number" and not _is_calendar(f)]
-    if plain := [field for field in numeric if _are_plain_values([field])]:
-        if len(plain) == len(numeric) or has_places:
-            return plain[:20]
+    plain = [field for field in numeric if _are_plain_values([field])]
+    if plain and (len(plain) == len(numeric) or has_places):
+        return plain[:20]
     measures = any(f.says(words.OTHER_MEASURE) or f.says(words.DERIVED) for f in numeric)
     if len(numeric) > 1 and not (has_places or measures):
         return numeric

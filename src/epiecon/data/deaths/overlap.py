@@ -1,6 +1,7 @@
 """Keep each death once where a table lists totals beside their parts."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 
@@ -29,7 +30,7 @@ def rows_counted_once(
     is_total |= [words.AGGREGATE_LABEL.fullmatch(text) is not None for text in folded]
     if is_total.all() and not any(map(words.WHOLE_LABEL.fullmatch, folded)):
         is_total[:] = False  # continents alone are parts
-    everything = np.ones(len(days), bool)
+    candidates = np.ones(len(days), bool)
 
     if is_total.any():
         plain = np.array([words.WHOLE_LABEL.fullmatch(text) is not None for text in folded])
@@ -41,28 +42,29 @@ def rows_counted_once(
         )
         if covers and (plain[whole] or sums[whole] >= (1 - _CLOSE) * sums[~is_total].sum()):
             _note_total(field, labels.texts[whole], reading)
-            return is_whole | (is_part & ~np.isin(within, within[is_whole]))
+            kept: Bools = is_whole | (is_part & ~np.isin(within, within[is_whole]))
+            return kept
         totals = listing(text for text, total in zip(labels.texts, is_total, strict=True) if total)
         reading.guesses.append(f"In {field}, totals of other rows are left out: {totals}.")
-        everything = is_part
+        candidates = is_part
         sums[is_total] = -np.inf
 
     if reading.options.repeated_rows == "sum":
-        return everything
+        return candidates
     parts = [text for text, total in zip(labels.texts, is_total, strict=True) if not total]
     if field.says(words.AGE) and _are_separate_ages(field, parts, reading):
-        return everything
+        return candidates
     largest = int(sums.argmax())
-    is_largest = labels.codes == largest
+    is_largest: Bools = labels.codes == largest
     unnamed = folded[largest] in ("", words.fold(place))
     others = int((sums > 0).sum()) - 1
     if others < (1 if unnamed else 2):
-        return everything
+        return candidates
 
     dates = np.unique(days, return_inverse=True)[1]
     own, rest = (
         np.bincount(dates, np.nan_to_num(values) * r)
-        for r in (is_largest, everything & ~is_largest)
+        for r in (is_largest, candidates & ~is_largest)
     )
     shared = np.bincount(dates, is_largest) > 0
     own, rest = own[shared], rest[shared]
@@ -81,7 +83,7 @@ def rows_counted_once(
             f"The rows where {field} is {_label(label)} are taken to leave out the others, which "
             f'add {rest.sum() / size:.1%}. For them alone, add --where "{field.name}={label}".'
         )
-    return everything
+    return candidates
 
 
 def _label(text: str) -> str:
@@ -97,7 +99,7 @@ def _note_total(field: Field, label: str, reading: Reading) -> None:
 def _are_separate_ages(field: Field, labels: list[str], reading: Reading) -> bool:
     """Say whether labels are bands of age; refuse bands that overlap."""
     bands = sorted((band, label) for label in labels if (band := _age_band(label)))
-    for ((_, end), first), ((start, _), second) in zip(bands, bands[1:], strict=False):
+    for ((_, end), first), ((start, _), second) in pairwise(bands):
         if start < end:
             raise reading.error(
                 f"in {field}, {quote(first)} and {quote(second)} overlap. Leave one out with "

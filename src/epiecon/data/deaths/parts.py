@@ -29,7 +29,8 @@ class Totals:
 
 def add_up(table: DeathTable, counts: Counts, place: Place, reading: Reading) -> Totals:
     """Sum a place's rows by date, counting no death twice."""
-    counts.numbers.at(place.rows, reading)
+    if np.isnan(counts.numbers.at(place.rows, reading)).all():
+        raise reading.error(f"{counts.numbers.field} is empty for {quote(place.name)}. Check it.")
     rows, divisions = _without_totals(table, counts, place, reading)
     rows, divisions = _without_repeats(table, counts, rows, divisions, reading)
     cumulative = counts.are_cumulative(reading)
@@ -46,7 +47,7 @@ def add_up(table: DeathTable, counts: Counts, place: Place, reading: Reading) ->
         )
     cell, size = parts * len(days) + dates, shape[0] * shape[1]
     entries = np.bincount(cell, np.isfinite(values), size).reshape(shape)
-    grid = np.bincount(cell, np.nan_to_num(values), size).reshape(shape)
+    grid = np.bincount(cell, np.nan_to_num(values), size).astype(float).reshape(shape)
     grid[entries == 0] = np.nan
     if cumulative and any(
         len(np.unique(part[part > 0])) > 1 for part in entries[entries.max(axis=1) > 1]
@@ -152,8 +153,8 @@ def _without_repeats(
     numbers = table.cells.row_numbers[rows[slots == slots[at]]]
     if differs.any() or is_line_list:
         raise reading.error(
-            f"rows {numbers[0]} and {numbers[1]} are both for {iso(days[at])}. Correct the date, or "
-            "add --repeated-rows sum if they are parts, or --repeated-rows last if revisions."
+            f"rows {numbers[0]} and {numbers[1]} are both for {iso(days[at])}. Correct the date, "
+            "or add --repeated-rows sum if they are parts, or --repeated-rows last if revisions."
         )
     reading.warnings.append(
         f"Left out {counted(repeats, 'exact repeat')} of a date and its count, such as row "

@@ -12,9 +12,10 @@ from epiecon.data.tables.dates import Dates, iso
 from epiecon.data.tables.reading import Reading, counted
 
 _WEEK = 7
+_A_MONDAY = 4  # 5 January 1970
 _MONTHS_IN = {"month": 1, "quarter": 3}
 _STRAY_GAP_DAYS = 300
-_FEW_DEATHS = 5
+_FEW_DEATHS, _MANY_DEATHS = 5, 20
 _NEARBY_WEEKS = ((-2, -1), (-1, 1), (1, 2))
 
 
@@ -81,7 +82,10 @@ def _own_days(totals: Totals, dates: Dates, reading: Reading) -> tuple[Ints, Int
     padded = np.r_[gaps[0], gaps[0], gaps, gaps[-1]]
     before, own, after = padded[:-2], padded[1:-1], padded[2:]
     usual = np.where((before == after) & np.isin(before, (step, _WEEK)), before, step)
-    spans = np.minimum(own, usual)
+    spans = np.where(own < 1.5 * usual, own, usual)  # a report a little late misses nothing
+    on_mondays = step == _WEEK and ((days - _A_MONDAY) % _WEEK == 0).all()
+    if mark is None and on_mondays and dates.field.says(words.WEEK) and not totals.cumulative:
+        mark = "start"
     if step > 1 and reading.options.dates_mark is None and 2 * (gaps == step).sum() > len(gaps):
         which = "first" if mark == "start" else "last"
         reading.guesses.append(f"Each row covers {step} days, dated by the {which} (--dates-mark).")
@@ -97,12 +101,20 @@ def _as_days(months: NDArray[np.datetime64]) -> Ints:
 
 def _differences(totals: Totals, last_days: Ints, spans: Ints, reading: Reading) -> Intervals:
     known = np.isfinite(totals.counts)
+    if (
+        unfilled := (totals.counts == 0) & (np.fmax.accumulate(totals.counts) > _MANY_DEATHS)
+    ).any():
+        known &= ~unfilled
+        reading.warnings.append(
+            f"The running total drops to 0 on {counted(unfilled.sum(), 'date')}, starting on "
+            f"{iso(last_days[unfilled.argmax()])}. Those are read as unknown."
+        )
     if not known.any():
         return Intervals(last_days, spans, totals.counts)
     running, last_days = totals.counts[known], last_days[known]
     deaths = np.diff(running, prepend=0.0)
     covered = np.r_[spans[known][0], np.diff(last_days)]
-    if (collapses := (running[1:] < running[:-1] / 2) & (deaths[1:] < -20)).any():
+    if (collapses := (running[1:] < running[:-1] / 2) & (deaths[1:] < -_MANY_DEATHS)).any():
         at = int(collapses.argmax())
         reading.warnings.append(
             f"The running total falls from {running[at]:,.0f} to {running[at + 1]:,.0f} on "
@@ -163,19 +175,21 @@ def _with_absent_days(
 
 def _omits_zeros(deaths: Floats, after_gap: Bools) -> bool:
     """A table that lists only the days with deaths has no zero, and gaps where deaths are few."""
-    return not (deaths == 0).any() and np.median(np.nan_to_num(deaths[after_gap], nan=9)) <= 2
+    return not (deaths == 0).any() and 2 * int((deaths[after_gap] <= 2).sum()) > int(
+        after_gap.sum()
+    )
 
 
 def _is_habit(days: Ints, gaps: Ints, after_gap: Bools) -> Bools:
-    """Mark the gaps that belong to a way of reporting (never at weekends, or at no fixed rhythm)."""
+    """Mark the gaps that come of a way of reporting: never at weekends, or at no fixed rhythm."""
     if 2 * after_gap.sum() >= len(gaps) and after_gap.sum() >= 3:
         return after_gap
     endings = set(zip(days.tolist(), gaps.tolist(), strict=True))
-    weekly = after_gap & np.array(
+    weekly: Bools = after_gap & np.array(
         [
             any(all((day + _WEEK * n, gap) in endings for n in pair) for pair in _NEARBY_WEEKS)
             for day, gap in zip(days.tolist(), gaps.tolist(), strict=True)
         ]
     )
     # Where weekends are skipped, so are holidays.
-    return weekly | (after_gap & (gaps <= _WEEK) & (2 * weekly.sum() > after_gap.sum()))
+    return weekly | (after_gap & (gaps <= _WEEK)) if 2 * weekly.sum() > after_gap.sum() else weekly

@@ -17,15 +17,16 @@ def sum_new(grid: Floats, days: Ints, names: list[str], reading: Reading) -> Flo
     absent = ~known & _has_begun(known) & known.any(axis=0) & lists_zeros[:, None]
     if absent.any():
         reading.warnings.append(
-            f"{_absences(absent, days, names)} The other rows are added up, so deaths may be too few."
+            f"{_absences(absent, days, names)} Deaths then are those of the others, so too few."
         )
-    return np.where(known.any(axis=0), np.nansum(grid, axis=0), np.nan)
+    total: Floats = np.where(known.any(axis=0), np.nansum(grid, axis=0), np.nan)
+    return total
 
 
 def sum_running_totals(grid: Floats, days: Ints, names: list[str], reading: Reading) -> Floats:
     """A part that skips a date keeps its deaths: leaving it out would make the total dip."""
     if len(grid) == 1:
-        return grid[0].copy()
+        return grid.ravel()
     known = np.isfinite(grid)
     latest, upcoming = _carry_forward(grid), _carry_forward(grid[:, ::-1])[:, ::-1]
     begun, reported = _has_begun(known), known.any(axis=0)

@@ -127,7 +127,7 @@ def choose_dates(table: Table, datings: list[Dating], reading: Reading) -> Dates
 
 def dated_rows(table: Table, dates: Dates, values: list[Field], reading: Reading) -> Bools:
     """Mark the rows of data. Notes and totals are passed over; any other number needs a date."""
-    dated = dates.days != NO_DATE
+    dated: Bools = dates.days != NO_DATE
     require_aligned(table, dated, reading)
     undated = np.flatnonzero(~dated)
     rest = table.take(undated)

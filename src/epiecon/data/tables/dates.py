@@ -147,7 +147,7 @@ def _is_regular(days: Ints) -> bool:
 def _refuse_swapped(
     field: Field, cells: list[dict[str, int]], days: Ints, reading: Reading
 ) -> None:
-    """A spreadsheet in another locale converts days 1 to 12 wrongly, and leaves the rest as text."""
+    """A spreadsheet in another locale converts days 1 to 12 wrongly and leaves the rest alone."""
     converted = np.array(["day" in cell or "serial" in cell for cell in cells])
     parts = [iso(day).split("-") for day in days[converted]]
     if not parts or any(int(day) > 12 for _, _, day in parts):
@@ -161,6 +161,6 @@ def _refuse_swapped(
 
     if raggedness(swapped) < raggedness(days):
         raise reading.error(
-            f"{field} mixes text with dates whose day and month seem swapped, as when a spreadsheet "
-            "opens a file from another country. Use the original file, or import the column as text."
+            f"{field} mixes text with dates whose day and month seem swapped, as when a "
+            "spreadsheet opens a file from another country. Use the original file."
         )

@@ -1,28 +1,26 @@
-"""Text with delimiters: find the encoding and the delimiter, then stream the rows."""
+"""Text with delimiters: find the delimiter and the headings, then stream the rows."""
 
 import csv
 import io
 import re
 from array import array
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count, islice
 from operator import itemgetter
 
 import numpy as np
 
+from epiecon.data.tables.encoding import to_utf8
 from epiecon.data.tables.header import find_header
 from epiecon.data.tables.reading import Reading, counted
+from epiecon.data.tables.regular_rows import read_regular_rows
 from epiecon.data.tables.spellings import kind_of
 from epiecon.data.tables.table import SAMPLE_ROWS, Column, Field, Sheet, Table, clean, require_size
-from epiecon.data.tables.words import is_known_heading
 from epiecon.errors import InputError
-from epiecon.files import decode
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp850", "mac_roman")
 _LONGEST_LINE = 1 << 20
 _BATCH_ROWS = 256  # few enough to stay in the processor's cache
 _SAMPLE_CELLS = 50_000
@@ -30,23 +28,35 @@ _SAMPLE_CELLS = 50_000
 
 @dataclass(frozen=True)
 class Text:
-    """Delimited text, kept as bytes because a decoded copy can be four times the size."""
+    """Delimited text, kept as UTF-8 because a decoded copy can be four times the size."""
 
     content: bytes
-    encoding: str
     delimiter: str
     from_workbook: bool = False
 
-    def lines(self) -> Iterator[str]:
-        """Yield the lines."""
-        lines = io.TextIOWrapper(io.BytesIO(self.content), self.encoding, newline="")
-        if self.delimiter == " ":
-            return (line.replace("\t", " ").strip() + "\n" for line in lines)
-        return lines
+    def lines(self, start: int = 0) -> Iterator[str]:
+        """Yield the lines from a byte on."""
+        stream = io.BytesIO(self.content)
+        stream.seek(start)
+        return io.TextIOWrapper(stream, "utf-8", newline="")
 
-    def rows(self) -> Iterator[list[str]]:
-        """Yield the rows, with an empty one for an empty line."""
-        return csv.reader(self.lines(), delimiter=self.delimiter, skipinitialspace=True)
+    def rows(self, lines: Iterator[str]) -> Iterator[list[str]]:
+        """Split lines into rows, with an empty one for an empty line."""
+        if self.delimiter == " ":
+            lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+        return csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
+
+    def start_of(self, row: int) -> int:
+        """Return the byte at which a row begins, counting rows from 0."""
+        sizes: list[int] = []
+
+        def measured() -> Iterator[str]:
+            for line in self.lines():
+                sizes.append(len(line.encode()))
+                yield line
+
+        deque(islice(self.rows(measured()), row), maxlen=0)
+        return sum(sizes)
 
 
 def read_text(content: bytes, reading: Reading) -> Text:
@@ -54,7 +64,7 @@ def read_text(content: bytes, reading: Reading) -> Text:
     for start in range(0, len(content) - _LONGEST_LINE, _LONGEST_LINE):
         if all(content.find(end, start, start + _LONGEST_LINE) < 0 for end in (b"\n", b"\r")):
             raise reading.error("a line is over 1 MB long. Check that this is a table.")
-    text = Text(content, _find_encoding(content, reading), ",")
+    text = Text(to_utf8(content, reading), ",")
     first = clean(next((line for line in islice(text.lines(), 50) if clean(line)), ""))
     if re.match(r"<[!?a-zA-Z]|\{\s*(\"|$)|\[\s*([{\[]|$)", first):
         raise reading.error("this is a web page, XML or JSON, not a table. Save it as CSV or xlsx.")
@@ -64,35 +74,6 @@ def read_text(content: bytes, reading: Reading) -> Text:
     if text.delimiter != ",":
         reading.guesses.append(f"Cells are separated by {_DELIMITERS[text.delimiter]}.")
     return text
-
-
-def _find_encoding(content: bytes, reading: Reading) -> str:
-    found, given = None, reading.options.encoding
-    with suppress(InputError):
-        found = decode(content, reading.source)[1]
-    if found not in (None, "cp1252") and (not given or reading.secondary or found != "utf-8"):
-        return str(found)
-    if given:
-        try:
-            content.decode(given)
-            io.TextIOWrapper(io.BytesIO(content), given).read(1)
-        except LookupError:
-            raise reading.error(f"--encoding {given} is unknown. Try utf-8 or cp1250.") from None
-        except ValueError:
-            raise reading.error(f"the text is not {given}. Change or drop --encoding.") from None
-        return given
-    merits = {}
-    for page in _CODE_PAGES if b"\0" not in content else ():
-        with suppress(UnicodeDecodeError):
-            words = re.findall(r"\w+", content.decode(page)[:2000])
-            merits[page] = sum(is_known_heading(word) for word in words if not word.isascii())
-    if not merits:
-        raise reading.error(
-            "this is neither text nor a workbook. Save it as CSV or xlsx, or give --encoding."
-        )
-    page = max(merits, key=lambda page: merits[page])
-    reading.guesses.append(f"The text is not UTF-8, and is read as {page} (--encoding).")
-    return page
 
 
 def _find_delimiter(text: Text) -> str:
@@ -115,7 +96,7 @@ def _find_delimiter(text: Text) -> str:
 def _sample(text: Text) -> list[list[str]]:
     rows: list[list[str]] = []
     filled = cells = 0
-    for row in islice(text.rows(), 20 * SAMPLE_ROWS):
+    for row in islice(text.rows(text.lines()), 20 * SAMPLE_ROWS):
         rows.append([clean(cell) for cell in row] if any(row) else [])
         filled, cells = filled + bool(rows[-1]), cells + len(rows[-1])
         if filled >= SAMPLE_ROWS or (cells > _SAMPLE_CELLS and filled > 20):
@@ -131,6 +112,8 @@ def open_text(text: Text, reading: Reading) -> Sheet:
         raise _runaway_cell(reading, None) from None
     if not any(map(any, rows)):
         raise reading.error("the file is empty. Check that it was saved whole.")
+    if sum(map(any, rows)) == 1:
+        raise reading.error("there is one row only. Check that the file is whole.")
     require_size(1, max(map(len, rows)), reading)
     header = find_header(rows, reading.options)
     body = [row for row in rows[header.rows_above :] if any(row)]
@@ -163,8 +146,11 @@ def _read_columns(
 ) -> Table:
     indexes: list[dict[str, int]] = [defaultdict(count().__next__) for _ in fields]
     codes = [array("i") for _ in fields]
-    row_numbers, surplus = array("i"), array("i")
-    rows, done = islice(text.rows(), skip, None), skip
+    positions = [field.position for field in fields]
+    regular = read_regular_rows(text.content, text.start_of(skip), text.delimiter, width, positions)
+    rows, done = text.rows(text.lines(regular.end)), skip + regular.rows
+    row_numbers = array("i", np.arange(skip + 1, done + 1, dtype=np.int32).tobytes())
+    surplus = array("i", [0]) * regular.rows
     may_swallow_rows = not text.from_workbook and b'"' in text.content
     try:
         while batch := list(islice(rows, _BATCH_ROWS)):
@@ -181,7 +167,7 @@ def _read_columns(
                 row_numbers.extend(n for n, row in zip(numbers, batch, strict=True) if row)
                 batch = [row for row in batch if row]
                 surplus.extend(_surplus(row, width) for row in batch)
-                needed = max((field.position for field in fields), default=0) + 1
+                needed = max(positions, default=0) + 1
                 require_size(len(row_numbers), needed, reading)
                 batch = [row + [""] * (needed - len(row)) for row in batch]
             require_size(len(row_numbers), len(fields), reading)
@@ -190,8 +176,13 @@ def _read_columns(
     except csv.Error:
         raise _runaway_cell(reading, None) from None
     columns = {
-        field: Column.merging(np.asarray(column, np.int32), [clean(cell) for cell in index])
-        for field, index, column in zip(fields, indexes, codes, strict=True)
+        field: Column.merging(
+            np.r_[first_codes, len(first_cells) + np.asarray(later_codes, np.int32)],
+            [clean(cell) for cell in (*first_cells, *later_cells)],
+        )
+        for field, (first_codes, first_cells), later_codes, later_cells in zip(
+            fields, regular.columns, codes, indexes, strict=True
+        )
     }
     extra = np.asarray(surplus, np.int32)
     # A note typed beside a sheet's table shifts no cell, as a stray delimiter in text does.

@@ -39,9 +39,11 @@ def find_header(rows: list[list[str]], options: ReadOptions) -> Header:
         values = sum(cell == kind for cell, kind in found)
         if values and not words:
             data.append(index)
-            if data[-_RUN_OF_DATA:] == filled[max(0, order + 1 - _RUN_OF_DATA) : order + 1]:
-                if len(data) >= _RUN_OF_DATA:
-                    break
+            if (
+                len(data) >= _RUN_OF_DATA
+                and data[-_RUN_OF_DATA] == filled[order + 1 - _RUN_OF_DATA]
+            ):
+                break
         elif words and (words > values or _merit(rows[index], named)[1]):
             candidates.append(index)
 
@@ -64,7 +66,8 @@ def find_header(rows: list[list[str]], options: ReadOptions) -> Header:
 def _usual_kinds(rows: list[list[Kind]]) -> dict[int, Kind]:
     """Return the columns that hold numbers or dates, judged away from the titles at the top."""
     usual: dict[int, Kind] = {}
-    full = [row for row in rows if len(row) - row.count("blank") > 1] or rows
+    full = [row for row in rows if len(row) - row.count("blank") > 1]
+    full = full if len(full) > max(1, len(rows) / 3) else rows
     for position, cells in enumerate(zip_longest(*full[len(full) // 3 :], fillvalue="blank")):
         counts = Counter(cells)
         if counts["number"] + counts["date"] >= max(1, counts["text"]):

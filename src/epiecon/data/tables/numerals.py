@@ -1,6 +1,7 @@
 """Read a column of numbers, settling its decimal mark from the column as a whole."""
 
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class Numbers:
             raise reading.error(
                 f"{self.field} is {quote(text)}, "
                 + (
-                    "whose decimal mark is not that of the column. Correct it, or see --decimal-mark."
+                    "with another decimal mark than the column. Correct it, or see --decimal-mark."
                     if is_number
                     else "which is not a usable number. Correct it, or empty it if it is unknown."
                 ),
@@ -44,7 +45,7 @@ def read_numbers(sheet: Sheet, table: Table, field: Field, *, whole: bool = Fals
     """Read a column. `whole` says that it counts people, so that 1.164 is suspect."""
     column, reading = table[field], sheet.reading
     missing = np.array([is_missing(text) for text in column.texts], bool)
-    both = np.array([as_number(text) for text in column.texts], float).reshape(-1, 2)
+    both = np.fromiter(chain.from_iterable(map(as_number, column.texts)), float).reshape(-1, 2)
     both[missing | (np.abs(both) >= _LARGEST).any(axis=1)] = np.nan
     with_point, with_comma = both.T
     need_point = int((np.isnan(with_comma) & ~np.isnan(with_point)).sum())
@@ -101,7 +102,7 @@ def _ambiguity(table: Table, field: Field, texts: Bools, reading: Reading) -> In
     if text.endswith("e0"):
         return reading.error(
             f"{field} is {text.removesuffix('e0')}, perhaps a count whose thousands separator was "
-            "taken for a decimal mark. Import it again, or add --decimal-mark point if it is right.",
+            "taken for a decimal mark. Import it again, or accept it with --decimal-mark point.",
             table.number_of(rows),
         )
     fraction, thousands = ("point", "comma") if "." in text else ("comma", "point")

@@ -46,7 +46,7 @@ PR 72 Puerto Rico"""
 
 @cache
 def _synonyms(places: str) -> dict[str, set[str]]:
-    synonyms = {}
+    synonyms: dict[str, set[str]] = {}
     for entry in places.replace("\n", "; ").split("; "):
         short, long, names = entry.split(" ", 2)
         group = {fold(name) for name in (short, long, *names.split("|"))}

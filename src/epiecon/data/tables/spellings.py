@@ -31,7 +31,7 @@ _WITH_POINT, _WITH_COMMA = _number_pattern(".", ","), _number_pattern(",", ".")
 
 def is_missing(text: str) -> bool:
     """Say whether a cell is empty or holds one of the usual marks for no value."""
-    return _MISSING.fullmatch(text) is not None
+    return not text.isdigit() and _MISSING.fullmatch(text) is not None
 
 
 def as_number(text: str) -> tuple[float | None, float | None]:
@@ -43,6 +43,8 @@ def as_number(text: str) -> tuple[float | None, float | None]:
     text = _FOOTNOTE_MARK.sub("", text).translate(_PLAIN_SIGNS).removesuffix("%").strip()
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1]}"
+    elif text.endswith("-"):
+        text = f"-{text[:-1]}"
     if _EXPONENT.fullmatch(text):
         value = float(text.replace(",", "."))
         return value, value

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -26,11 +28,17 @@ SAMPLE_ROWS = 300
 Codes = NDArray[np.int32]
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad"))
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_PLAIN = {**_INVISIBLE, **_FULL_WIDTH}
 
 
 def clean(cell: str) -> str:
     """Trim a cell of spaces, invisible marks and the wrappers that keep text from a spreadsheet."""
-    cell = (cell if cell.isascii() else cell.translate(_INVISIBLE)).strip(" \t\r\n\x1a").strip()
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell.translate(_PLAIN))
+    elif cell.isalnum():
+        return cell
+    cell = cell.strip(" \t\r\n\x1a").strip()
     if cell.startswith('="') and cell.endswith('"'):
         return cell[2:-1]
     return cell.strip("'") if cell.startswith("'") else cell
@@ -74,9 +82,8 @@ class Column:
     @classmethod
     def merging(cls, codes: Codes, texts: Sequence[str]) -> Column:
         """Make a column from texts that may repeat."""
-        index: dict[str, int] = {}
-        merged = np.array([index.setdefault(text, len(index)) for text in texts], np.int32)
-        return cls(merged[codes], list(index))
+        index = dict(zip(dict.fromkeys(texts), count(), strict=False))
+        return cls(np.fromiter(map(index.__getitem__, texts), np.int32)[codes], list(index))
 
     def __getitem__(self, row: int | np.integer) -> str:
         return self.texts[int(self.codes[row])]
@@ -123,20 +130,20 @@ class Table:
 
     def stack(self, fields: Sequence[Field], heading: Field, value: Field) -> Table:
         """Turn several columns into one of their headings and one of their values."""
-        count = len(fields)
+        copies = len(fields)
         offsets = np.cumsum([0, *(len(self[field].texts) for field in fields)], dtype=np.int32)
         codes = [self[field].codes + at for field, at in zip(fields, offsets, strict=False)]
         texts = [text for field in fields for text in self[field].texts]
-        which = np.repeat(np.arange(count, dtype=np.int32), len(self))
+        which = np.repeat(np.arange(copies, dtype=np.int32), len(self))
         stacked = set(fields)
         columns = {
-            field: Column(np.tile(column.codes, count), column.texts)
+            field: Column(np.tile(column.codes, copies), column.texts)
             for field, column in self.columns.items()
             if field not in stacked
         }
         columns[heading] = Column.merging(which, [field.name for field in fields])
         columns[value] = Column.merging(np.concatenate(codes), texts)
-        return Table(columns, np.tile(self.row_numbers, count), np.tile(self.surplus, count))
+        return Table(columns, np.tile(self.row_numbers, copies), np.tile(self.surplus, copies))
 
 
 @dataclass(frozen=True, eq=False)
@@ -206,10 +213,11 @@ class Sheet:
 def group_numbers(length: int, *keys: Codes | Ints) -> Ints:
     """Number the distinct combinations of some keys from 0, in order of appearance."""
     groups = np.zeros(length, np.int64)
-    if length:
-        for key in keys:
-            offset = key.astype(np.int64) - int(key.min())
-            groups = pd.factorize(groups * (int(offset.max()) + 1) + offset)[0].astype(np.int64)
+    for key in keys:
+        if length and (size := int(key.max()) - int(key.min()) + 1) > 1:
+            groups = pd.factorize(groups * size + key - int(key.min()))[0].astype(
+                np.int64, copy=False
+            )
     return groups
 
 

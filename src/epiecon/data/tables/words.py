@@ -37,7 +37,7 @@ def _any_of(words: str) -> re.Pattern[str]:
 
 DEATHS = _any_of(
     "*death* dead died deceased fatalities tote toten *todesf* *gestorben* verstorben* sterbef* "
-    "deces* decedes dc morts? morti mortes mortos muert* fallecid* fallecimientos defunc* deceduti "
+    "deces* decedes morts? morti mortes mortos muert* fallecid* fallecimientos defunc* deceduti "
     "obitos? overled* overlijdens sterfgevallen doden avlid* dod[ae] dodsfall? zgon* zmarl* umrti* "
     "kuolle* kuolem* halal* halott* elhunyt* olum* vefat смерт* умер* померл* θανατ*"
 )
@@ -71,9 +71,9 @@ POPULATION = _any_of(
 NOT_A_HEADCOUNT = _any_of("density dichte densite densidad per % percent* share growth rate urban")
 
 DATE = _any_of(
-    "date* *datum* data fecha dato day tag jour dia giorno dag dzien den paiva* tarih time* period* "
-    "week* *woche kw semaine semana settimana vecka uge month monat mois mes mese quarter дата "
-    "ημερομηνια"
+    "date* *datum* data fecha dato day tag jour dia giorno dag dzien den paiva* tarih time* "
+    "period* week* *woche kw semaine semana settimana vecka uge month monat mois mes mese quarter "
+    "дата ημερομηνια"
 )
 YEAR = _any_of("(?:iso_)?year yr jahr annee an ano anno jaar ar rok год")
 MONTH = _any_of("month monat mois mes mese maand manad miesiac месяц")

@@ -61,7 +61,7 @@ def read_workbook(content: bytes, reading: Reading) -> list[Worksheet]:
     if code:
         raise reading.error(_DAMAGED)
     return [
-        Worksheet(name, visible, Text(text.encode(errors="replace"), "utf-8", ",", True))
+        Worksheet(name, visible, Text(text.encode(errors="replace"), ",", from_workbook=True))
         for name, visible, text in json.loads(output)
     ]
 
