@@ -12,7 +12,7 @@ import pandas as pd
 
 from epiecon.results.base import plain
 
-_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
+_FORMULA = re.compile(r"[\t\n]|\s*[=+\-@＝＋－＠]")
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 _SHEET_ROWS = 1_048_575  # below the heading
 _WIDEST_COLUMN = 45
@@ -91,5 +91,7 @@ def _flat(cell: Any) -> Any:
 
 
 def _inert(value: Any) -> Any:
-    runs = isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value)
-    return f"'{value}" if runs else value
+    if not isinstance(value, str):
+        return value
+    text = re.sub(r"\r\n?", "\n", value)  # Python 3.11 would leave a lone return unquoted
+    return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text

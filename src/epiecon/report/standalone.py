@@ -7,7 +7,7 @@ from epiecon.report.blocks import Chart, Key, Panel, Spec
 from epiecon.report.plots.axes import OWN_COLOUR, layer, pixels
 from epiecon.report.theme import CONFIG
 
-_WIDTH, _GAP, _AXIS = 900, 28, 44
+_WIDTH, _GAP, _AXIS = 1080, 28, 44
 _LETTER_WIDTH, _KEY_HEIGHT, _KEY_INDENT = 6.6, 19, 32
 _X, _Y = pixels("x"), pixels("y")
 
@@ -16,8 +16,9 @@ def standalone(chart: Chart) -> Spec:
     """Put a chart's panels in a grid, under its legend."""
     columns = max(1, min(chart.columns, len(chart.panels)))
     width = (_WIDTH - _GAP * (columns - 1)) // columns - _AXIS
+    noted = any(panel.note for panel in chart.panels)
     grid = {
-        "concat": [_panel(panel, width) for panel in chart.panels],
+        "concat": [_panel(panel, width, noted) for panel in chart.panels],
         "columns": columns,
         "spacing": _GAP,
         "resolve": {"scale": {"fill": "independent"}},
@@ -35,18 +36,18 @@ def standalone(chart: Chart) -> Spec:
 
 
 def _wrapped(text: str, pixels: float) -> list[str]:
-    return textwrap.wrap(text, int(pixels / _LETTER_WIDTH)) or [""]
+    return textwrap.wrap(text, int(pixels / _LETTER_WIDTH)) or [" "]
 
 
 def _named(key: Key | str) -> str:
     return key if isinstance(key, str) else f"{key.tag}\N{EN SPACE}{key.name}".strip()
 
 
-def _panel(panel: Panel, width: int) -> Spec:
+def _panel(panel: Panel, width: int, noted: bool) -> Spec:
     spec = (panel.spec or {"height": 20, **layer([], {"type": "text"})}) | {"width": width}
     if panel.title or panel.note:
-        spec["title"] = {"text": _wrapped(_named(panel.title), width), "fontSize": 13}
-        if panel.note:
+        spec["title"] = {"text": _wrapped(_named(panel.title), width), "fontSize": 13, "offset": 8}
+        if noted:  # an empty line keeps this title level with its neighbours'
             spec["title"]["subtitle"] = _wrapped(panel.note, width + _AXIS)
     return spec
 

@@ -26,7 +26,7 @@ PALETTE = (
     "#882255",
     "#999933",
 )
-DASHES: tuple[tuple[int, ...], ...] = ((), (7, 3), (1, 3), (9, 3, 1, 3), (3, 3), (14, 4))
+DASHES: tuple[tuple[int, ...], ...] = ((), (8, 3), (2, 2), (9, 3, 2, 3), (4, 5), (14, 4))
 
 CONFIG: dict[str, Any] = {
     "font": FONT,

@@ -15,7 +15,7 @@ from epiecon.report.numbers import number
 from epiecon.report.page import Page
 from epiecon.report.plots import Axis, Bar, Series, bars, lines
 from epiecon.report.theme import DASHES, PALETTE, colour
-from epiecon.report.words import listed, several
+from epiecon.report.words import listed, several, spelt
 from epiecon.results.reproduction import Reproduction
 
 _Row = dict[Any, Any]
@@ -49,12 +49,17 @@ class ReproducePage(Page[Reproduction]):
     def headline(self) -> list[str]:
         verdicts = Counter(self.result.summary["verdict"])
         met, missed = verdicts["met"], verdicts["missed"]
+        checked = met + missed + verdicts["differs"]
         texts = [
-            f"{met:,} of the {met + missed:,} published numbers that should reproduce are within "
-            "their tolerance."
-            if met + missed
+            f"Of the {checked:,} published numbers recomputed, {met:,} are within their tolerance."
+            if checked
             else "No published number could be checked."
         ]
+        figures = self.result.summary
+        if rough := int(
+            ((figures["status"] == "approximate") & (figures["verdict"] == "met")).sum()
+        ):
+            texts.append(f"For {spelt(rough)} of those, the match is only approximate.")
         if missed:
             papers = dict.fromkeys(paper.capitalize() for paper in self.result.missed["paper"])
             texts.append(f"{several(missed, 'number').capitalize()} missed, in {listed(papers)}.")
@@ -149,7 +154,7 @@ class ReproducePage(Page[Reproduction]):
                 for name, at in points.items()
                 for key in [keys.get(name, alone)]
             ]
-            x = Axis(panel["x_label"], "date" if panel["x_is_date"] else "number", zero=False)
+            x = Axis(kind="date") if panel["x_is_date"] else Axis(panel["x_label"], zero=False)
             y = Axis(panel["y_label"], log=bool(panel["log_y"]), zero=False)
             height = 280 if len(panels) == 1 else 180
             drawn.append(Panel(lines(series, x, y, height=height), panel["title"]))
@@ -167,10 +172,14 @@ def _table(rows: list[_Row], title: str) -> Table:
     cells = []
     for above, row in zip([None, *rows], rows, strict=False):
         what = row["quantity"].replace("_", " ") + (f" ({row['unit']})" if row["unit"] else "")
+        what += ", approximate" * (row["status"] == "approximate")
         repeated = above is not None and row["note"] and above["note"] == row["note"]
         cells.append(
             [
-                Cell(f"{row['table']}: {row['case']}", what),
+                Cell(
+                    ": ".join(filter(None, [row["table"], re.sub(r";\s*", "; ", row["case"])])),
+                    what,
+                ),
                 Cell("As above." if repeated else row["note"] or "", style="quiet"),
                 Cell(_figure(row["published"], 7), _tolerance(row["tolerance"])),
                 Cell(

@@ -11,7 +11,7 @@ import pandas as pd
 
 from epiecon.report.about import provenance, warnings_section
 from epiecon.report.blocks import Cell, Chart, Panel, Section, Table
-from epiecon.report.numbers import number, percent
+from epiecon.report.numbers import number, percent, spread, stated
 from epiecon.report.page import Page
 from epiecon.report.plots import Axis, Series, lines, run_band
 from epiecon.report.theme import PALETTE
@@ -19,8 +19,8 @@ from epiecon.report.words import listed, sentence, several
 from epiecon.results.model_run import ModelRun
 
 _OUTCOMES = {
-    "deaths_share": "{} of the population dies",
-    "infected_share": "{} of the population is infected",
+    "infected_share": "{} of people are infected",
+    "deaths_share": "{} of people die",
     "output_loss_share": "{} of output is lost",
 }
 
@@ -69,9 +69,10 @@ class RunPage(Page[ModelRun]):
     def sections(self) -> list[Section]:
         result = self.result
         figures = [
-            [row["quantity"], number(row["value"], 4)]
-            + [f"{number(row['low'], 4)} to {number(row['high'], 4)}"] * (self.runs > 1)
+            [name, _outcome(name, row["value"])]
+            + [spread([row["low"], row["high"]], partial(_outcome, name))] * (self.runs > 1)
             for row in result.summary.to_dict("records")
+            for name in [row["quantity"]]
         ]
         headings = ["Mean", "90% interval"] if self.runs > 1 else ["Value"]
         settings = [
@@ -81,7 +82,7 @@ class RunPage(Page[ModelRun]):
             )
         ]
         meanings = f"For their meanings, units and sources, run: epiecon models {result.model}"
-        outcomes = Table(["Quantity", *headings], figures, caption="Shares are fractions of one.")
+        outcomes = Table(["Quantity", *headings], figures)
         return [
             Section("Outcomes", [outcomes, self.chart()]),
             warnings_section(result.warnings),
@@ -109,6 +110,14 @@ class RunPage(Page[ModelRun]):
             panels.append(Panel(lines([series], x, Axis(), height=height), label))
         caption = "Lines are means, and bands hold 90% of the runs." if self.runs > 1 else ""
         return Chart("Paths over time", panels, caption, columns=3)
+
+
+def _outcome(name: str, value: float) -> str:
+    if not isfinite(value):
+        return "none"
+    if name.endswith("_share"):
+        return f"{number(100 * value, 4)}%"
+    return stated(value) if abs(value) >= 1e6 else number(value, 4)
 
 
 def _shown(value: Any) -> str:

@@ -54,14 +54,16 @@ class Axis:
         if self.log and self.domain:
             axis["values"] = _log_ticks(*self.domain)
         else:
-            axis["tickCount"] = {"expr": "max(3, round(plotWidth / 75))"} if channel == "x" else 4
+            axis["tickCount"] = (
+                {"expr": "clamp(round(plotWidth / 75), 3, 8)"} if channel == "x" else 4
+            )
         kind = "temporal" if self.kind == "date" else "quantitative"
         return {"field": field or channel, "type": kind, "scale": scale, "axis": axis}
 
     def fraction(self, values: ArrayLike) -> Floats:
         """Return how far along the domain each value lies."""
         scaled = np.concatenate([self.domain or (0, 1), as_floats(values)])
-        scaled = np.log(scaled) if self.log else scaled
+        scaled = np.log(np.maximum(scaled, scaled[0] / 10)) if self.log else scaled
         return np.asarray((scaled[2:] - scaled[0]) / (scaled[1] - scaled[0]))
 
     @property

@@ -61,7 +61,9 @@ def lines(
     if shaded:
         rows = [{"x": float(a) * x.factor, "x2": float(b) * x.factor} for a, b in shaded]
         mark = {"type": "rect", "color": SHADE, "opacity": 0.1, "clip": True}
-        layers.insert(0, layer(rows, mark, x=x.encoding("x"), x2={"field": "x2"}))
+        across = x.encoding("x")
+        del across["scale"]  # the lines set it: beside an x2, Vega-Lite misreads a domain of dates
+        layers.insert(0, layer(rows, mark, x=across, x2={"field": "x2"}))
     if tagged := [one for one in series if one.tag]:
         layers.append(_end_tags(tagged, y, height))
     return {"height": height, "layer": layers}

@@ -10,8 +10,9 @@ from epiecon.report.pages.compare.grid import COST_PARTS, Grid, Row, cost_part
 from epiecon.report.plots import Axis, Bar, Dot, bars, scatter
 from epiecon.report.plots.axes import extent
 from epiecon.report.theme import INK
+from epiecon.report.words import listed
 
-_MOST_POLICIES = 40
+_MOST_POLICIES, _MOST_LETTERS = 40, 12
 # No hue of a policy's: these run from dark to light, and so survive a black-and-white printer.
 _PART_COLOURS = dict(zip(COST_PARTS, ("#2b3442", "#8d9bb0", "#8a5a2b", "#dcc39a"), strict=True))
 # Past this ratio of largest to smallest, a linear axis would heap the best policies in a corner.
@@ -21,13 +22,19 @@ _LOG_RATIO = 30
 def deaths_and_cost(grid: Grid) -> Chart:
     """Set each policy's deaths against every other cost."""
     shown = grid.leading(_MOST_POLICIES)
+    lettered = grid.leading(_MOST_LETTERS)
     cells = {model: [row[p] for p in shown if p in row] for model, row in grid.cells.items()}
     rows = [row for own in cells.values() for row in own]
     x = _fitted(rows, "deaths", "Deaths", least=0.5)
     y = _fitted(rows, "economic_cost", "Economic cost", 0.0, grid.scenario.economy.currency)
     panels = [
         Panel(
-            scatter([_dot(grid, row) for row in own], x, y, height=220 if len(shown) < 15 else 340),
+            scatter(
+                [_dot(grid, row, row["policy"] in lettered) for row in own],
+                x,
+                y,
+                height=220 if len(shown) < 15 else 340,
+            ),
             model,
             _missing(grid, model, shown),
         )
@@ -45,6 +52,8 @@ def deaths_and_cost(grid: Grid) -> Chart:
         )
         caption += f" {which} logarithmic."
     caption += _whiskers(grid) + grid.left_out(shown)
+    if len(lettered) < len(shown):
+        caption += " Only no policy and the best ranked are lettered."
     return Chart("Deaths against economic cost", panels, caption, legend, _columns(grid))
 
 
@@ -124,7 +133,8 @@ def _fitted(rows: list[Row], column: str, title: str, least: float, currency: st
     log = bool(values.min() > least and values.max() > _LOG_RATIO * values.min())
     floor = values.min() / 10 if log else -np.inf
     reach = np.maximum([*values, *ends, *[2 * least] * (not log)], floor)
-    domain = extent(reach, log=log, margin=0.08)
+    low, high = extent(reach, log=log, margin=0.08)
+    domain = (low if log else min(low, -0.05 * high), high)  # points at zero clear the axis line
     return Axis(title, "money" if currency else "number", currency, log, domain)
 
 
@@ -133,7 +143,7 @@ def _interval(row: Row, column: str) -> tuple[float, float] | None:
     return (low, high) if row["interval"] != "none" and isfinite(high - low) else None
 
 
-def _dot(grid: Grid, row: Row) -> Dot:
+def _dot(grid: Grid, row: Row, lettered: bool) -> Dot:
     key = grid.keys[row["policy"]]
     tip = (
         f"{key.name}\nDeaths: {count(row['deaths'])}\n"
@@ -144,7 +154,7 @@ def _dot(grid: Grid, row: Row) -> Dot:
         row["deaths"],
         row["economic_cost"],
         key.colour,
-        key.tag,
+        key.tag if lettered else "",
         tip,
         _interval(row, "deaths"),
         _interval(row, "economic_cost"),
@@ -154,7 +164,7 @@ def _dot(grid: Grid, row: Row) -> Dot:
 
 def _missing(grid: Grid, model: str, shown: list[str]) -> str:
     tags = [grid.keys[policy].tag for policy in shown if policy not in grid.cells[model]]
-    return f"Cannot express {', '.join(tags)}." if tags else ""
+    return f"Cannot express {listed(tags, 12)}." if tags else ""
 
 
 def _whiskers(grid: Grid) -> str:

@@ -158,10 +158,12 @@ def _other_odds(grid: Grid) -> list[str]:
 
 
 def _warned(grid: Grid) -> list[str]:
-    models = [model for model, best in grid.choices.items() if grid.cells[model][best]["warnings"]]
-    return [f"In {listed(models)}, the preferred policy carries a warning, given below."] * bool(
-        models
-    )
+    """A choice is no firmer than the figures of the policies that contend for it."""
+    return [
+        f"The figures for {quoted(policy)} in {listed(models)} carry a warning, given below."
+        for policy in grid.favourites
+        if (models := [m for m in grid.able(policy) if grid.cells[m][policy]["warnings"]])
+    ]
 
 
 def _models(models: list[str]) -> str:

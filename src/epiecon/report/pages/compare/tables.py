@@ -72,7 +72,7 @@ def total_costs(grid: Grid) -> Table:
             return Cell("unavailable", style="quiet")
         best = row["rank"] == 1 and model in grid.choices
         notes = ["lowest"] * best + ["within chance of the lowest"] * bool(row["close_to_best"])
-        text = grid.short_money(row["total_cost"]) + " †" * bool(row["warnings"])
+        text = "† " * bool(row["warnings"]) + grid.short_money(row["total_cost"])
         return Cell(text, "".join(notes), "best" if best else "")
 
     rows = [[grid.keys[p], *(cell(model, p) for model in grid.cells)] for p in grid.policies]

@@ -1,0 +1,197 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from report.stand_ins import CHEAP, DEAR, LOCKDOWN, MASKS, RANDOM, TRACE, Toy, case, compare
+
+from epiecon.report import chart_names, headline, render_html
+from epiecon.report.blocks import Table
+from epiecon.report.numbers import count, money
+from epiecon.report.page import page_of
+
+
+def answer(result):
+    return " ".join(headline(result))
+
+
+def table(result, heading):
+    blocks = [block for section in page_of(result).sections() for block in section.blocks]
+    return next(b for b in blocks if isinstance(b, Table) and heading in b.headings)
+
+
+def drawn_rows(panel):
+    return [row for layer in panel.spec["layer"] for row in layer["data"]["values"]]
+
+
+def test_the_stakes_are_differences_from_no_policy():
+    result = compare({"Trace": TRACE}, [CHEAP])
+    none, trace = result.summary.to_dict("records")
+    saved = count(none["deaths"] - trace["deaths"])
+    extra = money(trace["economic_cost"] - none["economic_cost"])
+    assert f"With no policy, {count(none['deaths'])} people die in 300 days." in answer(result)
+    assert f"“Trace” saves {saved} lives, and costs the economy {extra} more" in answer(result)
+    _, lives, cost, gain, _ = table(result, "Net gain").rows[0]
+    assert (lives.text, cost, gain) == (
+        saved,
+        extra,
+        money(none["total_cost"] - trace["total_cost"]),
+    )
+
+
+def test_agreement_comes_with_its_caveat():
+    sentences = headline(compare({"Masks": MASKS}))
+    assert sentences[0].startswith("“Masks” has the lowest total cost in both models")
+    assert sentences[-1].endswith("is not two independent confirmations.")
+    assert "independent" not in answer(case("one_of_each"))
+
+
+def test_a_disagreement_is_traced_to_the_price_that_differs():
+    result = compare({"Lockdown": LOCKDOWN, "Masks": MASKS})
+    assert "one chooses “Lockdown” and one “Masks”" in answer(result)
+    assert "The choice turns on lost output" in answer(result)
+    # 70% of contacts, at 2 and at 0.1 of output each, for 300 days of $21.4 trillion a year.
+    page = render_html(result)
+    assert "costs $25 trillion less than “Lockdown” in dear, which prefers it" in page
+    assert "$1.2 trillion less in cheap, which does not" in page
+
+
+def test_a_model_that_cannot_express_the_winner_is_not_said_to_disagree():
+    weak = {"masks": {"transmission_reduction": 0.02}}
+    models = [CHEAP, DEAR, Toy("plain", cannot="tracing_coverage")]
+    text = answer(compare({"Trace": TRACE, "Masks": weak}, models))
+    assert (
+        "“Trace” has the lowest total cost in every model that can express it (two of three)"
+        in text
+    )
+    assert "One model (plain) cannot express “Trace”, and of the rest prefers “Masks”." in text
+    assert "disagree" not in text
+
+
+def test_votes_from_models_that_never_saw_the_rival_are_marked():
+    blind = [Toy(name, 0.1, cannot="masks") for name in ("a", "b")]
+    text = answer(compare({"Lockdown": LOCKDOWN, "Masks": MASKS}, [*blind, DEAR]))
+    assert "Two models (a and b) cannot express “Masks”." in text
+
+
+def test_a_model_with_one_cell_has_no_vote():
+    text = answer(compare({"Masks": MASKS}, [CHEAP, DEAR, Toy("plain", cannot="masks")]))
+    assert "in both models that could make a choice" in text
+    assert "plain had only one policy to choose from." in text
+
+
+def test_a_gap_within_chance_is_called_so():
+    twins = {"Masks": MASKS, "Twin": {"masks": {"transmission_reduction": 0.2001}}}
+    assert "is within chance" in answer(compare(twins, [RANDOM]))
+    assert "within chance" not in answer(compare(twins, [CHEAP]))
+
+
+def test_a_policy_that_only_postpones_deaths_is_seen_as_such():
+    text = answer(compare({"Lockdown": LOCKDOWN, "Masks": MASKS}, [CHEAP]))
+    assert "“Lockdown” mostly postpones deaths: another 3 million die after day 300" in text
+    assert "If deaths after day 300 were counted, cheap would prefer “Masks”." in text
+    assert "postpone" not in answer(case("one_of_each"))
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("no_deaths", "“No policy” and “Masks” tie for the lowest total cost"),
+        ("no_deaths", "With no policy, nobody dies in 300 days."),
+        ("no_policies", "The scenario has no policy to compare with doing nothing."),
+        ("one_day", "The outbreak is not over under “No policy”"),
+        ("unavailable", "no model could run this scenario. In a, its cases cannot double"),
+        ("uncertain", "Allowing for what is uncertain, “Lockdown” is the best in 0% to"),
+    ],
+)
+def test_edges_read_as_sentences(name, expected):
+    assert expected in answer(case(name))
+
+
+def test_a_choice_changes_at_the_values_of_a_life_that_are_stated():
+    cuts = {str(n): {"distancing": {"contact_reduction": n / 10}} for n in range(1, 8)}
+
+    def priced(value):
+        economy = {"value_of_life": value, "discount_rate": 0.2}
+        return compare(cuts, [Toy("toy", 0.5)], economy=economy)
+
+    grid = page_of(priced(7e6)).grid
+    low, high = grid.holds_for("toy")
+    choices = [
+        priced(v).preferred["toy"] for v in (0.99 * low, 1.01 * low, 0.99 * high, 1.01 * high)
+    ]
+    assert [choice == grid.best["toy"] for choice in choices] == [False, True, True, False]
+
+
+def test_defaults_dates_seed_and_citation_are_shown():
+    result = compare({"Trace": TRACE}, [CHEAP], disease={"r0": 3.0}, start_date="2020-03-01")
+    rows = {name.note: value for name, value in table(result, "Assumption").rows}
+    assert rows["disease.r0"][:2] == ("3", "")
+    assert rows["economy.gdp"][:2] == ("$21.4 trillion a year", "default")
+    page = render_html(replace(result, version="0.9"))
+    for text in (
+        "epiecon 0.9, with seed 0",
+        Toy.citation,
+        "from 21 Mar 2020",
+        "r0 = 3",
+        "2.8 days",
+    ):
+        assert text in page
+
+
+def test_charts_exist_only_where_they_have_something_to_show():
+    assert chart_names(case("usual"))[0] == "deaths_and_cost"
+    assert {"test_demand", "chance_best"} <= set(chart_names(case("uncertain")))
+    assert not {"test_demand", "chance_best"} & set(chart_names(case("one_of_each")))
+
+
+def test_the_parts_of_each_bar_reach_its_total_cost():
+    result = case("usual")
+    for panel in page_of(result).chart("cost_split").panels:
+        ends = {row["y"]: row["x2"] for row in panel.spec["layer"][0]["data"]["values"]}
+        totals = result.summary.query("model == @panel.title")["total_cost"].dropna()
+        assert list(ends.values()) == pytest.approx(sorted(totals))
+
+
+def test_a_drawn_path_is_the_saved_one_in_the_policy_s_colour():
+    result, page = case("usual"), page_of(case("usual"))
+    colours = {key.name: key.colour for key in page.chart().legend}
+    panel = next(panel for panel in page.chart("deaths").panels if panel.title == "random")
+    line = next(r for r in drawn_rows(panel) if r["tip"] == "Masks" and "at" in r and "y" in r)
+    band = next(r for r in drawn_rows(panel) if r["tip"] == "Masks" and "low" in r)
+    runs = result.paths["dead"].sel(model="random", policy="Masks", day=line["at"])
+    assert line["y"] == pytest.approx(runs.mean("run").to_numpy(), rel=1e-3)
+    assert band["low"][-1] < line["y"][-1] < band["high"][-1]
+    assert line["colour"] == colours["Masks"]
+
+
+def test_capacity_and_shading_follow_the_schedule():
+    (panel,) = page_of(case("usual")).chart("test_demand").panels
+    capacity = next(row for row in drawn_rows(panel) if row.get("tip") == "Capacity")
+    # The flow on day 21 is that of the step from day 20, when tracing starts.
+    expected = np.where(np.array(capacity["at"]) > 20, 0.003 * 329_500_000, 0)
+    assert capacity["y"] == pytest.approx(expected, rel=1e-3)
+    assert panel.spec["layer"][0]["data"]["values"] == [{"x": 0, "x2": 300}, {"x": 20, "x2": 300}]
+
+
+@given(
+    r0=st.sampled_from([0.0, 0.9, 2.5, 18.0]),
+    fatality=st.sampled_from([0.0, 0.01]),
+    size=st.sampled_from([1, 5_000, 10**10]),
+    days=st.sampled_from([1, 2, 60]),
+    value_of_life=st.sampled_from([0.0, 7e6]),
+    cannot=st.sampled_from(["", "masks", "disease"]),
+)
+def test_any_comparison_has_a_whole_report(r0, fatality, size, days, value_of_life, cannot):
+    result = compare(
+        models=[Toy("one", cannot=cannot), DEAR],
+        days=days,
+        disease={"r0": r0, "infection_fatality_rate": fatality},
+        population={"size": size},
+        economy={"value_of_life": value_of_life},
+    )
+    assert all(text.endswith(".") for text in headline(result))
+    words = answer(result).replace(".", " ").split()
+    assert not {"n/a", "nan", "inf", "None"} & set(words)
+    assert render_html(result).endswith("</html>")
