@@ -183,9 +183,10 @@ def _result(
     scenario_text: str | None,
 ) -> Fit:
     days, raw = len(table), as_reported(series)
+    shown = np.isin(raw.calendar, reports.calendar[-days:])
     table = table.assign(
-        reported=raw.daily()[-days:],
-        report_days=np.repeat(raw.days, raw.days)[-days:],
+        reported=raw.daily()[shown],
+        report_days=np.repeat(raw.days, raw.days)[shown],
         repaired=reports.daily()[-days:],
     )
     made = reports.repairs
@@ -197,7 +198,7 @@ def _result(
             "detail": pd.Series([one.detail for one in made], dtype=str),
         }
     )
-    found = doubts(series, table, reports.deaths_before, population)
+    found = doubts(series, table, reports, population)
     return Fit(
         summary=table,
         repairs=repairs,

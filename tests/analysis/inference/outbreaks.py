@@ -89,7 +89,7 @@ def truth_of(r, plateau=-1, **disease):
 def observe(truth, peak, dispersion, weekly, seed):
     """Add negative binomial noise and a weekday rhythm, and report daily or weekly."""
     truth = truth.assign(infections=truth["infections"] * peak, deaths=truth["deaths"] * peak)
-    mean = truth["deaths"].to_numpy() * RHYTHM[truth.index.weekday]
+    mean = truth["deaths"].to_numpy() * RHYTHM[truth.index.day_of_week]
     counts = np.random.default_rng(seed).negative_binomial(
         dispersion, dispersion / (dispersion + mean)
     )

@@ -15,6 +15,12 @@ _FEWEST_DAYS = 2 * WEEK
 _FEW_DEATHS = 100
 _TOTAL_TOLERANCE = 0.02
 _MUCH_INFECTED = 0.5
+_ODD_LAST_WEEK = 0.2
+_SUDDEN = 1.6  # a ratio of R's
+_WHY_TOTALS_DIFFER = {
+    "missing": "fills in the days with no report",
+    "unfinished": "leaves out unfinished reports",
+}
 
 
 def named(series: DeathSeries) -> str:
@@ -75,16 +81,16 @@ def require_room(series: DeathSeries, infections: float, population: int, diseas
         f"{named(series)}: these deaths are impossible for a population of {population:,}. At a "
         f"fatality rate of {100 * fatality:.3g}%, {deaths:,.0f} deaths{coming} mean "
         f"{infections:,.0f} infections, and nobody is infected twice. Check --population, "
-        f"{fatality_fix * (least < 1)}or check that the column holds deaths and is not a running "
+        f"{fatality_fix if least < 1 else ''}or check that the column holds deaths and is not a running "
         "total read as daily (--counts)."
     )
 
 
 def doubts(
-    series: DeathSeries, table: pd.DataFrame, deaths_before: float, population: int
+    series: DeathSeries, table: pd.DataFrame, reports: Reports, population: int
 ) -> list[str]:
     """Say what a reader should know before quoting this fit."""
-    found = []
+    found, deaths_before = _repairs_that_matter(reports), reports.deaths_before
     if series.population and not 0.8 < population / series.population < 1.25:
         found.append(
             f"The population used is {population:,}, but the file gives {series.population:,.0f}."
@@ -96,10 +102,11 @@ def doubts(
         )
     fitted = deaths_before + table["deaths"].sum()
     if abs(fitted / series.reported_deaths - 1) > _TOTAL_TOLERANCE:
-        gaps = table["repaired"].isna().any()
+        rules = {made.rule for made in reports.repairs}
+        why = [reason for rule, reason in _WHY_TOTALS_DIFFER.items() if rule in rules]
         found.append(
             f"The fitted deaths total {fitted:,.0f}, against {series.reported_deaths:,.0f} reported"
-            + (": the fit fills in the days that are missing or unfinished." if gaps else ".")
+            + (f": the fit {' and '.join(why)}." if why else ".")
         )
     first_week = table["deaths"].iloc[:WEEK].mean()
     if deaths_before == 0 and first_week > max(1, 0.05 * table["deaths"].max()):
@@ -107,9 +114,47 @@ def doubts(
             "The data begins with the outbreak under way and gives no earlier total. Deaths before "
             "it are not counted, so the share infected is too low."
         )
+    found += _doubts_about_the_end(table)
     if (share := table["infected_share"].max()) > _MUCH_INFECTED:
         found.append(
             f"These deaths mean that {share:.0%} of the population has been infected. Check the "
             "population and the fatality rate: the model lets nobody be infected twice."
+        )
+    return found
+
+
+def _repairs_that_matter(reports: Reports) -> list[str]:
+    """Warn of repairs that moved deaths to other weeks or shortened the data."""
+    found = []
+    for rule, what in (("fall", "Falls in the count"), ("backlog", "Backlog spikes")):
+        if made := [one for one in reports.repairs if one.rule == rule]:
+            largest = max(made, key=lambda one: one.deaths)
+            found.append(
+                f"{what} were repaired ({len(made):,}). The largest moved {largest.deaths:,.0f} "
+                f"reported on {largest.date} to other days."
+            )
+    return found + [
+        f"Reports from {one.date} on look unfinished, so the fit ends on {reports.dates[-1]}."
+        for one in reports.repairs
+        if one.rule == "unfinished"
+    ]
+
+
+def _doubts_about_the_end(table: pd.DataFrame) -> list[str]:
+    """The last days matter most, since a scenario starts from them, and are known least well."""
+    found, earlier = [], table.iloc[max(0, int(table["informed"].sum()) - 2 * WEEK)]
+    before, last = earlier["r"], table["r"].iloc[-1]
+    if not earlier["few_deaths"] and (last > _SUDDEN * before or last < before / _SUDDEN):
+        found.append(
+            f"R moves from {before:.2f} to {last:.2f} over the last weeks, on the word of the last "
+            "few reports. If those are late or incomplete it is wrong: compare a fit with an "
+            "earlier --until."
+        )
+    days = max(WEEK, table["report_days"].iloc[-1])
+    fitted, seen = (table[name].iloc[-days:].sum(skipna=False) for name in ("deaths", "repaired"))
+    if abs(fitted - seen) > max(_ODD_LAST_WEEK * seen, 3 * np.sqrt(abs(fitted))):
+        found.append(
+            f"The fit has {fitted:,.0f} deaths in the last {days} days, where {seen:,.0f} were "
+            "reported. It takes the gap for noise, but it may be the start of a turn."
         )
     return found

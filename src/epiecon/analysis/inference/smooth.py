@@ -30,8 +30,13 @@ QUIET_SHARE, QUIET_STEP = 0.8, 0.015
 QUIET_WEIGHT = 0.4  # the strength of that belief, in observations
 USUAL_SCATTER = 0.05  # of a week's total about its mean, beyond counting noise
 SCATTER_WEIGHT = 1.0
+NOISE_TAILS = 4.0  # degrees of freedom: now and then a week is far out, as around a holiday
+LAST_SCATTER = (
+    0.1  # further scatter of the last total, whose shortfall or surplus nothing evens out
+)
 
-_LARGEST_STEP = 0.5
+_FEWEST_IN_ODD_WEEK = 10.0  # smaller counts are skewed by chance alone
+_LARGEST_STEP = 0.25
 _MOST_ROUNDS = 400
 _ADAPTING_ROUNDS = 80
 _SETTLED = 1e-3  # in log R and log infections
@@ -39,20 +44,26 @@ _LOG_RANGE = (-200.0, 60.0)
 
 
 class Noise(NamedTuple):
-    """A total with mean m has variance clumping · m + (scatter · m)²."""
+    """A total with mean m has variance oddness · (clumping · m + (scatter · m)²)."""
 
     clumping: float
     scatter: float
+    oddness: Floats  # for each total: 1, or more if it is far from its neighbours
 
     def variance(self, mean: Floats) -> Floats:
-        """Return the variance of totals with these means."""
-        return self.clumping * mean + (self.scatter * mean) ** 2
+        """Return the variance of the totals, if these are their means."""
+        return self.oddness * (self.clumping * mean + self._scatters() * mean**2)
 
     def misfit(self, seen: Floats, mean: Floats) -> float:
-        """Return half the negative binomial deviance, scaled by the clumping."""
-        size = self.clumping / self.scatter**2
+        """Return half the negative binomial deviance, scaled to those variances."""
+        size = self.clumping / self._scatters()
         each = xlogy(seen, seen / mean) - (seen + size) * np.log1p((seen - mean) / (mean + size))
-        return float(each.sum()) / self.clumping
+        return float(np.sum(each / self.oddness)) / self.clumping
+
+    def _scatters(self) -> Floats:
+        squares = np.full(len(self.oddness), self.scatter**2)
+        squares[-1] += LAST_SCATTER**2
+        return squares
 
 
 class Path(NamedTuple):
@@ -115,7 +126,7 @@ def fit_smooth(totals: Totals, stages: Stages) -> SmoothFit:
     """Fit a path of infections to totals of deaths."""
     days, last_days = len(totals.span), totals.last_days
     path = _follow(_first_guess(totals, stages), totals, stages)
-    steps, noise = np.full(days, 0.05**2), Noise(1.0, 0.2)
+    steps, noise = np.full(days, 0.05**2), Noise(1.0, 0.2, np.ones(len(last_days)))
     for done in range(_MOST_ROUNDS):
         linear = _linearise(path, totals, stages)
         variances, observed = np.full(days, np.inf), np.zeros(days)
@@ -133,6 +144,9 @@ def fit_smooth(totals: Totals, stages: Stages) -> SmoothFit:
             + np.abs((better.means - path.means) / (path.means + 1)).max()
         )
         if moved < _SETTLED and done > 10:
+            # An odd week's deaths are misdated, not false. This restores them, and leaves R alone.
+            level = np.log(totals.deaths.sum() / path.means.sum())
+            path = _follow(path.log_infections + level, totals, stages)
             return SmoothFit(path, noise, steps, linear, gains, variances)
         if 2 <= done < _ADAPTING_ROUNDS:
             steps = _likelier_steps(steps, smoothed.shock_scores, gains.shock_information)
@@ -221,15 +235,18 @@ def _likelier_steps(steps: Floats, scores: Floats, information: Floats) -> Float
 
 
 def _likelier_noise(noise: Noise, means: Floats, scores: Floats, information: Floats) -> Noise:
-    """The same fixed point for the two parts of the noise. Counting noise is the least allowed."""
+    """The same fixed point for each part of the noise. Counting noise is the least allowed."""
 
-    def scaled(value: float, per_unit: Floats | float, usual: float, weight: float) -> float:
+    def scaled(value: float, per_unit: Floats, usual: float, weight: float) -> float:
         fitted, freedom = (value * np.sum(per_unit * part) for part in (scores**2, information))
         return float((value * fitted + weight * usual) / (freedom + weight))
 
     # A total whose mean is under one says little of the noise, and that little is far from normal.
-    counting = (means >= 1) / means
+    telling, variances = means >= 1, noise.variance(means) / means**2
+    misfit, freedom = variances * scores**2, variances * information
+    oddness = (noise.oddness * misfit + NOISE_TAILS) / (freedom + NOISE_TAILS)
     return Noise(
-        clumping=max(1.0, scaled(noise.clumping, counting, 1.0, 4.0)),
-        scatter=scaled(noise.scatter**2, 1.0, USUAL_SCATTER**2, SCATTER_WEIGHT) ** 0.5,
+        clumping=max(1.0, scaled(noise.clumping, telling * noise.oddness / means, 1.0, 4.0)),
+        scatter=scaled(noise.scatter**2, noise.oddness, USUAL_SCATTER**2, SCATTER_WEIGHT) ** 0.5,
+        oddness=np.where(means >= _FEWEST_IN_ODD_WEEK, np.maximum(oddness, 1.0), 1.0),
     )

@@ -1,0 +1,130 @@
+"""`epiecon fit` and `epiecon counterfactual`, with their reports."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import epiecon
+
+WAVE = np.round(80 * np.exp(-(((np.arange(140) - 80) / 30) ** 2))).astype(int)
+ODD_NAME = '<b>"North"</b>'
+POLICIES = """start_date = 2020-03-02
+[policies.Masks]
+masks = { transmission_reduction = 0.2, start = 2020-04-15 }
+[policies.Shut]
+distancing = { contact_reduction = 0.95 }
+"""
+
+
+@pytest.fixture
+def files(cli):
+    one = pd.DataFrame({"date": pd.date_range("2020-03-02", periods=len(WAVE)), "deaths": WAVE})
+    one.loc[90, "deaths"] += 900
+    one.to_csv("one.csv", index=False)
+    places = [
+        one.assign(place=ODD_NAME, population=5_000_000),
+        one.assign(place="Tiny", population=9),
+    ]
+    pd.concat(places).to_csv("many.csv", index=False)
+    Path("policies.toml").write_text(POLICIES)
+
+
+def report_text():
+    assert epiecon.load_result("epiecon-out/result.nc").chart_names()
+    return Path("epiecon-out/report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("method", ["smooth", "exact"])
+def test_json_has_the_promised_fields(cli, files, method):
+    arguments = ("--population", "5_000_000", "--until", "2020-06-30", "--method", method)
+    ran = cli("fit", "one.csv", *arguments, "--format", "json")
+    found = json.loads(ran.out)
+    assert {"place", "reported_deaths", "series", "warnings"} <= set(found)
+    assert found["reported_deaths"] == WAVE[:121].sum() + 900
+    assert {"date", "deaths", "infections", "r"} <= set(found["series"][0])
+    assert found["series"][-1]["date"] == "2020-06-30"
+    assert "Repairs made" in report_text()
+
+
+def test_the_table_fits_and_guesses_and_repairs_go_to_stderr(cli, files):
+    ran = cli("fit", "many.csv", "--place", ODD_NAME)
+    assert ran.code == 0
+    assert max(map(len, ran.out.splitlines())) <= 100
+    assert "Population: 5,000,000" in ran.err
+    assert "Repair (2020-05-31)" in ran.err
+    assert ODD_NAME not in report_text()
+
+
+def test_a_written_scenario_is_kept_unless_forced(cli, files):
+    command = ("fit", "many.csv", "--place", ODD_NAME, "--write-scenario", "next.toml")
+    Path("next.toml").write_text("mine")
+    refused = cli(*command)
+    assert (refused.code, Path("next.toml").read_text()) == (2, "mine")
+    assert cli(*command, "--force").code == 0
+    assert epiecon.load_scenario("next.toml").name.startswith(ODD_NAME)
+    assert epiecon.load_result("epiecon-out/result.nc").scenario == epiecon.load_scenario(
+        "next.toml"
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--population", 100], "impossible"),
+        ([], "--population N"),
+        (["--all-places"], "--populations FILE"),
+        (["--all-places", "--place", "x"], "Remove one"),
+        (["--population", 5e6, "--write-scenario", "one.csv", "--force"], "names the deaths file"),
+        (
+            ["--population", 5e6, "--write-scenario", "x.toml", "--method", "exact"],
+            "default method",
+        ),
+    ],
+)
+def test_mistakes_exit_2_with_a_fix(cli, files, arguments, message):
+    ran = cli("fit", "one.csv", *arguments)
+    assert (ran.code, ran.out) == (2, "")
+    assert message in ran.err
+
+
+@pytest.mark.parametrize("method", ["smooth", "exact"])
+def test_all_places_lists_those_that_fail(cli, files, method):
+    ran = cli("fit", "many.csv", "--all-places", "--workers", 2, "--method", method)
+    assert ran.code == 0
+    assert "Fitted 1 of 2 places" in ran.out
+    assert "impossible for a population of 9" in report_text()
+
+
+def test_counterfactual_reports_lives_output_and_cost(cli, files):
+    ran = cli("counterfactual", "one.csv", "policies.toml", "--population", 5e6, "--draws", 20)
+    assert ran.code == 0
+    assert max(map(len, ran.out.splitlines())) <= 100
+    for text in (ran.out, report_text()):
+        for words in (
+            "Deaths avoided",
+            "Output gained",
+            "Programme cost",
+            "held fixed",
+            "unavailable",
+        ):
+            assert words in text
+
+
+def test_counterfactual_takes_a_policy_by_name(cli, files):
+    command = ("counterfactual", "one.csv", "--scenario", "policies.toml", "--population", 5e6)
+    found = json.loads(cli(*command, "--policy", "Masks", "--format", "json").out)
+    assert [row["policy"] for row in found["results"]] == ["No policy", "Masks"]
+    assert "Did you mean Masks?" in cli(*command, "--policy", "Mask").err
+    assert "none of these" in cli(*command, "--policy", "Shut").out
+
+
+def test_the_us_in_2020_goes_from_deaths_to_a_comparison(cli, shared_data):
+    arguments = ("--population", 329500000, "--until", "2020-10-31", "--write-scenario", "us.toml")
+    assert cli("fit", shared_data / "nyt_us.csv", *arguments).code == 0
+    ran = cli("compare", "us.toml", "--model", "augmented_seir", "--format", "json")
+    none, *policies = json.loads(ran.out)["results"]
+    assert 1e5 < none["deaths"] < 1e6
+    assert all(policy["deaths"] < none["deaths"] for policy in policies)
