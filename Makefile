@@ -21,7 +21,7 @@ lint: $(VENV)/.dev  ## check style, types and layers
 docs: $(VENV)/.dev  ## build the manual in site/
 	$(BIN)/mkdocs build --strict --quiet
 
-bench: $(VENV)/.base .venv-peers/.ready  ## measure epiecon beside its peers; BENCH=--full adds 330 million agents
+bench: $(VENV)/.test .venv-peers/.ready  ## measure epiecon beside its peers; BENCH=--full adds 330 million agents
 	PEERS_PYTHON=$(abspath .venv-peers/bin/python) $(BIN)/python -m benchmarks $(BENCH)
 
 fuzz: $(VENV)/.test  ## feed damaged files to the two readers, for ten minutes each

@@ -21,7 +21,7 @@ def suggest(given: str, valid: Iterable[str]) -> str:
     by_folded = {name.casefold(): name for name in valid}
     folded = given.casefold()
     near = get_close_matches(folded, by_folded, n=1) or [
-        name for name in by_folded if len(folded) > 2 and folded in name
+        name for name in by_folded if len(folded) > 1 and folded in name
     ]
     if near:
         return f"Did you mean {by_folded[near[0]]}?"

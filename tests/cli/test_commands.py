@@ -115,13 +115,15 @@ def test_models_shows_the_lever_matrix_and_each_models_parameters(cli):
     ("line", "quantity", "published", "tolerance"),
     [
         (
-            "sir_solow restriction=0.3 restriction_days=90 testing_rate=1 testing_days=360 test_cost=0.1",
+            "sir_solow restriction=0.3 restriction_days=90 testing_rate=1 "
+            "testing_days=360 test_cost=0.1",
             "deaths_share",
             0.002732,
             1e-6,
         ),
         (
-            "targeted_quarantine quarantine_rate=0.01 positive_quarantine_rate=1 negative_quarantine_rate=0.002 testing_rate=0.005",
+            "targeted_quarantine quarantine_rate=0.01 positive_quarantine_rate=1 "
+            "negative_quarantine_rate=0.002 testing_rate=0.005",
             "deaths_share",
             1_778_940 / 340e6,
             2 / 340e6,

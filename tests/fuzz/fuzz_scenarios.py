@@ -84,7 +84,8 @@ def loads(content):
         if not str(error).startswith("s.toml"):
             raise
         return False
-    assert parse_scenario(scenario.to_toml(), "").to_dict() == scenario.to_dict()
+    again = parse_scenario(scenario.to_toml(), "")
+    assert again.to_dict(complete=True) == scenario.to_dict(complete=True)
     for policy in scenario.all_policies.values():
         scenario.schedule(policy, follow_up=True).table()
     assert all(

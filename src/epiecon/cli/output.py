@@ -58,9 +58,16 @@ def warn_by_cell(*tables: pd.DataFrame) -> None:
                 places.setdefault(text, {}).setdefault(row.get("policy", ""), []).append(
                     row["model"]
                 )
+    every_model = {model for table in tables for model in table["model"]}
     for text, by_policy in places.items():
+        by_models: dict[str, list[str]] = {}
+        for policy, models in by_policy.items():
+            named = "every model" if 1 < len(every_model) == len(models) else ", ".join(models)
+            by_models.setdefault(named, []).append(policy)
         where = "; ".join(
-            f"{policy} in {', '.join(models)}" if policy else ", ".join(models)
-            for policy, models in by_policy.items()
+            f"{', '.join(f'“{policy}”' for policy in policies)} in {models}"
+            if any(policies)
+            else models
+            for models, policies in by_models.items()
         )
-        tell(f"Warning ({where}): {text}")
+        tell(f"Warning: {text} ({where})")

@@ -6,6 +6,7 @@ import shutil
 import sys
 import time
 from collections.abc import Iterable, Sequence
+from textwrap import fill
 
 from rich import box
 from rich.console import Console
@@ -28,7 +29,9 @@ def _console() -> Console:
 
 def say(text: str = "", style: str = "") -> None:
     """Print a paragraph of results."""
-    _console().print(Text(printable(text), style=style))
+    console = _console()
+    lines = [fill(line, console.width, break_on_hyphens=False) for line in text.split("\n")]
+    console.print(Text(printable("\n".join(lines)), style=style))
 
 
 def tell(text: str) -> None:

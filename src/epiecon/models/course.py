@@ -1,9 +1,8 @@
 """The disease as the scenario defines it, which every model is calibrated to match."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from math import inf, log
-from typing import Self
+from typing import NamedTuple
 
 from scipy.optimize import brentq
 
@@ -14,8 +13,7 @@ from epiecon.scenario.scenario import Scenario
 DOUBLING_TOLERANCE = 0.15
 
 
-@dataclass(frozen=True, slots=True)
-class Course:
+class Course(NamedTuple):
     """Rates per day of the chain latent → silent → ill, in continuous time."""
 
     r0: float
@@ -37,7 +35,7 @@ class Course:
     incidence: float  # infections a day; the other models start from this, not from prevalence
 
     @classmethod
-    def of(cls, scenario: Scenario) -> Self:
+    def of(cls, scenario: Scenario) -> "Course":
         """Derive the rates, and the state on day 0, from the scenario's durations."""
         disease, population = scenario.disease, scenario.population
         share, relative = disease.symptomatic_share, disease.relative_infectiousness
@@ -47,16 +45,26 @@ class Course:
         ill_exit = share / ill_days
         exposure = relative / silent_exit + ill_days
 
-        def discounted(growth: float) -> float:
-            infectious = (relative + share * silent_exit / (ill_exit + growth)) / (
-                silent_exit + growth
-            )
-            return onset / (onset + growth) * infectious / exposure
+        def growth_at(r: float) -> float:
+            """Solve (φ + x)(k + x)(g + x) = αφ(σ(g + x) + sk), the Euler-Lotka equation.
 
-        slowest = min(onset, silent_exit, ill_exit)
-        growth = growth_rate(disease.r0, discounted, slowest)
+            The cubic is convex there, so Newton's method falls straight onto its largest root.
+            """
+            floor = -min(onset, silent_exit, ill_exit) * (1 - 1e-6)
+            spread, x = r / exposure * onset, onset * max(r - 1, 0.0)
+            while r != 1:
+                latent, silent, ill = onset + x, silent_exit + x, ill_exit + x
+                gap = latent * silent * ill - spread * (relative * ill + share * silent_exit)
+                slope = latent * silent + (latent + silent) * ill - spread * relative
+                lower = max(floor, x - gap / slope)
+                if not lower < x:
+                    break
+                x = lower
+            return x
+
+        growth = growth_at(disease.r0)
         start_r = disease.r0 * (1 - population.immune_share)
-        start = growth if start_r == disease.r0 else growth_rate(start_r, discounted, slowest)
+        start = growth if start_r == disease.r0 else growth_at(start_r)
         silent_per_latent = onset / (silent_exit + start)
         ill_per_latent = silent_per_latent * share * silent_exit / (ill_exit + start)
         latent = population.infected_share / (1 + silent_per_latent + ill_per_latent)

@@ -1,0 +1,73 @@
+"""Measure every row of docs/performance.md, in one run: python -m benchmarks [--full] [NAME]...
+
+Each file beside this one has a `measure()` that returns rows. A row holds a `ratio` that should
+reach its `target`, or a `value` that should stay within its `limit`.
+"""
+
+import argparse
+import os
+import platform
+import sys
+from importlib import import_module
+from importlib.metadata import version
+from pathlib import Path
+
+import psutil
+
+SUITES = (
+    "contact_network",
+    "sir_solow",
+    "augmented_seir",
+    "targeted_quarantine",
+    "macro_equilibrium",
+    "scaling",
+    "commands",
+    "fit",
+    "reading",
+    "explorer",
+)
+
+
+def machine():
+    cpuinfo = Path("/proc/cpuinfo")
+    lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
+    models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numba", "numpy", "scipy"))
+    return (
+        f"{models[0] if models else platform.machine()}, {os.cpu_count()} cores, "
+        f"{psutil.virtual_memory().total / 1e9:.0f} GB, {platform.system()}, "
+        f"Python {platform.python_version()}, {libraries}"
+    )
+
+
+def figure(value):
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def line(row):
+    if "ratio" in row:
+        result, goal = f"{figure(row['ratio'])}×", f"≥ {figure(row['target'])}×"
+        met = row["ratio"] >= row["target"]
+    else:
+        result, goal = figure(row["value"]), f"≤ {figure(row['limit'])}"
+        met = row["value"] <= row["limit"]
+    return f"| {row['workload']} | {row['measured']} | {result} | {goal}{'' if met else ' **missed**'} |"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="NAME", help=", ".join(SUITES))
+    parser.add_argument("--full", action="store_true", help="also run 330 million agents")
+    arguments = parser.parse_args()
+    print(
+        f"{machine()}\n\n| Workload | Measured | Result | Target |\n|---|---|---|---|", flush=True
+    )
+    for name in arguments.suites or SUITES:
+        print(f"Measuring {name}.", file=sys.stderr)
+        suite = import_module(f"benchmarks.{name}")
+        settings = {"full": arguments.full} if name == "contact_network" else {}
+        for row in suite.measure(**settings):
+            print(line(row), flush=True)
+
+
+main()
