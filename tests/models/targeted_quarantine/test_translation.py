@@ -265,6 +265,25 @@ def test_every_scenario_is_finite_conserved_and_non_negative(scenario):
     assert (day.known_cases <= day.infected * (1 + 1e-5) + 1e-100).all()
     achieved = calibrate(MODEL, scenario).calibration()
     assert achieved.r0 == pytest.approx(scenario.disease.r0)
-    if scenario.disease.r0 > 1.001:
+    if Course.of(scenario).growth_rate > 1e-8:
         doubling = log(2) / Course.of(scenario).growth_rate
         assert achieved.doubling_days == pytest.approx(doubling, rel=1e-4)
+
+
+def test_an_outbreak_suppressed_beyond_what_a_float_can_follow_is_over():
+    scenario = scenario_for("flu", 2000).replace({"disease.r0": 8})
+    paths = columns(scenario, distancing={"contact_reduction": 1, "days": 1800})
+    assert paths.infected[1800] < 1e-200
+    assert not paths.infected[1801:].any()
+    assert paths.susceptible[-1] == pytest.approx(paths.susceptible[0])
+
+
+def test_the_ill_are_followed_accurately_when_they_are_a_sliver_of_the_infected():
+    stages = {"latent_days": 0.05, "incubation_days": 0.1, "infectious_days": 0.1}
+    rare = {"r0": 0, "symptomatic_share": 1e-9, "infection_fatality_rate": 0}
+    scenario = Scenario.from_dict(
+        {"disease": stages | rare, "population": {"imports_per_day": 1e8}}
+    )
+    disease, paths = calibrate(MODEL, scenario).disease, columns(scenario)
+    balance = disease.onset / disease.recovery * paths.infected[50:]
+    assert paths.ill[50:] / balance == pytest.approx(1, rel=1e-4)

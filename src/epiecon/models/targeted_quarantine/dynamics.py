@@ -76,7 +76,7 @@ class Flows(NamedTuple):
 
 
 # Inlined with these flags, the terms for states and rates that a caller leaves at zero vanish.
-@kernel(forceinline=True, fastmath={"nnan", "nsz", "contract"})
+@kernel(forceinline=True, fastmath={"nnan", "nsz"})
 def flows(now: State, disease: Disease, controls: Controls) -> Flows:
     """Return every flow of Table 3, per unit of time."""
     free = (

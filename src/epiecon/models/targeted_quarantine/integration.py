@@ -10,17 +10,23 @@ from typing import NamedTuple
 import numpy as np
 
 from epiecon.arrays import Floats
+from epiecon.errors import SolverError
 from epiecon.models.compiling import kernel
 from epiecon.models.daily import distancing_in_force, empty_paths, levers_on, record, switched_on
 from epiecon.models.targeted_quarantine.dynamics import Disease
-from epiecon.models.targeted_quarantine.tracked import Tracked, as_day, slope
+from epiecon.models.targeted_quarantine.tracked import (
+    Tracked,
+    as_day,
+    plus,
+    slope,
+    without_infection,
+)
 from epiecon.scenario.schedule import Levers, Schedule
 
-# Error allowed in a step, relative to the uninfected and to the infected: a suppressed outbreak
-# comes back from whatever is left of it, however little.
-_TOLERANCE = 1e-6
+# Error allowed in a step, relative to the uninfected, the infected and the ill: a suppressed
+# outbreak comes back from whatever is left of it, however little.
+_TOLERANCE = 2e-6
 _SMALLEST_SCALE = 1e-200
-_NOTHING = 1e-204
 _SHORTEST_STEP = 1e-12
 
 # Dormand and Prince (1980). Row i weighs the slopes that lead to stage i; the last is the result.
@@ -51,35 +57,31 @@ _BULGE = np.array(
 )
 
 _WIDTH = len(Tracked._fields)
-# Rows of the workspace, after one for the slope at each stage.
-_START, _END, _MISS, _TODAY, _LINEAR, _QUADRATIC, _CUBIC, _QUARTIC, _ROWS = range(
-    _STAGES, _STAGES + 9
-)
+_ZERO = Tracked(*[0.0] * _WIDTH)
 
 
-class Start(NamedTuple):
-    """Day 0, in shares of the population."""
+class Step(NamedTuple):
+    """One attempt at a step."""
 
-    susceptible: float
-    silent: float
-    ill: float
-    immune: float
+    end: Tracked
+    end_slope: Tracked
+    bulge: Tracked
+    error: float  # as a share of that allowed; NaN if the step overflowed
 
 
-def integrate(start: Start, disease: Disease, schedule: Schedule) -> Floats | None:
-    """Return a row of `Day` for each day, or None if no step is short enough."""
+def integrate(start: Tracked, disease: Disease, schedule: Schedule) -> Floats:
+    """Return a row of `Day` for each day of the schedule."""
     paths = empty_paths(schedule.days)
-    converged = _run(paths, np.zeros((_ROWS, _WIDTH)), schedule.table(), start, disease)
-    return paths if converged else None
+    if not _run(paths, np.empty((_STAGES, _WIDTH)), schedule.table(), start, disease):
+        raise SolverError("the integrator could not reach its accuracy at any step length")
+    return paths
 
 
 @kernel
-def _run(paths: Floats, work: Floats, table: Floats, start: Start, disease: Disease) -> bool:
-    today = Tracked(
-        start.susceptible, 0.0, start.silent, 0.0, start.ill, start.immune, 0.0, 0.0, 0.0, 0.0, 0.0
-    )
-    record(paths, 0, as_day(today, today, 0.0))
-    day, last_day, period, is_on = 0, len(paths) - 1, 0, False
+def _run(paths: Floats, slopes: Floats, table: Floats, today: Tracked, disease: Disease) -> bool:
+    day, is_on = int(0.0), bool(0)  # as literals, they would compile each callee twice
+    last_day, period = len(paths) - 1, 0
+    record(paths, day, as_day(today, today, 0.0))
     while day < last_day:
         levers = levers_on(table, day)
         is_on = switched_on(levers, today.positive + today.ill, is_on)
@@ -88,101 +90,71 @@ def _run(paths: Floats, work: Floats, table: Floats, start: Start, disease: Dise
             period += 1
         stop = min(int(table[period, 0]), last_day) if period < len(table) else last_day
 
-        _write(work, _START, today)
-        time, length, first_stage, unchanged = float(day), 1.0, 0, True
+        start = today
+        if today.silent + today.positive + today.ill < _SMALLEST_SCALE:
+            start = without_infection(today)  # what is left is error, and of either sign
+        start_slope = slope(start, disease, levers, distancing)
+        time, length, unchanged = float(day), 1.0, True
         while unchanged:
-            error = _try_step(work, length, first_stage, disease, levers, distancing)
-            first_stage = 1
-            if error <= 1:
-                _fit_curve(work, length)
+            step = _try_step(slopes, start, start_slope, length, disease, levers, distancing)
+            if step.error <= 1:
+                # The interpolant is a chord, two terms that set the slope at each end, and a bulge.
+                chord = plus(step.end, -1.0, start)
+                bend = plus(chord, -length, start_slope)
+                twist = plus(plus(chord, -length, step.end_slope), 1.0, bend)
                 while unchanged and day + 1 <= time + length:
                     day += 1
-                    yesterday, today = today, _on_curve(work, (day - time) / length)
+                    part = (day - time) / length
+                    curve = plus(bend, -part, plus(twist, 1 - part, step.bulge))
+                    yesterday, today = today, plus(start, part, plus(chord, part - 1, curve))
                     record(paths, day, as_day(today, yesterday, distancing))
                     stays = switched_on(levers, today.positive + today.ill, is_on) == is_on
                     unchanged = stays and day < stop
-                _accept(work)
-                time += length
+                time, start, start_slope = time + length, step.end, step.end_slope
             elif length < _SHORTEST_STEP:
                 return False
-            length *= min(5.0, 0.85 / sqrt(sqrt(error))) if error < 300 else 0.2
+            length *= 0.85 / sqrt(sqrt(step.error + 0.001)) if step.error < 300 else 0.2
     return True
 
 
 @kernel
 def _try_step(
-    work: Floats, length: float, first: int, disease: Disease, levers: Levers, distancing: float
-) -> float:
-    """Fill in the slopes from stage `first` on, and return the error as a share of that allowed."""
-    for stage in range(first, _STAGES):
+    slopes: Floats,
+    start: Tracked,
+    start_slope: Tracked,
+    length: float,
+    disease: Disease,
+    levers: Levers,
+    distancing: float,
+) -> Step:
+    point, latest, miss, bulge = start, start_slope, _ZERO, _ZERO
+    for stage in range(_STAGES):
+        if stage > 0:
+            point = start
+            for earlier in range(stage - 1):
+                point = plus(point, length * _TABLEAU[stage, earlier], _row(slopes, earlier))
+            point = plus(point, length * _TABLEAU[stage, stage - 1], latest)
+            latest = slope(point, disease, levers, distancing)
         for column in range(_WIDTH):
-            work[_END, column] = work[_START, column]
-        for earlier in range(stage):
-            weight = length * _TABLEAU[stage, earlier]
-            for column in range(_WIDTH):
-                work[_END, column] += weight * work[earlier, column]
-        _write(work, stage, slope(_read(work, _END), disease, levers, distancing))
+            slopes[stage, column] = latest[column]
+        miss = plus(miss, length * _ERROR[stage], latest)
+        bulge = plus(bulge, length * _BULGE[stage], latest)
 
-    for column in range(_WIDTH):
-        total = 0.0
-        for stage in range(_STAGES):
-            total += _ERROR[stage] * work[stage, column]
-        work[_MISS, column] = abs(length * total)
-    start, end, miss = _read(work, _START), _read(work, _END), _read(work, _MISS)
     uninfected = max(start.susceptible + start.negative, _SMALLEST_SCALE)
-    infected = max(
-        start.silent + start.positive + start.ill,
-        end.silent + end.positive + end.ill,
-        _SMALLEST_SCALE,
+    ill = max(start.ill, point.ill, _SMALLEST_SCALE)
+    infected = ill + max(start.silent + start.positive, point.silent + point.positive, 0.0)
+    error = (
+        (abs(miss.susceptible) + abs(miss.negative)) / uninfected
+        + (abs(miss.silent) + abs(miss.positive)) / infected
+        + abs(miss.ill) / ill
     )
-    return (
-        (miss.susceptible + miss.negative) / uninfected
-        + (miss.silent + miss.positive + miss.ill) / infected
-    ) / _TOLERANCE
+    return Step(point, latest, bulge, error / _TOLERANCE)
 
 
 @kernel
-def _fit_curve(work: Floats, length: float) -> None:
-    """Find the quartic through the step, with the right slope at each end."""
-    for column in range(_WIDTH):
-        rise = work[_END, column] - work[_START, column]
-        first, last = length * work[0, column], length * work[_STAGES - 1, column]
-        bulge = 0.0
-        for stage in range(_STAGES):
-            bulge += length * _BULGE[stage] * work[stage, column]
-        work[_LINEAR, column] = first
-        work[_QUADRATIC, column] = 3 * rise - 2 * first - last + bulge
-        work[_CUBIC, column] = first + last - 2 * rise - 2 * bulge
-        work[_QUARTIC, column] = bulge
-
-
-@kernel
-def _on_curve(work: Floats, part: float) -> Tracked:
-    for column in range(_WIDTH):
-        rise = work[_CUBIC, column] + part * work[_QUARTIC, column]
-        rise = work[_LINEAR, column] + part * (work[_QUADRATIC, column] + part * rise)
-        work[_TODAY, column] = work[_START, column] + part * rise
-    return _read(work, _TODAY)
-
-
-@kernel
-def _accept(work: Floats) -> None:
-    """Start the next step where this one ends, with its last slope."""
-    for column in range(_WIDTH):
-        value = work[_END, column]
-        work[_START, column] = value if abs(value) > _NOTHING else 0.0
-        work[0, column] = work[_STAGES - 1, column]
-
-
-@kernel
-def _read(work: Floats, row: int) -> Tracked:
+def _row(slopes: Floats, stage: int) -> Tracked:
     return Tracked(
-        work[row, 0], work[row, 1], work[row, 2], work[row, 3], work[row, 4], work[row, 5],
-        work[row, 6], work[row, 7], work[row, 8], work[row, 9], work[row, 10],
+        slopes[stage, 0], slopes[stage, 1], slopes[stage, 2], slopes[stage, 3], slopes[stage, 4],
+        slopes[stage, 5], slopes[stage, 6], slopes[stage, 7], slopes[stage, 8], slopes[stage, 9],
+        slopes[stage, 10],
     )  # fmt: skip
-
-
-@kernel
-def _write(work: Floats, row: int, values: Tracked) -> None:
-    for column in range(_WIDTH):
-        work[row, column] = values[column]

@@ -19,20 +19,47 @@ _NOBODY_ALIVE = 1e-300
 class Tracked(NamedTuple):
     """The seven states that a scenario fills, then running totals for the ledger."""
 
-    susceptible: float
-    negative: float
-    silent: float
-    positive: float
-    ill: float
-    immune: float
-    dead: float
+    susceptible: float = 0.0
+    negative: float = 0.0
+    silent: float = 0.0
+    positive: float = 0.0
+    ill: float = 0.0
+    immune: float = 0.0
+    dead: float = 0.0
     infections: float = 0.0
     tests: float = 0.0
     confined: float = 0.0
     output_loss: float = 0.0
 
 
-@kernel(forceinline=True, fastmath={"nnan", "nsz", "contract"})
+@kernel
+def plus(base: Tracked, weight: float, other: Tracked) -> Tracked:
+    """Return base + weight × other."""
+    return Tracked(
+        base.susceptible + weight * other.susceptible,
+        base.negative + weight * other.negative,
+        base.silent + weight * other.silent,
+        base.positive + weight * other.positive,
+        base.ill + weight * other.ill,
+        base.immune + weight * other.immune,
+        base.dead + weight * other.dead,
+        base.infections + weight * other.infections,
+        base.tests + weight * other.tests,
+        base.confined + weight * other.confined,
+        base.output_loss + weight * other.output_loss,
+    )
+
+
+@kernel
+def without_infection(now: Tracked) -> Tracked:
+    """Empty the three infected states."""
+    return Tracked(
+        now.susceptible, now.negative, 0.0, 0.0, 0.0, now.immune, now.dead,
+        now.infections, now.tests, now.confined, now.output_loss,
+    )  # fmt: skip
+
+
+@kernel(fastmath={"nnan", "nsz"})
 def slope(now: Tracked, disease: Disease, levers: Levers, distancing: float) -> Tracked:
     """Return the rate of change of everything tracked, per day."""
     state = State(

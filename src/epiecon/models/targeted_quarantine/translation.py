@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from math import sqrt
 from typing import Self
 
-from epiecon.errors import SolverError, Unavailable
+from epiecon.errors import Unavailable
 from epiecon.models.course import Course, doubling_days
 from epiecon.models.protocol import Calibration, Outcome, Translated
 from epiecon.models.targeted_quarantine.dynamics import Disease
-from epiecon.models.targeted_quarantine.integration import Start, integrate
+from epiecon.models.targeted_quarantine.integration import integrate
 from epiecon.models.targeted_quarantine.parameters import Options
+from epiecon.models.targeted_quarantine.tracked import Tracked
 from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.schedule import Schedule
 
@@ -31,7 +32,7 @@ class Translation:
     """The model, calibrated to one scenario."""
 
     disease: Disease
-    start: Start
+    start: Tracked
     scaled_down: bool
 
     @classmethod
@@ -56,7 +57,8 @@ class Translation:
         if scaled_down:
             scale = not_immune / (silent + ill)
             silent, ill = scale * silent, scale * ill
-        start = Start(max(0.0, not_immune - silent - ill), silent, ill, population.immune_share)
+        susceptible = max(0.0, not_immune - silent - ill)
+        start = Tracked(susceptible, silent=silent, ill=ill, immune=population.immune_share)
         return cls(disease, start, scaled_down)
 
     def calibration(self) -> Calibration:
@@ -82,8 +84,6 @@ class Translation:
         if schedule.strongest("tracing_coverage") > 0:
             raise Unavailable("it keeps no record of who met whom, so it cannot trace contacts")
         paths = integrate(self.start, self.disease, schedule)
-        if paths is None:
-            raise SolverError("the integrator could not reach its accuracy at any step length")
         too_strict = schedule.strongest("contact_reduction") > _STRICTEST_QUARANTINE
         return Outcome(paths, (_BEYOND_WUHAN,) * too_strict)
 
