@@ -20,7 +20,7 @@ def curves(findings, figure, title):
 def test_figure_6_shows_equal_deaths_later_and_with_more_output(findings):
     common, targeted = curves(findings, "Figure 6", "Deaths so far")
     assert targeted[-1] == pytest.approx(common[-1], rel=0.01)
-    assert (targeted <= common).all()
+    assert (targeted <= common + 1e-12).all()  # equal but for rounding until quarantine begins
     common, targeted = curves(findings, "Figure 6", "Output")
     assert (targeted >= common - 1e-9).all()
 
