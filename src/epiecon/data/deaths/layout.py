@@ -80,6 +80,7 @@ def read_layout(
 
     dates = choose_dates(cells, datings, reading)
     rows = dated_rows(cells, dates, values, reading)
+    rows &= ~_rows_noted_as_totals(cells, labels, reading)
     cells, dates = cells.take(rows), dates.take(rows)
     if not named:
         rows = _rows_of_deaths(cells, labels, reading)
@@ -181,6 +182,17 @@ def _without_empty_rows(cells: Table, fields: list[Field], reading: Reading) -> 
     return cells.take(filled)
 
 
+def _rows_noted_as_totals(cells: Table, labels: list[Field], reading: Reading) -> Bools:
+    """Mark a row of totals that was given a date too, and says what it is in a column of notes."""
+    for field in labels:
+        if len(cells[field].texts) <= 1000:
+            rows = cells[field].test(lambda text: words.SUM_LABEL.fullmatch(words.fold(text[:40])))
+            if rows.sum() == 1 < len(rows):
+                reading.guesses.append(f"Left out row {cells.number_of(rows)}, a total.")
+                return rows
+    return np.zeros(len(cells), bool)
+
+
 def _rows_of_deaths(cells: Table, labels: list[Field], reading: Reading) -> Bools:
     """Where no heading says deaths, a column such as "indicator" may say it of some rows."""
     for field in labels:
@@ -201,6 +213,11 @@ def _rows_of_deaths(cells: Table, labels: list[Field], reading: Reading) -> Bool
             )
     name = words.fold_heading(PurePath(reading.source).stem)
     if not words.DEATHS.search(name):
+        if other := words.INFECTIONS.search(name):
+            raise reading.error(
+                f"no heading says deaths, and the file's name says {quote(other[0])}. Use the file "
+                "of deaths, or put that word in its name."
+            )
         reading.warnings.append(
             "Nothing in the table says that its numbers are deaths. Check that."
         )

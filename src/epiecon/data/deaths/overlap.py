@@ -1,7 +1,9 @@
 """Keep each death once where a table lists totals beside their parts."""
 
 import re
-from itertools import pairwise
+from collections.abc import Callable
+from itertools import compress, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,65 +16,91 @@ _CLOSE = 0.02  # how far a total may be from its parts, for rows of unknown regi
 _OUTLYING = 0.05  # the most that territories add to a mainland's row
 
 
-def rows_counted_once(
-    field: Field,
-    labels: Column,
-    within: Ints,
-    days: Ints,
-    values: Floats,
-    place: str,
-    reading: Reading,
-) -> Bools:
-    """Mark the rows to keep, given one column's labels. `within` numbers the wider groups."""
-    folded = [words.fold(text[:200]) for text in labels.texts]
-    sums = np.bincount(labels.codes, np.nan_to_num(values), len(folded))
-    is_total = np.array([bool(words.TOTAL_LABEL.search(text)) or text == "t" for text in folded])
-    is_total |= [words.AGGREGATE_LABEL.fullmatch(text) is not None for text in folded]
-    if is_total.all() and not any(map(words.WHOLE_LABEL.fullmatch, folded)):
-        is_total[:] = False  # continents alone are parts
-    candidates = np.ones(len(days), bool)
+class Split(NamedTuple):
+    """A place's rows, labelled by one column."""
 
-    if is_total.any():
-        plain = np.array([words.WHOLE_LABEL.fullmatch(text) is not None for text in folded])
-        whole = int(np.where(plain if plain.any() else is_total, sums, -np.inf).argmax())
-        is_whole, is_part = labels.codes == whole, ~is_total[labels.codes]
-        reported = np.isfinite(values)
-        covers = len(np.unique(days[is_whole & reported])) >= len(
-            np.unique(days[is_part & reported])
-        )
-        if covers and (plain[whole] or sums[whole] >= (1 - _CLOSE) * sums[~is_total].sum()):
-            _note_total(field, labels.texts[whole], reading)
-            kept: Bools = is_whole | (is_part & ~np.isin(within, within[is_whole]))
-            return kept
-        totals = listing(text for text, total in zip(labels.texts, is_total, strict=True) if total)
-        reading.guesses.append(f"In {field}, totals of other rows are left out: {totals}.")
-        candidates = is_part
-        sums[is_total] = -np.inf
+    field: Field
+    labels: Column
+    days: Ints
+    values: Floats
 
+    def sums(self) -> Floats:
+        """Return each label's counts, summed over all dates."""
+        sums = np.bincount(self.labels.codes, np.nan_to_num(self.values), len(self.labels.texts))
+        return sums.astype(float)
+
+    def meaning(self, holds: Callable[[str], object]) -> Bools:
+        """Return, for each label, whether something holds of its folded text."""
+        return np.array([bool(holds(words.fold(text[:200]))) for text in self.labels.texts])
+
+    def texts(self, marked: Bools) -> list[str]:
+        """Return the labels marked."""
+        return list(compress(self.labels.texts, marked))
+
+
+def rows_counted_once(split: Split, within: Ints, place: str, reading: Reading) -> Bools:
+    """Mark the rows to keep. `within` numbers the wider groups, which may each have a total."""
+    codes = split.labels.codes
+    is_plain = split.meaning(words.WHOLE_LABEL.fullmatch)
+    is_sum = is_plain | split.meaning(words.SUM_LABEL.search)
+    is_aggregate = split.meaning(words.AGGREGATE_LABEL.fullmatch)
+    if (whole := _stated_total(split, is_plain, is_sum, is_aggregate)) is not None:
+        _note_total(split.field, split.labels.texts[whole], reading)
+        return np.where(np.isin(within, within[codes == whole]), codes == whole, ~is_sum[codes])
+
+    is_part = ~is_sum
+    if is_sum.any():
+        totals = listing(split.texts(is_sum))
+        reading.guesses.append(f"In {split.field}, totals of other rows are left out: {totals}.")
     if reading.options.repeated_rows == "sum":
-        return candidates
-    parts = [text for text, total in zip(labels.texts, is_total, strict=True) if not total]
-    if field.says(words.AGE) and _are_separate_ages(field, parts, reading):
-        return candidates
-    largest = int(sums.argmax())
-    is_largest: Bools = labels.codes == largest
-    unnamed = folded[largest] in ("", words.fold(place))
-    others = int((sums > 0).sum()) - 1
-    if others < (1 if unnamed else 2):
-        return candidates
+        return is_part[codes]
+    if is_aggregate.any() and (is_part & ~is_aggregate).any():
+        label = split.texts(is_aggregate)[0]
+        raise reading.error(
+            f"in {split.field}, {quote(label)} may include other rows. Leave it out with "
+            f'--where "{split.field.name}!={label}", or add --repeated-rows sum if it does not.'
+        )
+    is_age = split.field.says(words.AGE)
+    if is_age and _are_separate_ages(split.field, split.texts(is_part), reading):
+        return is_part[codes]
+    whole = _unstated_total(split, is_part, place, reading)
+    return is_part[codes] if whole is None else np.equal(codes, whole)
 
-    dates = np.unique(days, return_inverse=True)[1]
-    own, rest = (
-        np.bincount(dates, np.nan_to_num(values) * r)
-        for r in (is_largest, candidates & ~is_largest)
+
+def _stated_total(split: Split, is_plain: Bools, is_sum: Bools, is_aggregate: Bools) -> int | None:
+    """Return the label that calls itself the total, if it has all the dates and is large enough."""
+    claims = is_plain if is_plain.any() else is_sum | split.meaning(words.ALL_LABEL.search)
+    if not claims.any():
+        return None
+    sums, codes = split.sums(), split.labels.codes
+    whole = int(np.where(claims, sums, -np.inf).argmax())
+    is_part = ~is_sum & ~is_aggregate & (np.arange(len(sums)) != whole)
+    reported = np.isfinite(split.values)
+    own, others = (
+        np.unique(split.days[rows & reported]) for rows in (codes == whole, is_part[codes])
     )
-    shared = np.bincount(dates, is_largest) > 0
-    own, rest = own[shared], rest[shared]
+    is_large = is_plain[whole] or sums[whole] >= (1 - _CLOSE) * sums[is_part].sum()
+    return whole if len(own) >= len(others) and is_large else None
+
+
+def _unstated_total(split: Split, is_part: Bools, place: str, reading: Reading) -> int | None:
+    """Return the largest label if it is the sum of the others on each date. Ask if nearly so."""
+    field, codes = split.field, split.labels.codes
+    sums = np.where(is_part, split.sums(), -np.inf)
+    largest = int(sums.argmax())
+    label = split.labels.texts[largest]
+    unnamed = words.fold(label) in ("", words.fold(place))
+    if (sums > 0).sum() < (2 if unnamed else 3):
+        return None
+    dates, values = np.unique(split.days, return_inverse=True)[1], np.nan_to_num(split.values)
+    is_own = codes == largest
+    shared = np.bincount(dates, is_own) > 0
+    own = np.bincount(dates, values * is_own)[shared]
+    rest = np.bincount(dates, values * (is_part[codes] & ~is_own))[shared]
     size, gap = np.abs(own).sum(), np.abs(own - rest).sum()
-    label = labels.texts[largest]
     if np.count_nonzero(own) >= 3 and gap <= (_CLOSE if unnamed else 1e-9) * size:
         _note_total(field, label, reading)
-        return is_largest
+        return largest
     if gap <= _CLOSE * size or (unnamed and _OUTLYING * size < rest.sum() < (1 + _CLOSE) * size):
         raise reading.error(
             f"the rows where {field} is {_label(label)} may be the total of the others. Add "
@@ -83,7 +111,7 @@ def rows_counted_once(
             f"The rows where {field} is {_label(label)} are taken to leave out the others, which "
             f'add {rest.sum() / size:.1%}. For them alone, add --where "{field.name}={label}".'
         )
-    return candidates
+    return None
 
 
 def _label(text: str) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from epiecon.arrays import Floats, Ints
 from epiecon.data.deaths.counting import Counts
 from epiecon.data.deaths.layout import DeathTable
-from epiecon.data.deaths.overlap import rows_counted_once
+from epiecon.data.deaths.overlap import Split, rows_counted_once
 from epiecon.data.deaths.summing import sum_new, sum_running_totals
 from epiecon.data.tables.dates import iso
 from epiecon.data.tables.places import Place, is_code
@@ -99,10 +99,10 @@ def _without_totals(
         within = group_numbers(len(rows), *(_codes(table, wider)[rows] for wider in divisions))
         if is_code(field) and not _tells_apart(codes, within, days[rows]):
             continue
-        labels, values = table.groups[field].take(rows), counts.numbers.values[rows]
-        rows = rows[
-            rows_counted_once(field, labels, within, days[rows], values, place.name, reading)
-        ]
+        split = Split(
+            field, table.groups[field].take(rows), days[rows], counts.numbers.values[rows]
+        )
+        rows = rows[rows_counted_once(split, within, place.name, reading)]
         if np.ptp(_codes(table, field)[rows]):
             divisions.append(field)
     return rows, divisions
@@ -128,8 +128,8 @@ def _without_repeats(
         for field in sorted(telling, key=lambda field: len(table.other_labels[field].texts)):
             if _tells_apart(_codes(table, field)[rows], slots):
                 labels = table.other_labels[field].take(rows)
-                values, alike = counts.numbers.values[rows], np.zeros(len(rows), np.int64)
-                kept = rows_counted_once(field, labels, alike, days, values, "", reading)
+                split = Split(field, labels, days, counts.numbers.values[rows])
+                kept = rows_counted_once(split, np.zeros_like(rows), "", reading)
                 slots = group_numbers(len(rows), slots, labels.codes)[kept]
                 rows, days, divisions = rows[kept], days[kept], [*divisions, field]
         return rows, divisions

@@ -7,8 +7,9 @@ import numpy as np
 from epiecon.arrays import Bools, Ints
 from epiecon.data.tables import words
 from epiecon.data.tables.dates import NO_DATE, Dates, iso, read_dates
+from epiecon.data.tables.header import dates_across
 from epiecon.data.tables.reading import Reading, counted, listing, quote
-from epiecon.data.tables.spellings import as_date, as_number, kind_of
+from epiecon.data.tables.spellings import as_date, as_number
 from epiecon.data.tables.table import Codes, Column, Field, Sheet, Table, group_numbers
 from epiecon.limits import MAX_DAYS
 
@@ -19,8 +20,8 @@ _LOOKS_LIKE_A_DATE = re.compile(r"\W*(?:\w{2,9}\W+)?\d+\W+\w+\W+\d+\W*|[\d\W]+|\
 
 def date_headings(sheet: Sheet) -> list[Field]:
     """Return the columns of a wide table, which has one for each date."""
-    dated = [field.position for field in sheet.fields if kind_of(field.name) == "date"]
-    return sheet.fields[dated[0] : dated[-1] + 1] if len(dated) >= 3 else []
+    dated = dates_across([field.name for field in sheet.fields])
+    return sheet.fields[dated[0] : dated[-1] + 1] if dated else []
 
 
 def find_datings(sheet: Sheet) -> list[Dating]:
@@ -134,14 +135,18 @@ def dated_rows(table: Table, dates: Dates, values: list[Field], reading: Reading
     filled, is_total, has_number = np.zeros((3, len(rest)), bool)
     for field, column in rest.columns.items():
         filled |= column.test(bool)
-        is_total |= column.test(lambda text: words.TOTAL_LABEL.search(words.fold(text[:200])))
+        is_total |= column.test(_says_total)
         if field in values:
             has_number |= column.test(lambda text: as_number(text) != (None, None))
     cells = dates.column.take(undated)
     _refuse_second_table(rest, cells.test(lambda text: text == dates.field.name), values, reading)
 
+    is_mistyped = cells.test(
+        lambda text: _LOOKS_LIKE_A_DATE.fullmatch(text[:80]) and not _says_total(text)
+    )
+    is_total &= ~is_mistyped  # "All" in a column of ages is no reason to pass over a bad date
     last_dated = np.flatnonzero(dated).max(initial=-1)
-    is_footer = (undated > last_dated) & ~cells.test(_LOOKS_LIKE_A_DATE.fullmatch)
+    is_footer = (undated > last_dated) & ~is_mistyped
     is_footer &= cells.test(bool) | (len(table) - last_dated <= 6)
     if (faulty := has_number & ~is_total & ~is_footer).any():
         text = cells[faulty.argmax()]
@@ -162,6 +167,11 @@ def dated_rows(table: Table, dates: Dates, values: list[Field], reading: Reading
             number = counted(len(np.unique(rest.row_numbers[rows])), "row")
             notes.append(f"Left out {number} {what}, starting at row {rest.number_of(rows)}.")
     return dated
+
+
+def _says_total(text: str) -> bool:
+    folded = words.fold(text[:200])
+    return bool(words.SUM_LABEL.search(folded) or words.ALL_LABEL.match(folded))
 
 
 def require_aligned(table: Table, rows: Bools, reading: Reading) -> None:

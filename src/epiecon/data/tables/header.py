@@ -1,11 +1,11 @@
 """Find the row of headings below any titles and notes."""
 
 from collections import Counter
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from epiecon.data.options import ReadOptions
-from epiecon.data.tables.spellings import Kind, kind_of
+from epiecon.data.tables.spellings import Kind, as_date, kind_of
 from epiecon.data.tables.words import PERSON, fold, fold_heading, is_known_heading
 
 _COLUMNS_JUDGED = 40
@@ -30,22 +30,24 @@ def find_header(rows: list[list[str]], options: ReadOptions) -> Header:
     if not usual:
         return _header_over_text(rows, filled, named)
 
-    candidates, data = [], []
+    candidates: list[int] = []
+    data, run = [], 0
     for order, index in enumerate(filled):
-        found = [(kinds[index][at], kind) for at, kind in usual.items() if at < len(kinds[index])]
-        if found.count(("date", "number")) >= _FEWEST_DATE_HEADINGS:
+        across = [
+            at for at in dates_across(rows[index][:_COLUMNS_JUDGED]) if usual.get(at) == "number"
+        ]
+        if len(across) >= _FEWEST_DATE_HEADINGS:
             return Header(rows[index], index + 1, order)
+        found = [(kinds[index][at], kind) for at, kind in usual.items() if at < len(kinds[index])]
         words = sum(cell == "text" for cell, _ in found)
         values = sum(cell == kind for cell, kind in found)
         if values and not words:
             data.append(index)
-            if (
-                len(data) >= _RUN_OF_DATA
-                and data[-_RUN_OF_DATA] == filled[order + 1 - _RUN_OF_DATA]
-            ):
-                break
         elif words and (words > values or _merit(rows[index], named)[1]):
             candidates.append(index)
+        run = run + 1 if not words and 2 * values > len(usual) else 0
+        if run == _RUN_OF_DATA:
+            break
 
     # A lone cell is a title, unless it stands over the second of two columns, as pandas writes it.
     candidates = [i for i in candidates if sum(map(bool, rows[i])) > 1 or not rows[i][0]]
@@ -61,6 +63,20 @@ def find_header(rows: list[list[str]], options: ReadOptions) -> Header:
         if both and (joined := _join(rows[upper], rows[upper + 1])):
             return Header(joined, upper + 2, filled.index(upper))
     return Header(rows[best], best + 1, filled.index(best))
+
+
+def dates_across(row: list[str]) -> list[int]:
+    """Return where a row has dates as headings: written out, or as numbers a day or week apart."""
+    written = [at for at, cell in enumerate(row) if kind_of(cell) == "date"]
+    if len(written) >= _FEWEST_DATE_HEADINGS:
+        return written
+    numbered = {
+        at: day
+        for at, cell in enumerate(row)
+        if cell.isdigit() and (day := as_date(cell).get("serial") or as_date(cell).get("ymd"))
+    }
+    steps = {later - earlier for earlier, later in pairwise(numbered.values())}
+    return list(numbered) if len(numbered) >= 7 and steps in ({1}, {7}) else []
 
 
 def _usual_kinds(rows: list[list[Kind]]) -> dict[int, Kind]:

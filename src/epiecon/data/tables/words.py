@@ -53,6 +53,7 @@ OTHER_MEASURE = _any_of(
     "vaccin* active falle faelle fall genesen* cas casos casi contagi* guariti tamponi gevallen "
     "lat latitude long lon longitude km density gdp index median"
 )
+INFECTIONS = _any_of("cases confirmed infections recovered")
 PERCENT = _any_of("% percent* pct prozent pourcent* porcent* procent*")
 PLAIN_VALUE = _any_of(
     "values? counts? number n total sum obs daily new cumulative wert anzahl valeur nombre valor "
@@ -72,14 +73,15 @@ NOT_A_HEADCOUNT = _any_of("density dichte densite densidad per % percent* share 
 
 DATE = _any_of(
     "date* *datum* data fecha dato day tag jour dia giorno dag dzien den paiva* tarih time* "
-    "period* week* *woche kw semaine semana settimana vecka uge month monat mois mes mese quarter "
+    "period* *week* *woche kw semaine semana settimana vecka uge month monat mois mes mese quarter "
     "дата ημερομηνια"
 )
 YEAR = _any_of("(?:iso_)?year yr jahr annee an ano anno jaar ar rok год")
 MONTH = _any_of("month monat mois mes mese maand manad miesiac месяц")
 DAY = _any_of("day day_of_month tag jour dia giorno dag dzien день")
 WEEK = _any_of(
-    "(?:iso_|epi_)?week(?:_(?:number|no))? wk *woche kw semaine semana settimana vecka uge tydzien"
+    "(?:iso_|epi_|year_)?week(?:_(?:number|no))? wk *woche kw semaine semana settimana vecka "
+    "uge tydzien"
 )
 START = _any_of("start* begin* commencing from week_of *beginn debut inicio inizio von")
 END = _any_of("end ending ended *ende fin fine bis")
@@ -108,13 +110,18 @@ PERSON = _any_of(
 )
 
 # Labels of rows, rather than headings.
-TOTAL_LABEL = _any_of(
-    "*total totals totale* totaal totalt totaux *gesamt* *summe sum suma somme all(?!_other*) alle "
-    "tous toutes ensemble todos todas tutti both ambos overall national nationwide razem ogolem "
-    "celkem world global всего итого"
+SUM_LABEL = _any_of(
+    "*total totals totale* totaal totalt totaux *gesamt* *summe sum suma somme razem ogolem celkem "
+    "всего итого"
+)
+# Often a total, but also All Saints and the National Capital Region.
+ALL_LABEL = _any_of(
+    "all alle tous toutes ensemble todos todas tutti both ambos overall national nationwide world "
+    "global"
 )
 WHOLE_LABEL = re.compile(
-    rf"(?:grand )?(?:{TOTAL_LABEL.pattern})(?: (?:ages?|sexes|persons|regions|groups|general))?|t"
+    rf"(?:grand )?(?:{SUM_LABEL.pattern}|{ALL_LABEL.pattern})"
+    r"(?: (?:ages?|sexes|persons|regions|groups|general))?|t"
 )
 AGGREGATE_LABEL = re.compile(
     r"africa|asia|europe|oceania|(?:north|south) america|european union.*|eu(?: ?\d\d.*| eea.*)?"

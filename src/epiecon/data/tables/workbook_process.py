@@ -7,6 +7,7 @@ and ends its process if that fails, so a small damaged file could otherwise end 
 import csv
 import io
 import json
+import os
 import sys
 from contextlib import suppress
 
@@ -45,6 +46,7 @@ def _convert(content: bytes, most_cells: int) -> list[tuple[str, bool, str]]:
 def _main(most_bytes: int, most_cells: int) -> int:
     from python_calamine import PasswordError
 
+    os.environ["RUST_BACKTRACE"] = "0"  # writing one needs the memory that has just run out
     if sys.platform == "linux":
         import resource
 
@@ -57,8 +59,8 @@ def _main(most_bytes: int, most_cells: int) -> int:
         return TOO_LARGE
     except PasswordError:
         return LOCKED
-    except BaseException:  # a panic in the parser is not an Exception
-        return DAMAGED
+    except BaseException as error:  # a panic in the parser is not an Exception
+        return TOO_LARGE if "limit exceeded" in str(error) else DAMAGED
     return 0
 
 
