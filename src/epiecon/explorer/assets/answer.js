@@ -1,0 +1,142 @@
+// Keeping the answer in step with the draft.
+//
+// Every edit is a new revision. One quick request is in flight at a time, and the next is for the
+// newest revision, so the edits between are never computed. Slower work starts once the edits pause
+// and is aborted by the next. What is on show always comes from one request, and says if it is old.
+import { ask } from "./api.js";
+import { button, byId, listed, make, paragraphs, rebuild, reveal, setText, showProgress } from "./dom.js";
+import { refreshFields, showProblems } from "./fields.js";
+import { drawHidden, fromServer } from "./plots.js";
+import { chooseChart, store } from "./store.js";
+
+const TYPING_PAUSE = 300;
+const PAUSE_BEFORE_SLOW_WORK = 250;
+const MOST_PROBLEMS_LISTED = 5;
+
+let revision = 0;
+let shown = null; // the answer on show, with its revision
+let asking = false;
+let timer, slowWork;
+
+export const question = () => ({ draft: store.draft, models: store.models, chart: store.chart });
+
+export function update({ typed } = {}) {
+  revision++;
+  slowWork?.abort();
+  clearTimeout(timer);
+  if (byId("results").dataset.state !== "invalid") showStatus("stale", progressText());
+  if (typed) timer = setTimeout(askQuickly, TYPING_PAUSE);
+  else askQuickly();
+}
+
+async function askQuickly() {
+  if (asking) return;
+  asking = true;
+  let asked, reply;
+  try {
+    while (asked !== revision) {
+      asked = revision;
+      reply = await request("quick");
+    }
+  } finally {
+    asking = false;
+  }
+  clearTimeout(timer);
+  if (reply.accepted && !reply.error && !reply.answer?.complete) {
+    timer = setTimeout(fillIn, PAUSE_BEFORE_SLOW_WORK);
+  }
+}
+
+async function fillIn() {
+  const { signal } = (slowWork = new AbortController());
+  let reply;
+  do reply = await request("fuller", signal);
+  while (reply.answer?.complete === false && !signal.aborted);
+}
+
+async function request(name, signal) {
+  const asked = revision;
+  const hear = ({ accepted, working }) => {
+    if (accepted && asked === revision) accept(accepted);
+    if (working && (asked === revision || working.compiling)) {
+      const news = showProgress(byId("status-progress"), working);
+      if (working.compiling) setText(byId("status-text"), `${news} ${shown ? progressText() : ""}`);
+      else setText(byId("status-text"), progressText());
+    }
+  };
+  const reply = store.models.length
+    ? await ask(name, question(), { signal, hear })
+    : { error: "No model is chosen. Tick at least one under Models." };
+  if (reply.answer) await show(reply.answer, asked, signal);
+  if (asked === revision) {
+    const outdated = shown && shown.revision !== revision ? " The answer below is from before this edit." : "";
+    if (reply.problems) refuse(reply.problems, outdated);
+    else if (reply.error) showStatus("failed", reply.error + outdated);
+  }
+  return reply;
+}
+
+function accept(accepted) {
+  const policies = new Map(accepted.policies.map((policy) => [policy.name, policy]));
+  store.accepted = { ...accepted, policies };
+  refreshFields();
+  showProblems([]);
+  showStatus("stale", progressText());
+}
+
+function refuse(problems, outdated) {
+  const slots = showProblems(problems);
+  const count = problems.length === 1 ? "One value needs" : `${problems.length} values need`;
+  showStatus("invalid", `${count} correcting.${outdated}`);
+  const items = problems.slice(0, MOST_PROBLEMS_LISTED).map(({ path, text }, place) => {
+    const policy = path[0] === "policies" && store.draft.policies[path[1]]?.name;
+    const owner = policy ? `“${policy}”: ` : ({ search: "Search: ", background: "Background: " }[path[0]] ?? "");
+    const slot = slots[place];
+    return make("li", {}, owner, text, " ", slot && button("Show", () => reveal(slot.parentElement), { class: "link" }));
+  });
+  byId("status-problems").replaceChildren(...items);
+}
+
+async function show(answer, asked, signal) {
+  const finish = await drawHidden(byId("figure"), answer.figure);
+  const wanted = !signal?.aborted && asked >= (shown?.revision ?? 0);
+  finish(wanted);
+  if (!wanted) return;
+  shown = { ...answer, revision: asked };
+  byId("headline").replaceChildren(...paragraphs(answer.headline));
+  const chips = answer.charts.map(({ name, label }) =>
+    button(label, () => chooseChart(name), { id: `chart:${name}`, "aria-pressed": String(name === answer.chart) }),
+  );
+  // Chips that are replaced between the press and the release would lose the click.
+  const fresh = make("div", {}, chips);
+  if (fresh.innerHTML !== byId("charts").innerHTML) rebuild(byId("charts"), chips);
+  const details = fromServer(answer.details);
+  for (const summary of details.querySelectorAll("summary")) {
+    summary.id = `summary:${summary.textContent}`;
+    summary.parentElement.id = `fold:${summary.textContent}`;
+  }
+  rebuild(byId("details"), details);
+  showStatus(asked !== revision ? "stale" : answer.complete ? "complete" : "partial", progressText());
+}
+
+function progressText() {
+  if (!shown) return "Starting the models…";
+  if (shown.revision !== revision) return "Updating. The answer below is from before your last edit.";
+  const { models, waiting, complete } = shown;
+  if (waiting.length) {
+    return `From ${models.length} of ${models.length + waiting.length} models so far. Waiting for ${listed(waiting)}…`;
+  }
+  if (!complete) return "At the stated values. Working out the intervals for what is uncertain…";
+  return `Up to date, in ${models.length === 1 ? models[0] : `${models.length} models`}.`;
+}
+
+function showStatus(state, text) {
+  byId("results").dataset.state = byId("dock").dataset.state = state;
+  setText(byId("status-text"), text);
+  const current = state === "complete" || state === "partial";
+  const soFar = state === "partial" ? "So far: " : "";
+  setText(byId("dock-text"), current ? soFar + shown.headline[0] : text);
+  byId("status-progress").hidden = true;
+  byId("retry").hidden = state !== "failed" || !store.models.length;
+  byId("status-problems").replaceChildren();
+}

@@ -1,0 +1,184 @@
+"""A draft is a scenario as the page holds it, valid or not.
+
+It is the scenario's table, with three differences that make editing safe. Policies are a list of
+`{name, levers}`, since JavaScript reorders keys such as "2021". A lever is always a list of phases.
+Each `[uncertainty]` entry sits under `uncertain` in the table of the value that it varies, and so
+follows that value when a policy is renamed or a phase is removed.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from copy import deepcopy
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+from epiecon.errors import InputError
+from epiecon.explorer.controls import SECTIONS
+from epiecon.explorer.wording import explained
+from epiecon.models.registry import option_problems
+from epiecon.results.base import plain
+from epiecon.scenario.keys import parse_key
+from epiecon.scenario.problems import InvalidSettings, dotted
+from epiecon.scenario.scenario import Scenario
+from epiecon.scenario.settings import Key, Problem
+
+Table = dict[str, Any]
+
+
+class InvalidDraft(InputError):
+    """Every problem in a draft: a sentence, and the path of the field that it stands beside."""
+
+    def __init__(self, problems: Sequence[tuple[Key, str]]) -> None:
+        super().__init__("\n".join(text for _, text in problems))
+        self.problems = [{"path": path, "text": text} for path, text in dict.fromkeys(problems)]
+
+
+class _Shape(BaseModel):
+    """Checks a draft's layout. Its values are left for the scenario to judge."""
+
+    model_config = ConfigDict(extra="allow", strict=True)
+
+    def given(self) -> Table:
+        return deepcopy(self.model_extra or {})
+
+
+class _Uncertain(_Shape):
+    key: str  # as the file spelt it
+    place: int  # the order of the keys decides the draws
+    distribution: Table
+
+
+class _Values(_Shape):
+    uncertain: dict[str, _Uncertain] = {}
+
+
+_Levers = dict[str, list[_Values]]
+
+
+class _Policy(_Shape):
+    name: str
+    levers: _Levers
+
+
+class Draft(_Shape):
+    """What the page sends."""
+
+    disease: _Values = _Values()
+    population: _Values = _Values()
+    economy: _Values = _Values()
+    background: _Levers = {}
+    policies: list[_Policy] = []
+    search: _Levers = {}
+    models: dict[str, Table] = {}
+
+    def scenario(self) -> Scenario:
+        """Return the scenario, or raise `InvalidDraft` with every problem in it."""
+        names = [policy.name for policy in self.policies]
+        repeated = [
+            (("policies", place, "name"), "Another policy has this name. Rename one of them.")
+            for place, name in enumerate(names)
+            if name in names[:place]
+        ]
+        if repeated:  # the table would lose one of the two
+            raise InvalidDraft(repeated)
+        problems = option_problems(self.models)
+        try:
+            scenario = Scenario.from_dict(self._table())
+        except InvalidSettings as error:
+            raise self.refusal([*error.problems, *problems]) from None
+        if problems:
+            raise self.refusal(problems)
+        return scenario
+
+    def refusal(self, problems: Sequence[Problem]) -> InvalidDraft:
+        """Place a scenario's problems at this draft's fields."""
+        return InvalidDraft([self._placed(problem) for problem in problems])
+
+    def _table(self) -> Table:
+        tables = {name: getattr(self, name).given() for name in SECTIONS} | {
+            "background": _levers_table(self.background),
+            "policies": {policy.name: _levers_table(policy.levers) for policy in self.policies},
+            "models": {name: options for name, options in self.models.items() if options},
+            "search": _levers_table(self.search),
+            "uncertainty": {
+                name: entry.distribution
+                for entry, name, _ in sorted(self._uncertain(), key=lambda found: found[0].place)
+            },
+        }
+        return self.given() | {name: table for name, table in tables.items() if table}
+
+    def _uncertain(self) -> Iterator[tuple[_Uncertain, str, Key]]:
+        """Yield each uncertain value with its dotted key as it now is, and with that key's parts."""
+        tables: list[tuple[Key, _Values, bool]] = [
+            ((name,), getattr(self, name), False) for name in SECTIONS
+        ]
+        owners: list[tuple[Key, _Levers]] = [(("background",), self.background)]
+        owners += [(("policies", policy.name), policy.levers) for policy in self.policies]
+        tables += [
+            ((*owner, lever, number), phase, len(phases) == 1)
+            for owner, levers in owners
+            for lever, phases in levers.items()
+            for number, phase in enumerate(phases)
+        ]
+        for above, values, alone in tables:
+            for field, entry in values.uncertain.items():
+                spellings = [(*above, field), *[(*above[:-1], field)] * alone]
+                unmoved = parse_key(entry.key) in spellings
+                yield entry, entry.key if unmoved else dotted(spellings[-1]), spellings[0]
+
+    def _placed(self, problem: Problem) -> tuple[Key, str]:
+        if problem.key[:1] == ("uncertainty",):
+            for _, name, key in self._uncertain():
+                if problem.key[1:2] == (name,):
+                    text = "This value is uncertain, so it needs a number. Or make it certain."
+                    return self._path(key), text
+        is_name = len(problem.key) == 2 and problem.key[0] == "policies"
+        return self._path(problem.key), explained(problem, "This policy" * is_name)
+
+    def _path(self, key: Key) -> Key:
+        names = [policy.name for policy in self.policies]
+        match key:
+            case ("policies", str(name)) if name in names:
+                return "policies", names.index(name), "name"
+            case ("policies", str(name), *inner) if name in names:
+                return "policies", names.index(name), "levers", *_numbered(inner)
+            case ("background" | "search" as owner, *inner):
+                return owner, *_numbered(inner)
+        return key
+
+
+def draft_of(scenario: Scenario) -> Table:
+    """Return a scenario as JSON for the page. Keys that were left out stay left out."""
+    table = plain(scenario.to_dict())
+    uncertainty = table.pop("uncertainty", {})
+    policies = {name: listed_phases(levers) for name, levers in table.get("policies", {}).items()}
+    draft: Table = table | {
+        "policies": policies,
+        "background": listed_phases(table.get("background", {})),
+    }
+    if draft.pop("search", None):
+        draft["search"] = listed_phases(table["search"])
+    for place, (name, distribution) in enumerate(uncertainty.items()):
+        *above, field = parse_key(name)
+        values: Any = draft
+        for part in above:
+            values = values[part] if isinstance(part, int) else values.setdefault(part, {})
+        values = values[0] if isinstance(values, list) else values
+        entry = {"key": name, "place": place, "distribution": distribution}
+        values.setdefault("uncertain", {})[field] = entry
+    return draft | {"policies": [{"name": name, "levers": own} for name, own in policies.items()]}
+
+
+def listed_phases(levers: Mapping[str, Any]) -> Table:
+    """Return a policy's table with every lever as a list of phases."""
+    return {lever: own if isinstance(own, list) else [own] for lever, own in levers.items()}
+
+
+def _levers_table(levers: _Levers) -> Table:
+    return {lever: [phase.given() for phase in phases] for lever, phases in levers.items()}
+
+
+def _numbered(key: Sequence[str | int]) -> Key:
+    """Put in the number that a lever's only phase may go without."""
+    lacking = len(key) > 1 and isinstance(key[1], str)
+    return (key[0], 0, *key[1:]) if lacking else tuple(key)
