@@ -160,6 +160,12 @@ def test_warns_if_the_epidemic_outlasts_the_horizon():
     assert "not over by week 20" in run(weeks=20).warnings[0]
 
 
+def test_nobody_seeks_infection_even_where_it_would_pay():
+    result = run(strategy="all_exposed_quarantined", death_rate=0, quarantine_tax=100)
+    assert result.paths["activity"].max() == 1
+    assert "infection would pay" in result.warnings[0]
+
+
 def test_a_solver_that_does_not_converge_gives_no_number(monkeypatch):
     monkeypatch.setattr(equilibrium, "MOST_SWEEPS", 2)
     with pytest.raises(SolverError, match="2 sweeps"):

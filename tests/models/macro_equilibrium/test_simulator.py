@@ -204,6 +204,15 @@ def test_a_reported_run_warns_of_a_second_equilibrium():
     assert not warnings(0.001, follow_up=True)
 
 
+def test_a_vast_tax_against_a_harmless_disease_is_unavailable():
+    stages = {"latent_days": 0.05, "incubation_days": 0.1, "infectious_days": 120}
+    disease = stages | {"r0": 18, "infection_fatality_rate": 0, "relative_infectiousness": 0}
+    scenario = Scenario.from_dict({"days": 1, "disease": disease})
+    assert_sound(simulate(scenario, {"distancing": {"contact_reduction": 0.6}}))
+    with pytest.raises(Unavailable, match="do not settle"):
+        simulate(scenario, {"distancing": {"contact_reduction": 0.666}})
+
+
 def test_the_model_and_its_simulator_can_be_sent_to_a_worker():
     simulator = calibrate(pickle.loads(pickle.dumps(MODEL)), scenario_for("covid"))
     assert pickle.loads(pickle.dumps(simulator)) == simulator

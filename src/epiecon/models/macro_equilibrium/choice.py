@@ -1,6 +1,6 @@
 """Who meets whom in one period, and how active people of unknown status choose to be."""
 
-from math import expm1, inf, sqrt
+from math import expm1, sqrt
 from typing import NamedTuple
 
 from epiecon.models.compiling import kernel
@@ -39,7 +39,8 @@ class Choice(NamedTuple):
     activity: float
     infection: float  # τ_t
     hazard: float  # Λ
-    sensitivity: float
+    deterrence: float
+    risk_slope: float
 
 
 @kernel
@@ -77,13 +78,18 @@ def meetings_with(
 
 
 @kernel
+def best_activity(free: float, b: float) -> float:
+    """Solve h² + bh = f², to which the first-order conditions of eq. 7 reduce."""
+    return 2 * free**2 / (sqrt(b**2 + 4 * free**2) + b)
+
+
+@kernel
 def best_response(
     economy: Economy, crowd: Crowd, measures: Measures, loss: float, activity: float
 ) -> Choice:
     """Maximise eq. 7 when all others of unknown status have `activity`; the risk is theirs.
 
-    With f the free activity and L the loss from infection, the first-order conditions reduce to
-    h² + bh = f², where b = βL · (f² ∂τ/∂c + ∂τ/∂n).
+    With f the free activity and L the loss from infection, b = βL · (f² ∂τ/∂c + ∂τ/∂n).
     """
     free = measures.free_activity
     silent = measures.unmasked * economy.transmission * crowd.silent
@@ -100,17 +106,16 @@ def best_response(
 
     infection = -expm1(-hazard) if economy.saturating else min(hazard, 1.0)
     slope = 1 - infection if economy.saturating else 1.0
-    marginal_risk = economy.discount * slope * (free**2 * consumption_risk + work_risk)
-    b = economy.cautious * loss * marginal_risk
-    root = sqrt(b**2 + 4 * free**2)
-    best = 2 * free**2 / (root + b) if b > 0 else (root - b) / 2
-    return Choice(best, infection, hazard, economy.cautious * marginal_risk / root)
+    marginal_risk = slope * (free**2 * consumption_risk + work_risk)
+    deterrence = economy.cautious * economy.discount * marginal_risk
+    risk_slope = slope * (consumption_risk + work_risk) if infection < 1 else 0.0
+    return Choice(best_activity(free, deterrence * loss), infection, hazard, deterrence, risk_slope)
 
 
 @kernel
 def choose(economy: Economy, crowd: Crowd, measures: Measures, loss: float, guess: float) -> Choice:
     """Find the activity that is the best response to itself, by secant steps within a bracket."""
-    low, high = 0.0, inf
+    low, high = 0.0, 2 * measures.free_activity
     activity, last_activity, last_excess = guess, 0.0, 0.0
     for step in range(_MOST_STEPS):
         choice = best_response(economy, crowd, measures, loss, activity)
@@ -122,6 +127,6 @@ def choose(economy: Economy, crowd: Crowd, measures: Measures, loss: float, gues
         if step > 0 and excess != last_excess:
             following = activity - excess * (activity - last_activity) / (excess - last_excess)
         if not low < following < high:
-            following = choice.activity if high == inf else (low + high) / 2
+            following = (low + high) / 2
         last_activity, last_excess, activity = activity, excess, following
     return choice

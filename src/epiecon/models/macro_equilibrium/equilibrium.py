@@ -77,7 +77,7 @@ def solve(
     """
     periods = len(policy) - 1
     if guess is None:
-        guess = max(-final_values(economy, measures_in(policy, periods)).silent, economy.least_loss)
+        guess = max(-final_values(economy, measures_in(policy, periods)).silent, 0.0)
     losses = np.full(periods, guess)
     states = np.empty((periods + 1, len(State._fields)))
     states[0] = start
@@ -112,10 +112,14 @@ def _iterate(
     step, gap, welfare = 1.0, 0.0, 0.0
     for sweep in range(1, most_sweeps + 1):
         run_forward(economy, policy, losses, states, outlook)
-        welfare = run_backward(economy, policy, states, outlook, implied)
+        welfare = run_backward(economy, policy, states, outlook, implied, settled)
         gap = overlap = change = 0.0
         for t in range(settled, len(losses)):
-            error = (implied[t] - losses[t]) * chances_in(outlook, t).sensitivity
+            chances = chances_in(outlook, t)
+            sensitivity = chances.deterrence / (
+                2 * chances.activity + chances.deterrence * losses[t]
+            )
+            error = sensitivity * (implied[t] - losses[t])
             gap = max(gap, abs(error))
             overlap += errors[t] * (errors[t] - error)
             change += (errors[t] - error) ** 2

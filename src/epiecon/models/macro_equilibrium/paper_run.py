@@ -78,6 +78,8 @@ def run_paper(parameters: Parameters) -> PaperRun:
         )
     if (equilibrium.chances.infection >= 1).any():
         warnings.append("The linear chance of infection (eq. 6) passed 1, and was held there.")
+    if ((equilibrium.losses == 0) & (equilibrium.chances.deterrence > 0)).any():
+        warnings.append("In some weeks infection would pay. People are taken not to seek it.")
     labels = {name: LABELS[name] for name in paths}
     return PaperRun(summary, paths, "week", 1, tuple(warnings), labels)
 

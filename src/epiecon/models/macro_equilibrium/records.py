@@ -38,7 +38,6 @@ class Economy(NamedTuple):
     imports: float = 0.0  # hazard of infection from outside
     saturating: float = 0.0  # 1 for an infection chance of 1 − exp(−Λ) rather than Λ
     cautious: float = 1.0  # 0 if people ignore the risk of infection
-    least_loss: float = -np.inf  # 0 if nobody seeks infection, even where it would pay
 
 
 class Measures(NamedTuple):
@@ -79,7 +78,8 @@ class Chances(NamedTuple):
 
     activity: float  # n^s/n*
     infection: float  # τ_t
-    sensitivity: float  # how far a unit more of loss from infection would cut log activity, at most
+    deterrence: float  # b/L in the first-order condition
+    risk_slope: float  # how τ_t rises with one's own activity
     positive_new: float  # π_P^T
     positive_silent: float  # π_P^A
     quarantine_new: float  # π_Q^T
@@ -128,7 +128,7 @@ def measures_in(table: Floats, t: int) -> Measures:
 def chances_in(table: Floats, t: int) -> Chances:
     """Read one period's chances."""
     c = table[t]
-    return Chances(c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7], c[8], c[9])
+    return Chances(c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7], c[8], c[9], c[10])
 
 
 @kernel

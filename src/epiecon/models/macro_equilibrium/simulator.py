@@ -6,7 +6,7 @@ from math import ceil
 import numpy as np
 
 from epiecon.arrays import Floats
-from epiecon.errors import SolverError
+from epiecon.errors import SolverError, Unavailable
 from epiecon.models.daily import empty_paths
 from epiecon.models.macro_equilibrium.days import first_day, state_on, write_days
 from epiecon.models.macro_equilibrium.equilibrium import Equilibrium, solve
@@ -16,11 +16,11 @@ from epiecon.models.macro_equilibrium.levers import (
     measures_from,
     tax_for,
 )
-from epiecon.models.macro_equilibrium.records import State
+from epiecon.models.macro_equilibrium.records import State, columns
 from epiecon.models.macro_equilibrium.translation import Translation
 from epiecon.models.protocol import Calibration, Outcome
 from epiecon.results.paths import COLUMN, Day
-from epiecon.scenario.schedule import Schedule, as_table
+from epiecon.scenario.schedule import Levers, Schedule, as_table
 
 _FORESIGHT_DAYS = 3 * 365
 _TOLERANCE = 1e-8
@@ -56,7 +56,17 @@ class MacroSimulator:
         economy, period = self.translation.economy, self.translation.period
         days = last - first + (_FORESIGHT_DAYS if economy.cautious else 0)
         policy = measures_from(levers, first, period, ceil(days / period))
-        return solve(economy, policy, start, tolerance=_TOLERANCE)
+        try:
+            return solve(economy, policy, start, tolerance=_TOLERANCE)
+        except SolverError:
+            # Under a vast tax a little caution costs so much that, if infection costs next to
+            # nothing, each period's choice overturns the one before.
+            tax = tax_for(columns(Levers, levers[:, 1:]).contact_reduction.max())
+            if tax <= QUARANTINE_TAX:
+                raise
+            raise Unavailable(
+                f"its people's choices do not settle under a consumption tax of {tax:,.0%}"
+            ) from None
 
     def _paths(self, equilibrium: Equilibrium, levers: Floats, horizon: int, days: int) -> Floats:
         translation, paths = self.translation, empty_paths(days)

@@ -99,7 +99,8 @@ def allocate_tests(
     chances = Chances(
         activity=choice.activity,
         infection=choice.infection,
-        sensitivity=choice.sensitivity,
+        deterrence=choice.deterrence,
+        risk_slope=choice.risk_slope,
         positive_new=detection * (new + (1 - new) * at_random),  # eqs. 21, A.10 and C.4
         positive_silent=detection * (silent + (1 - silent) * at_random),  # eqs. 21, A.9 and C.4
         quarantine_new=quarantine * traced.infected,  # eq. B.23

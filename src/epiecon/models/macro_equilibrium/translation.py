@@ -52,7 +52,6 @@ class Translation:
             imports=population.import_rate * period,
             saturating=1.0,
             cautious=float(voluntary_caution),
-            least_loss=0.0,
         )
         if silent_exit == 1:
             require_growth(_daily_growth(economy, period), course)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from epiecon.arrays import Floats
 from epiecon.models.compiling import kernel
+from epiecon.models.macro_equilibrium.choice import best_activity
 from epiecon.models.macro_equilibrium.records import (
     Economy,
     Measures,
@@ -66,17 +67,18 @@ def _mix(chance: float, then: float, otherwise: float) -> float:
 
 @kernel
 def run_backward(
-    economy: Economy, policy: Floats, states: Floats, outlook: Floats, losses: Floats
+    economy: Economy, policy: Floats, states: Floats, outlook: Floats, losses: Floats, settled: int
 ) -> float:
-    """Fill `losses`, and return welfare (eq. F.1): eqs. 7 to 14 and B.1 to B.6."""
+    """Fill `losses`, and return welfare (eq. F.1): eqs. 7 to 14 and B.1 to B.6.
+
+    After the first `settled` periods, people choose afresh in the light of each new loss. That
+    changes nothing in equilibrium, and gets there in fewer sweeps.
+    """
     beta, onset, recovery = economy.discount, economy.onset, economy.recovery
     no_change, illness = 1 - onset - recovery, log(economy.ill_productivity)
     later = final_values(economy, measures_in(policy, len(losses)))
     for t in range(len(losses) - 1, -1, -1):
         measures, chances = measures_in(policy, t), chances_in(outlook, t)
-        unknown = log(chances.activity) - (chances.activity**2 - 1) / 2
-        known_case = _mix(measures.isolation, measures.confined_utility, measures.free_utility)
-        contact = _mix(measures.isolation, measures.confined_utility, unknown)
 
         # What the next period is worth, once health has changed but before tests and releases.
         if_positive = later.positive - later.silent
@@ -92,7 +94,6 @@ def run_backward(
         held_spared = _mix(measures.vaccination, later.known_immune, held_spared)
         held_silent = _mix(measures.release, later.silent, later.quarantined_silent)
         held_unaware = _mix(measures.release, later.unaware, later.quarantined_unaware)
-        held_infection = (1 - measures.isolation) * chances.infection
         falls_ill = onset * later.ill
         illness_goes_on = (
             economy.ill_recovery * later.known_immune
@@ -100,9 +101,19 @@ def run_backward(
             - economy.death * economy.life_value
         )
 
-        losses[t] = max(spared - infected, economy.least_loss)
+        losses[t] = max(spared - infected, 0.0)  # nobody seeks infection
+        activity = chances.activity
+        if t >= settled:
+            activity = best_activity(measures.free_activity, chances.deterrence * losses[t])
+        infection = chances.infection + chances.risk_slope * (activity - chances.activity)
+        infection = min(max(infection, 0.0), 1.0)
+        held_infection = (1 - measures.isolation) * infection
+        unknown = log(activity) - (activity**2 - 1) / 2
+        known_case = _mix(measures.isolation, measures.confined_utility, measures.free_utility)
+        contact = _mix(measures.isolation, measures.confined_utility, unknown)
+
         later = Values(
-            susceptible=unknown + beta * _mix(chances.infection, infected, spared),
+            susceptible=unknown + beta * _mix(infection, infected, spared),
             silent=unknown
             + beta * (falls_ill + recovery * later.unaware + no_change * still_silent),
             positive=known_case
