@@ -38,6 +38,7 @@ def _checksum(script: str) -> str:
 def _built() -> str:
     import vl_convert
 
-    script = re.sub(r"<(?=/script|!--)", r"\\x3C", vl_convert.javascript_bundle(), flags=re.I)  # type: ignore[call-arg, unused-ignore]
+    bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # its stub wants a snippet
+    script = re.sub(r"<(?=/script|!--)", r"\\x3C", bundle, flags=re.IGNORECASE)
     # The bundle is a module: outside a function, its short names would become globals.
     return f'{_CREDIT}\n(function () {{"use strict";\n{script}\n}})();'

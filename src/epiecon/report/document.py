@@ -25,8 +25,8 @@ def render_html(result: Result) -> str:
 def notebook_html(result: Result) -> str:
     """Return the answer as text, then the first table and the main chart in their own frame."""
     page = page_of(result)
-    shown: list[Block] = [b for b in page.sections()[0].blocks if isinstance(b, Table)][:1]
-    shown += [page.chart()] if page.charts() else []
+    tables = [block for block in page.sections()[0].blocks if isinstance(block, Table)]
+    shown: list[Block] = [*tables[:1], *([page.chart()] if page.charts() else [])]
     framed = _document("", "", [], [Section("", shown)])
     return _render("notebook.html", title=page.title(), headline=page.headline(), framed=framed)
 

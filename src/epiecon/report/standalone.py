@@ -44,7 +44,7 @@ def _named(key: Key | str) -> str:
 
 
 def _panel(panel: Panel, width: int, noted: bool) -> Spec:
-    spec = (panel.spec or {"height": 20, **layer([], {"type": "text"})}) | {"width": width}
+    spec: Spec = (panel.spec or {"height": 20, **layer([], {"type": "text"})}) | {"width": width}
     if panel.title or panel.note:
         spec["title"] = {"text": _wrapped(_named(panel.title), width), "fontSize": 13, "offset": 8}
         if noted:  # an empty line keeps this title level with its neighbours'

@@ -75,12 +75,11 @@ class RunPage(Page[ModelRun]):
             for name in [row["quantity"]]
         ]
         headings = ["Mean", "90% interval"] if self.runs > 1 else ["Value"]
+        values = {name: _shown(value) for name, value in result.parameters.items()}
         settings = [
-            (name, Cell(_shown(value), *(("changed", "best") if name in result.changed else ())))  # type: ignore[arg-type, unused-ignore]
-            for name, value in sorted(
-                result.parameters.items(), key=lambda p: p[0] not in result.changed
-            )
+            (n, Cell(v, "changed", "best")) for n, v in values.items() if n in result.changed
         ]
+        settings += [(n, Cell(v)) for n, v in values.items() if n not in result.changed]
         meanings = f"For their meanings, units and sources, run: epiecon models {result.model}"
         outcomes = Table(["Quantity", *headings], figures)
         return [

@@ -104,8 +104,9 @@ def compact(values: ArrayLike, figures: int = 4) -> list[Any]:
     # Only whole powers of ten are exact, and so give short decimals.
     up, down = 10.0 ** np.maximum(decimals, 0), 10.0 ** np.maximum(-decimals, 0)
     rounded = np.rint(array * up / down) * down / up
-    listed: list[Any] = (rounded if finite.all() else np.where(finite, rounded, None)).tolist()  # type: ignore[call-overload]
-    return listed
+    cells = rounded.astype(object)
+    cells[~finite] = None
+    return list(cells.tolist())
 
 
 def extent(values: ArrayLike, *, log: bool = False, margin: float = 0.04) -> tuple[float, float]:

@@ -25,7 +25,9 @@ class Bar(NamedTuple):
 
 def bars(rows: Sequence[Bar], x: Axis) -> Spec:
     """Draw a bar for each row, in the order given. A row without parts is greyed."""
-    pieces, whiskers, swatches = [], [], []
+    pieces: list[Spec] = []
+    whiskers: list[Spec] = []
+    swatches: list[Spec] = []
     names: dict[tuple[bool, int], list[Spec]] = {}
     for index, row in enumerate(rows):
         top = index * _ROW

@@ -126,7 +126,9 @@ def _placed(dots: Sequence[Dot], x: Axis, y: Axis, height: int) -> tuple[list[Sp
             (at - across)[:, np.newaxis] * _WIDTHS[0] + dx, (level - up)[:, np.newaxis] + dy
         )
         own = (gaps < gaps[index] + 4).sum(axis=0) == 1
-        bother = _REACH + 12 * ~own + 14 * ~_clear_of(whiskers, *options, *levels)
+        beyond_another = gaps.min(axis=0) < gaps[index] - 1
+        on_whisker = ~_clear_of(whiskers, *options, *levels)
+        bother = _REACH + 12 * ~own + 25 * beyond_another + 14 * on_whisker
         best = int(np.where(free, bother, np.inf).argmin())
         taken.append(
             _Box(at, dx[best] - half[0], at, dx[best] + half[0], levels[0][best], levels[1][best])

@@ -53,7 +53,7 @@ def deaths_and_cost(grid: Grid) -> Chart:
         caption += f" {which} logarithmic."
     caption += _whiskers(grid) + grid.left_out(shown)
     if len(lettered) < len(shown):
-        caption += " Only no policy and the best ranked are lettered."
+        caption += " Letters mark “No policy” and the best ranked."
     return Chart("Deaths against economic cost", panels, caption, legend, _columns(grid))
 
 

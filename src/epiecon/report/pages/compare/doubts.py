@@ -79,7 +79,7 @@ def postponement(grid: Grid, *, brief: bool = False) -> list[str]:
     postponing = [policy for policy in grid.policies if grid.only_postponing(policy)]
     unfinished = [p for p in grid.policies if grid.unfinished(p) and p not in postponing]
     if brief:
-        postponing.sort(key=lambda policy: policy not in grid.favourites)
+        postponing = [p for p in dict.fromkeys(grid.favourites + postponing) if p in postponing]
         unfinished = [p for p in unfinished if p in (grid.favourites or [NO_POLICY])]
     texts = []
     verb = "postpones" if len(postponing) == 1 else "postpone"

@@ -160,4 +160,4 @@ class Grid:
         total = sum(bool(self.able(policy)) for policy in self.policies)
         if len(shown) == total:
             return ""
-        return f" It shows {len(shown)} of the {total:,} policies: no policy and the best ranked."
+        return f" It shows {len(shown)} of the {total:,} policies: “No policy” and the best ranked."

@@ -75,11 +75,13 @@ def total_costs(grid: Grid) -> Table:
         text = "† " * bool(row["warnings"]) + grid.short_money(row["total_cost"])
         return Cell(text, "".join(notes), "best" if best else "")
 
-    rows = [[grid.keys[p], *(cell(model, p) for model in grid.cells)] for p in grid.policies]
+    rows: list[_Cells] = [
+        [grid.keys[p], *(cell(model, p) for model in grid.cells)] for p in grid.policies
+    ]
     caption = "Lives and economic cost together. B is a billion and T a trillion."
     if any(row["warnings"] for row in grid.rows):
         caption += " † marks a figure that carries a warning."
-    return Table(["Policy", *grid.cells], rows, "Total cost in each model", caption)  # type: ignore[arg-type, unused-ignore]
+    return Table(["Policy", *grid.cells], rows, "Total cost in each model", caption)
 
 
 def choices(grid: Grid) -> Table:
@@ -122,7 +124,7 @@ def details(grid: Grid) -> list[Block]:
         "day. They are not in the cost. k is a thousand, M a million, B a billion and T a trillion."
     ]
     for model, cells in grid.cells.items():
-        rows = [
+        rows: list[_Cells] = [
             [grid.keys[policy], *(cell(row, *how) for how in columns.values())]
             for policy, row in cells.items()
         ]
@@ -130,7 +132,7 @@ def details(grid: Grid) -> list[Block]:
             "runs": f"Means of {several(grid.runs[model], 'run')}, with 90% intervals beneath.",
             "draws": "Figures at the stated values, with the range of 90% of the draws beneath.",
         }.get(next(iter(cells.values()))["interval"], "")
-        blocks.append(Folded(model, [Table(["Policy", *columns], rows, caption=caption)]))  # type: ignore[arg-type, unused-ignore]
+        blocks.append(Folded(model, [Table(["Policy", *columns], rows, caption=caption)]))
     return blocks
 
 
