@@ -1,0 +1,150 @@
+"""The frontier, and the values of a life for which each policy is the best."""
+
+from math import inf, isfinite
+
+import numpy as np
+
+from epiecon.report.blocks import Chart, Key, Panel
+from epiecon.report.numbers import count
+from epiecon.report.pages.compare.grid import Row
+from epiecon.report.pages.frontier.placing import Placing
+from epiecon.report.pages.searched import horizon, in_words
+from epiecon.report.plots import Axis, Bar, Dot, Series, bars, scatter
+from epiecon.report.plots.axes import extent, layer, pixels
+from epiecon.report.theme import INK
+from epiecon.report.words import listed, sentence
+
+_POINT = "#a9b8c9"
+_MOST_POLICIES, _MOST_LETTERS = 40, 12
+_LOG_RATIO = 30  # of largest to smallest, past which a linear axis heaps points in a corner
+_OPEN_END = 5  # how many times beyond the last switch the first and the last bar reach
+
+
+def frontier(placing: Placing) -> Chart:
+    """Draw each model's points, unjoined, with the scenario's policies among them."""
+    grid = placing.grid
+    shown, lettered = grid.leading(_MOST_POLICIES), grid.leading(_MOST_LETTERS)
+    own = {m: [r for p, r in grid.cells.get(m, {}).items() if p in shown] for m in placing.models}
+    rows = [row for group in (*own.values(), *placing.points.values()) for row in group]
+    currency = placing.scenario.economy.currency
+    x = _fitted([row["deaths"] for row in rows], "Deaths", least=0.5)
+    ys = {
+        model: _fitted([row["economic_cost"] for row in group], "Economic cost", 0.0, currency)
+        for model in own
+        for group in [own[model] + placing.points.get(model, [])]
+    }
+
+    def tip(name: str, row: Row) -> str:
+        costs = (grid.money(row[column]) for column in ("economic_cost", "total_cost"))
+        return "{}\nDeaths: {}\nEconomic cost: {}\nTotal cost: {}".format(
+            name, count(row["deaths"]), *costs
+        )
+
+    def point_tip(row: Row) -> str:
+        return tip(sentence(in_words(placing.scenario, row["policy"])), row)
+
+    panels = []
+    for model, policies in own.items():
+        dots = [
+            Dot(
+                row["deaths"],
+                row["economic_cost"],
+                key.colour,
+                key.tag * (key.name in lettered),
+                tip(key.name, row),
+                _interval(row, "deaths"),
+                _interval(row, "economic_cost"),
+                ringed=not placing.points and row["rank"] == 1 and model in grid.choices,
+            )
+            for row in policies
+            for key in [grid.keys[row["policy"]]]
+        ]
+        if best := placing.chosen.get(model):  # first, so that it hides no policy at the same place
+            dots.insert(
+                0, Dot(best["deaths"], best["economic_cost"], INK, tip=point_tip(best), ringed=True)
+            )
+        points = [
+            Series(point_tip(row), [row["deaths"]], [row["economic_cost"]], _POINT, mark="point")
+            for row in placing.points.get(model, ())
+        ]
+        spec = scatter(dots, x, ys[model], behind=points, height=320 if len(own) == 1 else 250)
+        panels.append(Panel(spec, model, _missing(placing, model, shown)))
+
+    legend = [grid.keys[policy] for policy in shown]
+    caption = "Lower and further left is better. Economic cost is everything but lives."
+    price = f"at {grid.money(placing.price)} a life"
+    if placing.points:
+        legend += [Key("Frontier point", _POINT), Key(f"Best point {price}", INK, symbol="ring")]
+        caption += " Each point is a policy that was run; the gaps between them were not."
+    elif grid.choices:
+        legend.append(Key(f"Lowest total cost {price}", INK, symbol="ring"))
+    caption += " The deaths scale is logarithmic." * x.log
+    caption += " Each panel has its own cost scale." * (len(panels) > 1)
+    if any(row["interval"] == "runs" for row in grid.rows):
+        caption += (
+            " Whiskers, where wider than a point, are 90% intervals for a mean of random runs."
+        )
+    if placing.result.count_later_deaths:
+        caption += f" Deaths after {horizon(placing.scenario)} are included."
+    title = (
+        "The frontier of deaths against economic cost"
+        if placing.points
+        else "Deaths against economic cost"
+    )
+    return Chart(title, panels, caption + grid.left_out(shown), legend, _columns(panels))
+
+
+def preferred(placing: Placing) -> Chart:
+    """Give each policy a bar over the values of a life for which it is the best."""
+    grid, price = placing.grid, placing.price
+    marked = [value for value in (*placing.result.switches["value_of_life"], price) if value > 0]
+    first, last = min(marked, default=1.0) / _OPEN_END, max(marked, default=1.0) * _OPEN_END
+    x = Axis("Value of a life", "money", placing.scenario.economy.currency, True, (first, last))
+
+    def bar(row: Row) -> Bar:
+        key, low, high = grid.keys[row["policy"]], row["preferred_from"], row["preferred_to"]
+        start, end = max(low, first), last if high == inf else high
+        values = placing.values_of_life(row, short=True)
+        parts = [(end - start, key.colour, f"{key.name}: {values}")]
+        return Bar(key, parts, values, strong=low <= price < high, start=start)
+
+    panels = []
+    for model in grid.choices:
+        spec = bars([bar(row) for row in placing.in_turn(model)], x)
+        if price > 0:
+            ticks = [{"x": price, "y": piece["y"]} for piece in spec["layer"][0]["data"]["values"]]
+            mark = {"type": "point", "shape": "diamond", "size": 130, "opacity": 1}
+            mark |= {"fill": INK, "stroke": "white", "strokeWidth": 1}
+            spec["layer"].append(layer(ticks, mark, x=x.encoding("x"), y=pixels("y")))
+        panels.append(Panel(spec, model))
+    caption = (
+        "Among the scenario’s own policies; those not shown are never the best. "
+        + f"The diamonds mark the scenario’s {grid.money(price)}. " * (price > 0)
+        + "The scale is logarithmic. Outcomes are priced anew: nobody’s behaviour changes."
+    )
+    return Chart("The best policy at each value of a life", panels, caption, columns=2)
+
+
+def _columns(panels: list[Panel]) -> int:
+    return 2 if len(panels) in (2, 4) else 3
+
+
+def _fitted(values: list[float], title: str, least: float, currency: str = "") -> Axis:
+    log = bool(min(values) > least and max(values) > _LOG_RATIO * min(values))
+    low, high = extent(np.array([*values, *[2 * least] * (not log)]), log=log, margin=0.08)
+    domain = (low if log else min(low, -0.05 * high), high)  # points at zero clear the axis line
+    title += ", logarithmic" * (log and bool(currency))  # it may differ from panel to panel
+    return Axis(title, "money" if currency else "number", currency, log, domain)
+
+
+def _interval(row: Row, column: str) -> tuple[float, float] | None:
+    low, high = row[f"{column}_low"], row[f"{column}_high"]
+    return (low, high) if row["interval"] == "runs" and isfinite(high - low) else None
+
+
+def _missing(placing: Placing, model: str, shown: list[str]) -> str:
+    grid = placing.grid
+    tags = [grid.keys[policy].tag for policy in shown if policy not in grid.cells.get(model, ())]
+    notes = [f"Cannot express {listed(tags, 12)}."] * bool(tags)
+    notes += ["It has no frontier."] * (bool(placing.points) and model not in placing.points)
+    return " ".join(notes)

@@ -1,0 +1,106 @@
+"""Sobol indices as charts and tables: little at first, and all of it on a click."""
+
+from epiecon.report.blocks import Block, Cell, Chart, Folded, Key, Panel, Table
+from epiecon.report.pages.compare.grid import Row
+from epiecon.report.pages.sensitivity.indices import OUTPUTS, Indices, bounded, interval, share
+from epiecon.report.plots import Axis, Bar, bars
+from epiecon.report.words import quoted, several
+
+_Cells = list[str | Cell | Key]
+_ALONE, _TOGETHER = "#7f90a8", "#cdd5e0"
+_MOST_BARS, _MOST_COLUMNS = 8, 6
+_UNAVAILABLE, _FLAT = Cell("unavailable", style="quiet"), Cell("does not vary", style="quiet")
+
+_METHOD = (
+    "Shares are Sobol indices. A value’s share in all is the part of the variance that would "
+    "remain if all the others were known. Its share alone is the part that would go if it were "
+    "known. Values act together, so shares in all can add up to more than 100%. Intervals hold 90% "
+    "of resamples of the draws. An estimate below 0% or above 100% is shown at that bound; an "
+    "export to .xlsx has every index as estimated."
+)
+
+
+def chart(indices: Indices, output: str) -> Chart:
+    """Show each key's share for the policy that each model would choose."""
+
+    def bar(row: Row, top: Row) -> Bar:
+        in_all = bounded(row["total_order"])
+        alone = min(bounded(row["first_order"]), in_all)
+        tip = f"{row['key']}\nAlone: {share(row['first_order'])}\nIn all: {share(in_all)}"
+        ends = bounded(row["total_order_low"]), bounded(row["total_order_high"])
+        parts = [(alone, _ALONE, tip), (in_all - alone, _TOGETHER, tip)]
+        title = indices.settings[row["key"]].title
+        return Bar(title, parts, share(in_all), ends if interval(row) else None, row is top)
+
+    x, panels = Axis(kind="percent", domain=(0, 1)), []
+    for model in indices.models:
+        policy = indices.cheapest(model)
+        case = indices.cases[output][model].get(policy)
+        if case and case.varies:
+            spec = bars([bar(row, case.top) for row in case.rows[:_MOST_BARS]], x)
+            note = f"Under {quoted(policy)}; {several(int(case.top['draws']), 'draw')}."
+            panels.append(Panel(spec, model, note))
+        else:
+            panels.append(Panel(None, model, f"Under {quoted(policy)}, nothing moves it."))
+    caption = (
+        f"Each uncertain value’s share of the variance of {OUTPUTS[output]}, under the policy that "
+        "costs least on average in that model. Whiskers are 90% intervals."
+    )
+    if any(case.top["total_order"] > 1 for case in indices.of_cheapest(output)):
+        caption += " An estimate can pass 100%, and is cut off there."
+    if len(indices.settings) > _MOST_BARS:
+        caption += f" It shows the {_MOST_BARS} largest of {len(indices.settings)}."
+    legend = [
+        Key("Alone", _ALONE, symbol="area"),
+        Key("Together with others", _TOGETHER, symbol="area"),
+    ]
+    title = "What deaths hang on" if output == "deaths" else "What the total cost hangs on"
+    return Chart(title, panels, caption, legend, 2 if len(panels) in (2, 4) else 3)
+
+
+def leaders(indices: Indices, output: str) -> Table:
+    """Name the key that matters most, for every policy in every model."""
+
+    def cell(model: str, policy: str) -> Cell:
+        case = indices.cases[output].get(model, {}).get(policy)
+        if not case or not case.varies:
+            return _FLAT if case else _UNAVAILABLE
+        ends = f" ({interval(case.top)})" * bool(interval(case.top))
+        title = indices.settings[case.top["key"]].title + "\N{NO-BREAK SPACE}†" * case.close
+        return Cell(title, share(case.top["total_order"]) + ends)
+
+    rows: list[_Cells] = [
+        [key, *(cell(model, policy) for model in indices.models)]
+        for policy, key in indices.keys.items()
+    ]
+    caption = "With its share of the variance, and a 90% interval."
+    if any(case.close for case in indices.varying(output)):
+        caption += " † marks a lead that is too close to call."
+    headings = ["Policy", *indices.models]
+    title = f"What matters most to {OUTPUTS[output]}, policy by policy"
+    return Table(headings, rows, title, caption, text_columns=len(headings))
+
+
+def details(indices: Indices) -> list[Block]:
+    """Give each model's indices, with their intervals."""
+    folds: list[Block] = [
+        Folded(model, [_table(indices, model, o) for o in OUTPUTS if model in indices.cases[o]])
+        for model in indices.models
+    ]
+    return [_METHOD, *folds] if folds else []
+
+
+def _table(indices: Indices, model: str, output: str) -> Table:
+    keys = indices.by_weight(output)[:_MOST_COLUMNS]
+    rows: list[_Cells] = []
+    for policy, case in indices.cases[output][model].items():
+        own = {row["key"]: row for row in case.rows}
+        cells: _Cells = [_FLAT, *[""] * (len(keys) - 1)]
+        if case.varies:
+            cells = [Cell(share(own[key]["total_order"]), interval(own[key])) for key in keys]
+        rows.append([indices.keys[policy], *cells])
+    caption = "Shares in all, with 90% intervals beneath."
+    if len(keys) < len(indices.settings):
+        caption += f" It shows the {len(keys)} weightiest of {len(indices.settings)} values."
+    headings = ["Policy", *(indices.settings[key].title for key in keys)]
+    return Table(headings, rows, OUTPUTS[output].capitalize(), caption)
