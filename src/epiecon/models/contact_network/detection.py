@@ -5,10 +5,16 @@ A test shows tomorrow's state, so someone infected today is already positive.
 
 from epiecon.models.contact_network.chance import gap, happens, shuffle, spacing_of, uniform
 from epiecon.models.contact_network.listed_mixing import gather_along_links
-from epiecon.models.contact_network.native import inlined, step
-from epiecon.models.contact_network.people import confine, counted_until, last_infected_day, report
+from epiecon.models.contact_network.native import inlined, prefetch, step
+from epiecon.models.contact_network.people import (
+    confine,
+    counted_until,
+    file_past_confinement,
+    last_infected_day,
+    report,
+)
 from epiecon.models.contact_network.uniform_mixing import gather_uniformly
-from epiecon.models.contact_network.world import World
+from epiecon.models.contact_network.world import BATCH, World
 from epiecon.scenario.schedule import Levers
 
 
@@ -19,17 +25,32 @@ def show_symptoms(world: World, levers: Levers, first: int, after: int) -> None:
     today, spacing = run.day, spacing_of(rules.symptom_chance)
     case = first + gap(run, spacing) - 1
     while case < after:
-        who = world.cases[case]
-        person = world.people[who]
-        if person.onset == 0:
-            person.onset = today + 1
-            days[today].onsets += 1
-            days[today + 1].ill_change += 1
-            days[counted_until(rules, person, today) + 1].ill_change -= 1
-            if not person.known:
-                report(world, levers, who, True)
-        run.work += 4
+        count, case = _pick_cases(world, case, after, spacing)
+        for index in range(count):
+            who = world.batch[index].who
+            person = world.people[who]
+            if person.onset == 0:
+                person.onset = today + 1
+                days[today].onsets += 1
+                days[today + 1].ill_change += 1
+                days[counted_until(rules, person, today) + 1].ill_change -= 1
+                if not person.known:
+                    report(world, levers, who, True)
+
+
+@inlined
+def _pick_cases(world: World, case: int, after: int, spacing: float) -> tuple[int, int]:
+    """Fill the batch with people from `case` on; return how many, and the next case picked."""
+    run, count = world.run[0], 0
+    while case < after and count < BATCH:
+        world.batch[count].who = who = world.cases[case]
+        prefetch(world.people[who])
+        if len(world.files):
+            prefetch(world.files[who])
+        count += 1
         case += gap(run, spacing)
+    run.work += 2 * count
+    return count, case
 
 
 @step
@@ -45,19 +66,22 @@ def test_at_random(world: World, levers: Levers) -> None:
         tested = min(1.0, tested * rules.agents / max(unreported, 1))
     days[today].tests += tested * unreported
 
+    spacing = spacing_of(tested * rules.sensitivity)
     first_active = days[today + 1 - rules.exposed_days - rules.infectious_days].cases_before
-    for genuine in (True, False):
-        # True positives are among the active cases, and false ones among everyone else.
-        spacing = spacing_of(tested * (rules.sensitivity if genuine else 1 - rules.specificity))
-        index, after = (first_active, run.cases) if genuine else (0, rules.agents)
-        index += gap(run, spacing) - 1
-        while index < after:
-            who = world.cases[index] if genuine else index
-            active = last_infected_day(rules, people[who]) > today
-            if active == genuine and not people[who].known:
-                report(world, levers, who, genuine)
-            run.work += 4
-            index += gap(run, spacing)
+    case = first_active + gap(run, spacing) - 1
+    while case < run.cases:
+        count, case = _pick_cases(world, case, run.cases, spacing)
+        for index in range(count):
+            if not people[world.batch[index].who].known:
+                report(world, levers, world.batch[index].who, True)
+
+    spacing = spacing_of(tested * (1 - rules.specificity))
+    who = gap(run, spacing) - 1
+    while who < rules.agents:
+        if last_infected_day(rules, people[who]) <= today and not people[who].known:
+            report(world, levers, who, False)
+        run.work += 4
+        who += gap(run, spacing)
 
 
 @inlined
@@ -77,6 +101,8 @@ def trace_next(world: World, levers: Levers) -> None:
     rules, run, days, contacts = world.rules, world.run[0], world.days, world.contacts
     today, case = run.day, int(world.queue[run.cursor])
     run.cursor += 1
+    upcoming = world.queue[min(run.cursor, run.waiting - 1)]
+    prefetch(world.log[world.files[upcoming].newest_meeting & (len(world.log) - 1)])
     first_day = max(rules.origin, today - int(levers.lookback_days) + 1)
     if world.network.period:
         count = gather_along_links(world, case, first_day)
@@ -89,9 +115,9 @@ def trace_next(world: World, levers: Levers) -> None:
         who = contacts[index]
         person, file = world.people[who], world.files[who]
         file.listed = False
-        if person.known or person.named_on == today or not happens(run, levers.tracing_coverage):
+        if person.known or file.named_on == today or not happens(run, levers.tracing_coverage):
             continue
-        person.named_on = today
+        file.named_on = today
         days[today].tests_wanted += 1
         if run.tests_left > 0:
             run.tests_left -= 1
@@ -100,5 +126,6 @@ def trace_next(world: World, levers: Levers) -> None:
             genuine = active or (person.infected and rules.recovered_positive)
             if happens(run, rules.sensitivity if genuine else 1 - rules.specificity):
                 report(world, levers, who, genuine)
-        elif levers.quarantine_untested:
-            confine(days, file, today, today + int(levers.quarantine_days), False)
+        elif levers.quarantine_untested and person.confined_until < today:
+            file_past_confinement(person, file, today)
+            confine(days, person, today, today + int(levers.quarantine_days))

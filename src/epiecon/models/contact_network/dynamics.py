@@ -12,7 +12,7 @@ from epiecon.models.contact_network.detection import (
 )
 from epiecon.models.contact_network.listed_mixing import spread_along_links
 from epiecon.models.contact_network.native import entry, inlined, step
-from epiecon.models.contact_network.people import infect, is_spent, mark_spent
+from epiecon.models.contact_network.people import infect, mark_spent
 from epiecon.models.contact_network.uniform_mixing import spread_uniformly
 from epiecon.models.contact_network.world import World
 from epiecon.models.daily import levers_on, switched_on
@@ -23,13 +23,14 @@ _FOR_MEETINGS, _FOR_ARRIVALS, _FOR_VACCINES, _FOR_SYMPTOMS, _FOR_TESTS = range(5
 
 
 @entry
-def advance(world: World, end: int, work: int, lookback: int, room: int) -> bool:
-    """Run until the clock reads `end` or `work` is done; false if the log has under `room` left."""
+def advance(world: World, end: int, work: int, lookback: int) -> bool:
+    """Run until the clock reads `end` or `work` is done; false if the log must grow first."""
     rules, run, days = world.rules, world.run[0], world.days
     run.work = 0
     while run.day < end and run.work < work:
         day = run.day
-        if run.meetings - days[day - lookback].meetings_before + room > len(world.log):
+        remembered = run.meetings - days[day - lookback].meetings_before
+        if remembered + 2 * len(world.batch) > len(world.log):
             return False
         levers = levers_on(world.levers, day - rules.origin)
         first_infectious = days[day - rules.exposed_days - rules.infectious_days].cases_before
@@ -47,7 +48,11 @@ def advance(world: World, end: int, work: int, lookback: int, room: int) -> bool
             else:
                 all_met = spread_uniformly(world, first_infectious, first_exposed)
             if all_met:
-                _import_and_vaccinate(world, levers)
+                _infect_from_outside(world)
+                for case in range(days[day].cases_before, run.cases):
+                    mark_spent(world.spent, world.cases[case])
+                if levers.vaccination > 0:
+                    _vaccinate(world, levers.vaccination)
                 restart(run, _FOR_SYMPTOMS)
                 show_symptoms(world, levers, first_infectious, first_exposed)
                 restart(run, _FOR_TESTS)
@@ -83,13 +88,12 @@ def _set_levers(world: World, levers: Levers, active_cases: int) -> None:
 
 
 @step
-def _import_and_vaccinate(world: World, levers: Levers) -> None:
-    """Take from the susceptible other than by a meeting. Before day 0, place the first cases."""
+def _infect_from_outside(world: World) -> None:
+    """Bring in today's imports or, before day 0, the first cases."""
     rules, run, people = world.rules, world.run[0], world.people
-    today = world.days[run.day]
     restart(run, _FOR_ARRIVALS)
     if run.day < rules.origin:
-        run.seeds_due += today.seeds
+        run.seeds_due += world.days[run.day].seeds
         while run.cases + 1 <= run.seeds_due and run.susceptible > 0:
             who = int(uniform(run) * rules.agents)
             if people[who].left_on == 0:
@@ -102,18 +106,26 @@ def _import_and_vaccinate(world: World, levers: Levers) -> None:
                 infect(run, people, world.cases, who)
             run.work += 1
             who += gap(run, spacing)
-    for case in range(today.cases_before, run.cases):
-        mark_spent(world.spent, world.cases[case])
 
-    if levers.vaccination > 0 and run.susceptible > 0:
-        restart(run, _FOR_VACCINES)
-        spacing = spacing_of(levers.vaccination)
-        who = gap(run, spacing) - 1
-        while who < rules.agents:
-            if not is_spent(world.spent, who) and people[who].left_on == 0:
-                people[who].left_on = run.day
-                mark_spent(world.spent, who)
-                run.susceptible -= 1
-                today.vaccinated += 1
-            run.work += 1
-            who += gap(run, spacing)
+
+@inlined
+def _vaccinate(world: World, share: float) -> None:
+    """Give each susceptible person that chance of protection.
+
+    Under uniform mixing a person's number means nothing, so it serves as a random place in line:
+    a binomial number of those still waiting come forward, and each person is looked at only once.
+    """
+    run, agents = world.run[0], world.rules.agents
+    restart(run, _FOR_VACCINES)
+    spacing = spacing_of(share)
+    coin = run.next_in_line + gap(run, spacing) - 1
+    while coin < agents:
+        person = world.people[run.next_in_line]
+        if person.left_on == 0:
+            person.left_on = run.day
+            mark_spent(world.spent, run.next_in_line)
+            run.susceptible -= 1
+            world.days[run.day].vaccinated += 1
+        run.next_in_line += 1
+        run.work += 1
+        coin += gap(run, spacing)

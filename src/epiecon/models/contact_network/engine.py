@@ -9,8 +9,9 @@ from epiecon.arrays import Bools, Floats, Ints
 from epiecon.models.contact_network import memory
 from epiecon.models.contact_network.dynamics import advance
 from epiecon.models.contact_network.world import (
+    BATCH,
     DAY,
-    EXPOSURE,
+    DRAWN,
     FILE,
     LONGEST_LOOKBACK,
     MEETING,
@@ -24,7 +25,6 @@ from epiecon.models.contact_network.world import (
 from epiecon.scenario.schedule import Levers, Period, as_table
 
 _WORK_A_CALL = 4_000_000  # about a tenth of a second, after which Python can hear Ctrl-C
-_BATCH = 512
 _LONG_AGO = 1
 _INDEX = np.dtype(np.int32)
 
@@ -37,7 +37,7 @@ class Experiment:
     periods: tuple[Period, ...]
     days: int
     seeds: tuple[float, ...]  # expected infections on day −1, −2 and so on
-    immune: int = 0  # the lowest-numbered people, so only for uniform mixing
+    immune: int = 0  # the lowest-numbered people, so, like vaccination, only for uniform mixing
     network: Network = field(default=UNIFORM)
 
 
@@ -63,16 +63,12 @@ class Census(NamedTuple):
 def simulate(experiment: Experiment, seed: int, work_a_call: int = _WORK_A_CALL) -> Census:
     """Run an experiment. The answer depends on the seed alone, not on how the work is divided."""
     agents = experiment.rules.agents
-    lookback = int(max(levers.lookback_days for _, levers in experiment.periods))
-    # One step logs a batch of infections, or one person's contacts: a Poisson number, which
-    # exceeds this bound with a chance below 1e-30.
-    contacts = experiment.rules.pair_chance * agents * lookback
-    room = 2 * max(_BATCH, int(2 * contacts) + 100)
     with memory.claim(bytes_needed(experiment), agents):
         world = _new_world(experiment, seed)
+        lookback = _longest_lookback(experiment)
         end = world.rules.origin + experiment.days
         while world.run["day"][0] < end:
-            if not advance(world, end, work_a_call, lookback, room):
+            if not advance(world, end, work_a_call, lookback):
                 world = _with_longer_log(world)
         return _census(world, experiment)
 
@@ -80,19 +76,17 @@ def simulate(experiment: Experiment, seed: int, work_a_call: int = _WORK_A_CALL)
 def bytes_needed(experiment: Experiment) -> float:
     """Return the memory of a run in which everyone is infected."""
     each = PERSON.itemsize + _INDEX.itemsize + 1 / 8
-    if _watches(experiment):
-        each += FILE.itemsize
     if _traces(experiment):
-        each += 2 * _INDEX.itemsize + 2 * MEETING.itemsize
+        each += FILE.itemsize + 2 * _INDEX.itemsize + 2 * MEETING.itemsize
     return each * experiment.rules.agents
+
+
+def _longest_lookback(experiment: Experiment) -> int:
+    return int(max(levers.lookback_days for _, levers in experiment.periods))
 
 
 def _traces(experiment: Experiment) -> bool:
     return any(levers.tracing_coverage for _, levers in experiment.periods)
-
-
-def _watches(experiment: Experiment) -> bool:
-    return _traces(experiment) or any(levers.isolation for _, levers in experiment.periods)
 
 
 def _new_world(experiment: Experiment, seed: int) -> World:
@@ -114,13 +108,16 @@ def _new_world(experiment: Experiment, seed: int) -> World:
     key, rounding = np.random.SeedSequence(seed).generate_state(2, np.uint64).tolist()
     run = np.zeros(1, RUN)
     run["seed"], run["day"], run["meetings"] = key, first_day, 1
-    run["susceptible"] = agents - experiment.immune
+    run["susceptible"], run["next_in_line"] = agents - experiment.immune, experiment.immune
     run["seeds_due"] = (rounding >> 44) / 2**20
 
     people, spent = np.zeros(agents, PERSON), np.zeros(agents // 8 + 1, np.uint8)
     people["left_on"][: experiment.immune] = _LONG_AGO
     spent[: experiment.immune // 8] = 0xFF
     traced = agents * _traces(experiment)
+    # A batch must hold one person's meetings. They exceed this bound with a chance below 1e-30.
+    meetings = rules.pair_chance * agents * _longest_lookback(experiment)
+    batch = max(BATCH, int(2 * meetings) + 100)
     return World(
         rules=rules._replace(origin=origin),
         network=experiment.network,
@@ -128,11 +125,11 @@ def _new_world(experiment: Experiment, seed: int) -> World:
         run=run,
         days=days,
         people=people,
-        files=np.zeros(agents * _watches(experiment), FILE),
+        files=np.zeros(traced, FILE),
         spent=spent,
         cases=np.empty(agents, _INDEX),
-        log=np.empty(4 * _BATCH, MEETING),
-        exposures=np.empty(_BATCH, EXPOSURE),
+        log=np.empty(2**12, MEETING),
+        batch=np.empty(batch, DRAWN),
         queue=np.empty(traced, _INDEX),
         contacts=np.empty(traced, _INDEX),
     )

@@ -1,9 +1,17 @@
 """Meetings along a list of links. A coin hashed from the pair and the day needs no storing."""
 
+from numpy import uint64
+
 from epiecon.models.contact_network.chance import pair_coin
 from epiecon.models.contact_network.native import inlined, step
-from epiecon.models.contact_network.people import infect, infection_chance, is_spent, meetings_kept
-from epiecon.models.contact_network.uniform_mixing import list_contact
+from epiecon.models.contact_network.people import (
+    infect,
+    infection_chance,
+    is_spent,
+    kept_on,
+    kept_today,
+    list_contact,
+)
 from epiecon.models.contact_network.world import Network, Record, World
 
 _WORK_A_BATCH = 10_000
@@ -12,20 +20,20 @@ _WORK_A_BATCH = 10_000
 @step
 def spread_along_links(world: World, first: int, after: int) -> bool:
     """Act on a batch of today's meetings of cases `first` to `after` − 1; true after the last."""
-    rules, run, people, files = world.rules, world.run[0], world.people, world.files
+    rules, run, people = world.rules, world.run[0], world.people
     day, today, enough = run.day, world.days[run.day], run.work + _WORK_A_BATCH
     while first + run.cursor < after and run.work < enough:
         source = world.cases[first + run.cursor]
         run.cursor += 1
-        infects = (1 - today.lockdown) * meetings_kept(files, source, day, today.isolation)
+        infects = (1 - today.lockdown) * kept_today(people[source], day, today.isolation)
         infects *= (1 - today.masks) * infection_chance(rules, people[source], day)
         start, stop = _rows_on(world.network, source, day - rules.origin)
         run.work += 4 + stop - start
         for row in range(start, stop):
             link = world.network.links[row]
             coin, target = pair_coin(run, source, link.other, day), link.other
-            if coin < link.chance * infects and not is_spent(world.spent, target):
-                kept = meetings_kept(files, target, day, today.isolation)
+            if coin < link.chance * infects and not is_spent(world.spent, uint64(target)):
+                kept = kept_today(people[target], day, today.isolation)
                 if coin < link.chance * infects * kept and people[target].left_on == 0:
                     infect(run, people, world.cases, target)
     return bool(first + run.cursor == after)
@@ -34,17 +42,17 @@ def spread_along_links(world: World, first: int, after: int) -> bool:
 @step
 def gather_along_links(world: World, who: int, first_day: int) -> int:
     """Put everyone met since `first_day` in `world.contacts`, once each, and count them."""
-    run, files, count = world.run[0], world.files, 0
+    run, people, files, count = world.run[0], world.people, world.files, 0
     for day in range(first_day, run.day + 1):
         then = world.days[day]
-        meets = (1 - then.lockdown) * meetings_kept(files, who, day, then.isolation)
+        meets = (1 - then.lockdown) * kept_on(people[who], files[who], day, then.isolation)
         start, stop = _rows_on(world.network, who, day - world.rules.origin)
         run.work += 4 + stop - start
         for row in range(start, stop):
             link = world.network.links[row]
-            kept = meetings_kept(files, link.other, day, then.isolation)
-            if pair_coin(run, who, link.other, day) < link.chance * meets * kept:
-                count = list_contact(files, world.contacts, count, link.other)
+            kept = kept_on(people[link.other], files[link.other], day, then.isolation)
+            met = pair_coin(run, who, link.other, day) < link.chance * meets * kept
+            count = list_contact(files, world.contacts, count, link.other, met)
     return count
 
 

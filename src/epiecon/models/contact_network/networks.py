@@ -5,31 +5,47 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from epiecon.arrays import Floats, Ints
+from epiecon.arrays import Ints
 from epiecon.limits import MAX_DAYS
-from epiecon.models.contact_network.world import LINK, Network
+from epiecon.models.contact_network.native import entry
+from epiecon.models.contact_network.world import LINK, Network, Record
 
 if TYPE_CHECKING:
     from epiecon.data.inputs import ContactList
 
 # The most that building a network holds at once, for each pair.
-BYTES_A_PAIR = 130
+BYTES_A_PAIR = 100
 
 
-def from_pairs(people: int, first: Ints, second: Ints, chance: Floats) -> Network:
-    """Index pairs who can meet on any day."""
-    return _index(people, first, second, np.zeros(len(first), np.int64), chance, period=1)
+def from_pairs(people: int, first: Ints, second: Ints, chance: float) -> Network:
+    """Index distinct pairs who all have the same chance of meeting on any day."""
+    pairs = np.zeros(len(first), LINK)
+    pairs["other"], pairs["chance"] = second, chance
+    return _index(people, first, pairs, period=1)
 
 
 def from_contacts(contacts: "ContactList", repeat: bool) -> Network:
-    """Index a user's list. A dated one starts again after its last day, if `repeat`."""
-    first, second = contacts.first, contacts.second
-    chance = np.ones(len(first)) if contacts.probability is None else contacts.probability
-    if contacts.day is None:
-        return from_pairs(contacts.people, first, second, chance)
-    span = int(contacts.day.max(initial=0)) + 1
-    period = span if repeat else max(span, MAX_DAYS)
-    return _index(contacts.people, first, second, contacts.day, chance, period)
+    """Index a user's list. A dated one starts again after its last day, if `repeat`.
+
+    A pair listed twice for one day, either way round, keeps its higher chance.
+    """
+    rows = len(contacts.first)
+    low = np.minimum(contacts.first, contacts.second).astype(np.int64)
+    high = np.maximum(contacts.first, contacts.second)
+    chance = np.ones(rows) if contacts.probability is None else contacts.probability
+    day = np.zeros(rows, np.int64) if contacts.day is None else contacts.day
+
+    pair = low * contacts.people + high
+    order = np.lexsort((pair, day))
+    is_new = (np.diff(pair[order], prepend=-1) != 0) | (np.diff(day[order], prepend=-1) != 0)
+    distinct = order[is_new]
+    pairs = np.empty(len(distinct), LINK)
+    pairs["other"], pairs["day"] = high[distinct], day[distinct]
+    pairs["chance"] = np.maximum.reduceat(chance[order], np.flatnonzero(is_new))
+
+    span = int(day.max(initial=0)) + 1
+    period = span if repeat or contacts.day is None else max(span, MAX_DAYS)
+    return _index(contacts.people, low[distinct], pairs, period)
 
 
 def daily_contacts(network: Network) -> float:
@@ -67,26 +83,22 @@ def small_world_pairs(
     return first, second
 
 
-def _index(
-    people: int, first: Ints, second: Ints, day: Ints, chance: Floats, period: int
-) -> Network:
-    """List each pair under both ends. One listed twice for a day keeps its higher chance."""
-    ends = np.concatenate((first, second)).astype(np.int64, copy=False)
-    links = np.empty(len(ends), LINK)
-    links["other"] = np.concatenate((second, first))
-    links["day"], links["chance"] = np.tile(day, 2), np.tile(chance, 2)
-    order = np.argsort(ends * people + links["other"], kind="stable")
-    if period > 1:
-        order = order[np.argsort((ends * period + links["day"])[order], kind="stable")]
-    ends, links = ends[order], links.take(order)
-
-    is_new = np.ones(len(ends), np.bool_)
-    is_new[1:] = (
-        (np.diff(ends) != 0) | (np.diff(links["other"]) != 0) | (np.diff(links["day"]) != 0)
+def _index(people: int, first: Ints, pairs: Record, period: int) -> Network:
+    """List each pair under both of its ends, keeping their order."""
+    links_each = np.bincount(first, minlength=people) + np.bincount(
+        pairs["other"], minlength=people
     )
-    if not is_new.all():
-        highest = np.maximum.reduceat(links["chance"], np.flatnonzero(is_new))
-        ends, links = ends[is_new], links[is_new]
-        links["chance"] = highest
-    starts = np.concatenate(([0], np.bincount(ends, minlength=people).cumsum()))
+    starts = np.concatenate(([0], links_each.cumsum()))
+    links = np.empty(2 * len(pairs), LINK)
+    _deal(first, pairs, starts.copy(), links)
     return Network(period, starts, links)
+
+
+@entry
+def _deal(first: Ints, pairs: Record, next_row: Ints, links: Record) -> None:
+    for index in range(len(pairs)):
+        pair, one, other = pairs[index], first[index], np.int64(pairs[index].other)
+        for owner, partner in ((one, other), (other, one)):
+            link = links[next_row[owner]]
+            link.other, link.day, link.chance = partner, pair.day, pair.chance
+            next_row[owner] += 1

@@ -91,7 +91,7 @@ def mixing_for(parameters: Parameters, seed: int, contacts: "ContactList | None"
                 f"contacts_per_day is {wanted:g}, but each person in this small world has only "
                 f"{links_each:.1f} links. Lower it, or raise local_radius or long_links."
             )
-        chance = np.full(len(first), wanted / links_each)
+        chance = wanted / links_each
         return Mixing(agents, wanted, networks.from_pairs(agents, first, second, chance))
 
 

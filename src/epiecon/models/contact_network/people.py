@@ -4,7 +4,7 @@ Someone infected on day d is exposed on days d + 1 to d + τ_E, and infectious f
 after (eqs. 3 and 4). Whatever is decided on the evening of day t acts from day t + 1.
 """
 
-from numpy import uint8, uint64
+from numpy import int64, uint8, uint64
 
 from epiecon.models.contact_network.native import inlined
 from epiecon.models.contact_network.world import Record, Rules, World
@@ -26,21 +26,31 @@ def last_infected_day(rules: Rules, person: Record) -> int:
 @inlined
 def infection_chance(rules: Rules, person: Record, day: int) -> float:
     """Return p for a meeting on that day: 0 unless they were infectious."""
-    if not 0 <= last_infected_day(rules, person) - day < rules.infectious_days:
-        return 0.0
-    return rules.ill_chance if 0 < person.onset <= day else rules.silent_chance
+    days_left = last_infected_day(rules, person) - day
+    infectious = (days_left >= 0) & (days_left < rules.infectious_days)
+    ill = (person.onset > 0) & (person.onset <= day)
+    return float(infectious * (ill * rules.ill_chance + (1 - ill) * rules.silent_chance))
 
 
 @inlined
-def meetings_kept(files: Record, who: int, day: int, isolation: float) -> float:
+def kept_today(person: Record, today: int, isolation: float) -> float:
+    """Return the share of today's meetings that confinement leaves them."""
+    return float(1 - isolation * (today <= person.confined_until))
+
+
+@inlined
+def kept_on(person: Record, file: Record, day: int, isolation: float) -> float:
     """Return the share of their meetings that confinement left them on a recent day."""
-    if isolation == 0:
-        return 1.0
-    file = files[who]
-    days_back = uint64((file.confined_from - 1 - day) & 63)
-    earlier = (file.confined_before >> days_back) & uint64(1) != 0
-    confined = day <= file.confined_until if day >= file.confined_from else earlier
-    return 1 - isolation if confined else 1.0
+    days_back = file.confined_from - 1 - day
+    lately = (days_back < 0) & (day <= person.confined_until)
+    earlier = (days_back >= 0) & has_bit(file.confined_before, days_back)
+    return float(1 - isolation * (lately | earlier))
+
+
+@inlined
+def has_bit(history: uint64, days_back: int) -> bool:
+    """Read a bit-a-day history. The answer means nothing outside its 64 days."""
+    return bool((history >> uint64(days_back & 63)) & uint64(1))
 
 
 @inlined
@@ -72,26 +82,38 @@ def mark_spent(spent: Record, who: int) -> None:
 
 
 @inlined
-def is_spent(spent: Record, who: int) -> int:
+def is_spent(spent: Record, who: uint64) -> int:
     """Return 1 if transmission can pass this person by, else 0."""
-    return int((spent[who >> 3] >> (who & 7)) & 1)
+    return int(int64(spent[who >> uint64(3)] >> (who & uint64(7))) & 1)
 
 
 @inlined
-def confine(days: Record, file: Record, today: int, last_day: int, extend: bool) -> None:
-    """Confine from tomorrow. A second order does not restart the clock (eq. 2), unless `extend`."""
-    if last_day <= max(today, file.confined_until):
-        return
-    if file.confined_until < today:
-        length = file.confined_until - file.confined_from + 1
+def list_contact(files: Record, contacts: Record, count: int, who: int, met: bool) -> int:
+    """Add someone who was met to the first `count` contacts, unless already there; count again."""
+    is_new = met & (not files[who].listed)
+    files[who].listed |= met
+    contacts[count] = who
+    return count + is_new
+
+
+@inlined
+def confine(days: Record, person: Record, today: int, last_day: int) -> None:
+    """Confine someone from tomorrow to `last_day`, unless they already are."""
+    free_from = max(today, person.confined_until) + 1
+    if last_day >= free_from:
+        days[free_from].confined_change += 1
+        days[last_day + 1].confined_change -= 1
+        person.confined_until = last_day
+
+
+@inlined
+def file_past_confinement(person: Record, file: Record, today: int) -> None:
+    """Move a confinement that has ended into their history, before another begins."""
+    if person.confined_until < today:
+        length = person.confined_until - file.confined_from + 1
         history = aged(file.confined_before, length) | latest(length)
-        file.confined_before = aged(history, today - file.confined_until)
+        file.confined_before = aged(history, today - person.confined_until)
         file.confined_from = today + 1
-    elif not extend:
-        return
-    days[max(today, file.confined_until) + 1].confined_change += 1
-    days[last_day + 1].confined_change -= 1
-    file.confined_until = last_day
 
 
 @inlined
@@ -109,7 +131,6 @@ def report(world: World, levers: Levers, who: int, genuine: bool) -> None:
     rules, run, days, person = world.rules, world.run[0], world.days, world.people[who]
     today, recovery = run.day, last_infected_day(rules, person)
     release = today + int(levers.quarantine_days)
-    person.named_on = today
     if genuine:
         person.known = True
         run.reported += 1
@@ -120,7 +141,12 @@ def report(world: World, levers: Levers, who: int, genuine: bool) -> None:
             if rules.confine_until_recovery:
                 release = max(release, recovery, counted)
     if len(world.files):
-        confine(days, world.files[who], today, release, rules.confine_until_recovery)
+        world.files[who].named_on = today
+        if release > today:
+            file_past_confinement(person, world.files[who], today)
+    # In the paper a second order does not restart the clock (eq. 2).
+    if person.confined_until < today or rules.confine_until_recovery:
+        confine(days, person, today, release)
     if levers.tracing_coverage > 0:
         world.queue[run.waiting] = who
         run.waiting += 1

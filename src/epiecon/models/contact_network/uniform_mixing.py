@@ -4,66 +4,76 @@ Each pair on each day is an independent coin, so a coin may be thrown whenever i
 given what is already known about it. Transmission looks only at meetings that infect, about R0 a
 case. Tracing draws the rest of a person's meetings afterwards. The result has exactly the
 distribution of drawing every meeting on every day.
+
+Waiting for memory and mispredicted branches are the costs, so each loop fills a batch, asks for its
+people in advance, and filters by counting rather than by branching.
 """
 
 from numpy import int64, uint64
 
-from epiecon.models.contact_network.chance import gap, happens, spacing_of
+from epiecon.models.contact_network.chance import gap, pair_coin, spacing_of, uniform
 from epiecon.models.contact_network.native import inlined, prefetch, step
 from epiecon.models.contact_network.people import (
     aged,
+    has_bit,
     infect,
     infection_chance,
     is_spent,
+    kept_on,
+    kept_today,
     latest,
-    meetings_kept,
+    list_contact,
     susceptible_on,
 )
-from epiecon.models.contact_network.world import Record, World
+from epiecon.models.contact_network.world import BATCH, Record, World
 
 
 @step
 def spread_uniformly(world: World, first: int, after: int) -> bool:
     """Act on a batch of today's meetings of cases `first` to `after` − 1; true after the last."""
     rules, run, people, files = world.rules, world.run[0], world.people, world.files
-    day, today, exposures = run.day, world.days[run.day], world.exposures
+    day, today, batch = run.day, world.days[run.day], world.batch
     highest = max(rules.silent_chance, rules.ill_chance)
     spacing = spacing_of(rules.pair_chance * (1 - today.lockdown) * (1 - today.masks) * highest)
 
-    # Skip along the list of all (case, anyone) pairs. With no branch on the target, the processor
-    # has many of them on their way from memory at once.
+    # Skip along the list of all (case, anyone) pairs, to those that infect at the highest chance.
     agents, pairs = uint64(rules.agents), (after - first) * rules.agents
-    pair, found = run.cursor, 0
-    for _ in range(len(exposures)):
+    pair, count = run.cursor, 0
+    for _ in range(BATCH):
         pair += gap(run, spacing)
         if pair > pairs:
             break
         case = uint64(pair - 1) // agents
-        target = int(int64(uint64(pair - 1) - case * agents))
-        exposures[found].case, exposures[found].target = first + int64(case), target
-        found += 1 - is_spent(world.spent, target)
+        target = uint64(pair - 1) - case * agents
+        drawn = batch[uint64(count)]
+        drawn.source, drawn.who = world.cases[uint64(first) + case], target
+        count += 1 - is_spent(world.spent, target)
     run.cursor = pair
-    run.work += len(exposures)
+    run.work += BATCH
 
-    source_matters = today.logged or today.isolation > 0 or rules.silent_chance != rules.ill_chance
-    for index in range(found):
-        prefetch(people[exposures[index].target])
-        if source_matters:
-            prefetch(people[world.cases[exposures[index].case]])
+    # Keep each with the share of that chance which symptoms and confinement leave it.
+    thinned = today.isolation > 0 or rules.silent_chance != rules.ill_chance
+    for index in range(count):
+        prefetch(people[batch[index].who])
+        if thinned:
+            prefetch(people[batch[index].source])
+        if today.logged:
+            prefetch(files[batch[index].who])
+            prefetch(files[batch[index].source])
+    if thinned:
+        count, candidates = 0, count
+        for index in range(candidates):
+            source, target = batch[index].source, batch[index].who
+            chance = infection_chance(rules, people[source], day)
+            chance *= kept_today(people[source], day, today.isolation)
+            chance *= kept_today(people[target], day, today.isolation)
+            batch[count].source, batch[count].who = source, target
+            count += pair_coin(run, source, target, day) * highest < chance
 
-    for index in range(found):
-        target = exposures[index].target
-        if not susceptible_on(people[target], day):
-            continue
-        if source_matters:
-            source = world.cases[exposures[index].case]
-            chance = infection_chance(rules, people[source], day) / highest
-            chance *= meetings_kept(files, source, day, today.isolation)
-            chance *= meetings_kept(files, target, day, today.isolation)
-            if not happens(run, chance):
-                continue
-            if today.logged:  # a second infector on the same day is a contact too
-                _log_meeting(run, files, world.log, source, target, day)
+    for index in range(count):
+        source, target = batch[index].source, batch[index].who
+        if today.logged and susceptible_on(people[target], day):  # second infectors too
+            _log_meeting(run, files, world.log, source, target, day)
         if people[target].left_on == 0:
             infect(run, people, world.cases, target)
     return bool(pair > pairs)
@@ -72,59 +82,57 @@ def spread_uniformly(world: World, first: int, after: int) -> bool:
 @step
 def gather_uniformly(world: World, who: int, first_day: int) -> int:
     """Put everyone met since `first_day` in `world.contacts`, once each, and count them."""
-    rules, run, days = world.rules, world.run[0], world.days
+    rules, run, days, batch = world.rules, world.run[0], world.days, world.batch
     people, files, log, contacts = world.people, world.files, world.log, world.contacts
-    person, file, count = people[who], files[who], 0
+    person, file, today = people[who], files[who], run.day
 
-    serial = file.newest_meeting
+    # Who would have been met on each day not yet revealed, had nobody been confined.
+    candidates = 0
+    for day in range(first_day, today + 1):
+        if _revealed(file, day) or kept_on(person, file, day, days[day].isolation) == 0:
+            continue
+        other = gap(run, days[day].meeting_spacing) - 1
+        while other < rules.agents and candidates < len(batch):
+            prefetch(people[other])
+            prefetch(files[other])
+            batch[candidates].who, batch[candidates].day = other, day
+            candidates += other != who
+            other += gap(run, days[day].meeting_spacing)
+    run.work += 4 * (candidates + today + 1 - first_day)
+
+    count, serial = 0, file.newest_meeting
     while serial >= days[first_day].meetings_before:
         meeting = log[serial & (len(log) - 1)]
-        if meeting.day >= first_day:
-            count = list_contact(files, contacts, count, meeting.other)
+        count = list_contact(files, contacts, count, meeting.other, meeting.day >= first_day)
         serial = meeting.older
 
-    for day in range(first_day, run.day + 1):
+    for index in range(candidates):
+        other, day = batch[index].who, batch[index].day
         then = days[day]
-        own_kept = meetings_kept(files, who, day, then.isolation)
-        if own_kept == 0 or _revealed(file, day):
-            continue
-        own_chance = infection_chance(rules, person, day)
-        other = gap(run, then.meeting_spacing) - 1
-        while other < rules.agents:
-            run.work += 4
-            if other != who and not _revealed(files[other], day):
-                kept = own_kept * meetings_kept(files, other, day, then.isolation)
-                infects = own_chance * susceptible_on(people[other], day)
-                if susceptible_on(person, day):
-                    infects = infection_chance(rules, people[other], day)
-                infects *= 1 - then.masks
-                # Had they met and passed it on, the log would say so. This is the chance of a
-                # meeting given no such entry, over the chance at which `other` was drawn.
-                meets = rules.pair_chance * (1 - then.lockdown) * kept
-                if happens(run, kept * (1 - infects) / (1 - meets * infects)):
-                    count = list_contact(files, contacts, count, other)
-                    if rules.specificity < 1:  # otherwise nobody asks about this pair again
-                        _log_meeting(run, files, log, who, other, day)
-            other += gap(run, then.meeting_spacing)
+        kept = kept_on(person, file, day, then.isolation)
+        kept *= kept_on(people[other], files[other], day, then.isolation)
+        meets = rules.pair_chance * (1 - then.lockdown) * kept
+        infects = (1 - then.masks) * (
+            infection_chance(rules, person, day) * susceptible_on(people[other], day)
+            + infection_chance(rules, people[other], day) * susceptible_on(person, day)
+        )
+        # Had they met and passed it on, the log would say so. Given that it does not, they met
+        # with chance meets·(1 − infects)/(1 − meets·infects), and were drawn at meets/kept.
+        met = uniform(run) * (1 - meets * infects) < kept * (1 - infects)
+        met &= not _revealed(files[other], day)
+        count = list_contact(files, contacts, count, other, met)
+        if rules.specificity < 1 and met:  # otherwise nobody asks about this pair again
+            _log_meeting(run, files, log, who, other, day)
 
-    file.revealed = aged(file.revealed, run.day - file.traced_on) | latest(run.day - first_day + 1)
-    file.traced_on = run.day
+    file.revealed = aged(file.revealed, today - file.traced_on) | latest(today - first_day + 1)
+    file.traced_on = today
     return count
 
 
 @inlined
-def list_contact(files: Record, contacts: Record, count: int, who: int) -> int:
-    """Add someone to the first `count` contacts unless they are there, and return the new count."""
-    if files[who].listed:
-        return count
-    files[who].listed = True
-    contacts[count] = who
-    return count + 1
-
-
-@inlined
 def _revealed(file: Record, day: int) -> bool:
-    return bool(day <= file.traced_on and file.revealed >> uint64(file.traced_on - day) & uint64(1))
+    days_back = file.traced_on - day
+    return bool((days_back >= 0) & has_bit(file.revealed, days_back))
 
 
 @inlined

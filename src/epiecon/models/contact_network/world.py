@@ -24,15 +24,15 @@ def _layout(**fields: str) -> np.dtype[np.void]:
 PERSON = _layout(
     left_on="i2",  # last day susceptible: the day of infection or vaccination
     onset="i2",  # first day with symptoms
-    named_on="i2",  # last day that tracing dealt with them, by a test or otherwise
+    confined_until="i2",  # last day of their latest confinement
     infected="?",  # now or in the past
     known="?",  # reported as a case
 )
 
-# What the health authority holds on a person. Kept only if a policy confines, tests or traces.
+# What tracing needs to know of a person's past. Kept only under a policy that traces.
 FILE = _layout(
-    confined_from="i2",  # their latest confinement, both ends included
-    confined_until="i2",
+    confined_from="i2",  # first day of their latest confinement
+    named_on="i2",  # last day that they were reported, or named as a contact
     traced_on="i2",
     listed="?",  # already among the contacts now being gathered
     confined_before="u8",  # bit b: confined on day confined_from − 1 − b
@@ -46,8 +46,9 @@ MEETING = _layout(other="i4", day="i2", older="i8")
 # One end of a possible meeting in a listed network.
 LINK = _layout(other="i4", day="i4", chance="f4")
 
-# A transmitting meeting that is drawn but not yet acted on.
-EXPOSURE = _layout(case="i4", target="i4")
+# Someone drawn but not yet acted on, with the case who may infect them or the day of a meeting.
+DRAWN = _layout(who="i4", source="i4", day="i4")
+BATCH = 128
 
 DAY = _layout(
     seeds="f8",  # expected cases placed on this day, before day 0
@@ -83,6 +84,7 @@ RUN = _layout(
     seeds_due="f8",
     susceptible="i8",
     cases="i8",
+    next_in_line="i8",  # for a vaccine
     reported="i8",
     known_active="i8",
     meetings="i8",  # the next serial number in the log
@@ -137,6 +139,6 @@ class World(NamedTuple):
     spent: Record  # a bit a person, set only if no longer susceptible: small enough to stay cached
     cases: Record  # people, in order of infection, so that each stage of the disease is a slice
     log: Record
-    exposures: Record
+    batch: Record
     queue: Record  # people reported today
     contacts: Record  # of the person being traced
