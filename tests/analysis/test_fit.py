@@ -161,3 +161,25 @@ def test_results_survive_saving(places, tmp_path, method):
     for result in (one, every):
         result.save(tmp_path / "result.nc")
         assert epiecon.load_result(tmp_path / "result.nc").to_dict() == result.to_dict()
+
+
+@pytest.mark.parametrize("step", [1, 7])
+def test_a_sudden_return_after_years_without_deaths_still_fits(step):
+    deaths = [*WAVE[::step], *[0] * (900 // step), *[900] * (56 // step)]
+    result = fit(deaths, 1e9, step)
+    assert result.fitted_deaths == pytest.approx(sum(deaths), rel=0.02)
+
+
+def test_a_cluster_gives_the_same_fits(places):
+    distributed = pytest.importorskip("distributed")
+    local = {"processes": False, "protocol": "tcp://", "host": "127.0.0.1"}
+    with distributed.LocalCluster(n_workers=1, dashboard_address=None, **local) as cluster:
+        there = epiecon.fit_places(places, options=AS_WRITTEN, scheduler=cluster.scheduler_address)
+    assert there.to_dict() == epiecon.fit_places(places, options=AS_WRITTEN).to_dict()
+
+
+def test_an_explosive_start_fits_unless_it_runs_out_of_people():
+    deaths, flu = np.round(np.exp(0.6 * np.arange(-5, 10))), disease(**DISEASES["flu"])
+    assert fit(deaths, 1e9, scenario=flu).series["r"].iloc[-1] > 3
+    with pytest.raises(InputError, match="impossible"):
+        fit(deaths, 1e6, scenario=flu)

@@ -65,7 +65,7 @@ class Reports:
         first = min(int(np.searchsorted(self.dates, date - _NEARBY_DAYS)), report - 2)
         end = max(int(np.searchsorted(self.dates, date + _NEARBY_DAYS, "right")), report + 3)
         others = np.arange(max(first, 0), min(end, len(self.dates)))
-        return others[(others != report) & (self.deaths[others] >= 0)]
+        return np.asarray(others[(others != report) & (self.deaths[others] >= 0)])
 
     def usual(self, report: int) -> float:
         """Return the deaths that a report would hold at the median rate of those nearby."""
@@ -152,7 +152,7 @@ def _join_blanks_made_up_later(reports: Reports) -> None:
 
 
 def _undo_falls(reports: Reports) -> None:
-    """A negative report cancels a spike nearby, or else revises all earlier reports downwards."""
+    """A negative report cancels a like spike nearby, or else revises all earlier reports."""
     deaths = reports.deaths
     for report in np.flatnonzero(deaths < 0).tolist():
         fall, usual, others = -deaths[report], reports.usual(report), reports.nearby(report)
@@ -160,8 +160,10 @@ def _undo_falls(reports: Reports) -> None:
         # A fall within the ordinary noise says nothing of how many died that day.
         deaths[report] = usual if fall > usual else 0.0
         owed, where = fall + deaths[report], []
-        if len(others) and excess.max() > max(fall / 2, _BACKLOG_RATIO * usual):
-            spike, cancelled = others[excess.argmax()], min(owed, excess.max())
+        mirrors = (excess > max(fall / 2, _BACKLOG_RATIO * usual)) & (excess < 2 * owed)
+        if mirrors.any():
+            spike = others[mirrors][excess[mirrors].argmax()]
+            cancelled = min(owed, excess[mirrors].max())
             deaths[spike] -= cancelled
             owed -= cancelled
             where.append(f"the spike of {reports.dates[spike]}")

@@ -49,8 +49,10 @@ class Counterfactual(Result):
     @cached_property
     def fit(self) -> Fit:
         """The history that was replayed."""
-        lists = {name: tuple(self.about_fit[name]) for name in ("warnings", "guesses")}
-        return Fit(summary=self.history, repairs=self.repairs, **self.about_fit | lists)
+        about = dict(self.about_fit)
+        for name in ("warnings", "guesses"):
+            about[name] = tuple(about[name])
+        return Fit(summary=self.history, repairs=self.repairs, **about)
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--format json` prints."""

@@ -40,13 +40,18 @@ def test_augmented_seir_continues_the_fit_and_so_the_outbreak(case):
     assert ahead.sum() == pytest.approx(truth.sum(), rel=0.15)
 
 
-@pytest.mark.parametrize(
-    "model", ["sir_solow", "targeted_quarantine", "contact_network", "macro_equilibrium"]
-)
-def test_the_other_models_continue_it_closely(case, model):
-    """They match its infections, and differ by some days in the time from there to death."""
+@pytest.mark.parametrize("model", ["targeted_quarantine", "contact_network", "macro_equilibrium"])
+def test_three_more_models_continue_it_closely(case, model):
     result, _ = case
-    assert deaths_ahead(result, model)[:7].sum() == pytest.approx(trend(result)[:7].sum(), rel=0.25)
+    assert deaths_ahead(result, model)[:7].sum() == pytest.approx(trend(result)[:7].sum(), rel=0.05)
+
+
+def test_sir_solow_continues_the_trend_but_late_by_its_stay_in_hospital(case):
+    result, _ = case
+    ahead, wanted = deaths_ahead(result, "sir_solow"), trend(result)
+    growth = np.log(wanted[1] / wanted[0])
+    assert abs(np.log(wanted[0] / ahead[0]) / growth) < 14  # days
+    assert np.log(ahead[-1] / ahead[0]) / 20 == pytest.approx(growth, rel=0.15)
 
 
 def test_it_starts_where_the_data_ends_and_counts_nothing_twice(case):

@@ -81,9 +81,20 @@ def require_room(series: DeathSeries, infections: float, population: int, diseas
         f"{named(series)}: these deaths are impossible for a population of {population:,}. At a "
         f"fatality rate of {100 * fatality:.3g}%, {deaths:,.0f} deaths{coming} mean "
         f"{infections:,.0f} infections, and nobody is infected twice. Check --population, "
-        f"{fatality_fix if least < 1 else ''}or check that the column holds deaths and is not a running "
-        "total read as daily (--counts)."
+        f"{fatality_fix if least < 1 else ''}or check that the column holds deaths and is "
+        "not a running total read as daily (--counts)."
     )
+
+
+def require_reached(series: DeathSeries, share_reached: float, population: int) -> None:
+    """Refuse deaths that the model falls short of, however high its transmission."""
+    if not share_reached > 1 - _TOTAL_TOLERANCE / 2:
+        raise InputError(
+            f"{named(series)}: these deaths are impossible for a population of {population:,}. "
+            "They rise too fast for the disease, even if everyone left is infected at once. Check "
+            "--population, the disease's durations and fatality rate (--scenario), and the last "
+            "reports."
+        )
 
 
 def doubts(

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import uniform_filter1d
 
-from epiecon.analysis.inference.checks import require_enough, require_room
+from epiecon.analysis.inference.checks import require_enough, require_reached, require_room
 from epiecon.analysis.inference.smooth import SmoothFit, fit_smooth
 from epiecon.analysis.inference.stages import STOCKS, Stages, no_levers
 from epiecon.analysis.inference.totals import Totals, weekly_totals
@@ -70,6 +70,11 @@ class FittedHistory:
         best = history.smooth.path.log_infections
         ever = history._ever_infected(best) + history.infections[history.informed].sum()
         require_room(series, ever, population, disease)
+        wanted = history.smooth.path.inputs[run_in:]
+        infections = history.replayed[1].states["infections"][1:] * population
+        reached = stages.follow(wanted[0, :STOCKS], infections)
+        share = (reached @ stages.deaths).sum() / (wanted @ stages.deaths).sum()
+        require_reached(series, float(share), population)
         return history
 
     @cached_property
@@ -80,7 +85,7 @@ class FittedHistory:
     @cached_property
     def informed(self) -> Bools:
         """False for the last days, most of whose deaths would come after the last report fitted."""
-        last = self.totals.last_days[-1] - self.run_in - self.stages.median_delay
+        last = int(self.totals.last_days[-1]) - self.run_in - self.stages.median_delay
         return np.arange(len(self.dates)) <= last
 
     @cached_property
@@ -127,7 +132,7 @@ class FittedHistory:
     def draw(self, random: np.random.Generator) -> Floats:
         """Return another path that the deaths allow, for `run`."""
         ceiling = np.log(np.append(self.population, self._ceiling))
-        return np.minimum(self.smooth.draw(random), ceiling)
+        return np.asarray(np.minimum(self.smooth.draw(random), ceiling))
 
     @cached_property
     def replayed(self) -> tuple[Floats, Replay]:

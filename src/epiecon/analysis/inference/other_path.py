@@ -169,7 +169,7 @@ def _spliced(
 ) -> pd.Series[float]:
     """Use the other figures on the dates that they span, and the actual ones elsewhere."""
     outside = (actual.index < other.index[0]) | (actual.index > other.index[-1])
-    spliced = pd.concat([actual[outside], other]).sort_index()
+    spliced: pd.Series[float] = pd.concat([actual[outside], other]).sort_index()
 
     def on_normal_date(series: pd.Series[float]) -> float:
         days = (pd.DatetimeIndex(series.index) - pd.Timestamp(normal)).days

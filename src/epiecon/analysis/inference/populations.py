@@ -23,7 +23,7 @@ def checked_population(population: float) -> int:
 def from_files(series: DeathSeries, listed: Populations | None) -> int | None:
     """Look in the file of populations, and then in the deaths' own."""
     found = (listed.get(series.place, *series.codes) if listed else None) or series.population
-    return checked_population(round(found)) if found else None
+    return round(found) if found and 0.5 < found <= _MOST_PEOPLE else None
 
 
 def choose_population(

@@ -40,7 +40,7 @@ _LARGEST_STEP = 0.25
 _MOST_ROUNDS = 400
 _ADAPTING_ROUNDS = 80
 _SETTLED = 1e-3  # in log R and log infections
-_LOG_RANGE = (-200.0, 60.0)
+_LOG_RANGE = (-150.0, 60.0)  # the model takes much smaller stocks for none
 
 
 class Noise(NamedTuple):

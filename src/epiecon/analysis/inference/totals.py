@@ -24,7 +24,7 @@ class Totals:
     def last_days(self) -> Ints:
         """The last counted day of each span."""
         days = np.flatnonzero(self.counted)
-        return days[np.diff(self.span[days], append=-1) != 0]
+        return np.asarray(days[np.diff(self.span[days], append=-1) != 0])
 
     def of(self, daily: Floats) -> Floats:
         """Add up a model's daily deaths as the reports were."""
@@ -44,11 +44,12 @@ def weekly_totals(reports: Reports, first_day: int) -> Totals:
         covered += reports.days[report]
         from_end[report] = max(span, 0)
     spans = span - from_end
+    if span > 1 and covered < WEEK:  # days left over at the start join the first whole week
+        spans = np.maximum(spans - 1, 0)
 
-    part_week = np.bincount(spans, reports.days * known)[spans] < WEEK
-    rhythm = np.where(
-        part_week & (reports.days == 1), reports.weekday_factors[weekdays(reports.dates)], 1
-    )
+    gapped = np.bincount(spans, np.isnan(reports.deaths))[spans] > 0
+    factors = reports.weekday_factors[weekdays(reports.dates)]
+    rhythm = np.where(gapped & (reports.days == 1), factors, 1)
     before, kept = (max(0, -first_day), 0), slice(max(0, first_day), None)
     return Totals(
         deaths=np.bincount(spans, np.where(known, reports.deaths, 0)).astype(np.float64),

@@ -57,14 +57,16 @@ class FitPage(Page[Fit]):
         elif not latest["r"] >= 0:
             told = [f"{when} the exact inversion gives no possible R."]
         else:
+            r = with_interval(latest, "r", as_r, "90% interval ")
             told = [
-                f"{when} R was {with_interval(latest, 'r', as_r)}{_trend(latest)}.",
+                f"{when} R was {r}{_trend(latest)}.",
                 f"About {with_interval(latest, 'infections', count)} people were being infected a "
                 f"day, and {percent(latest['infected_share'])} of the population had been, if "
                 f"{percent(result.disease['infection_fatality_rate'])} of infections end in death.",
             ]
         return [
             *told,
+            *(text for text in result.warnings if text.startswith("R moves from")),
             f"The fit has {result.fitted_deaths:,.0f} deaths, against "
             f"{result.reported_deaths:,.0f} reported.",
         ]
@@ -145,11 +147,12 @@ class FitPage(Page[Fit]):
     ) -> Chart:
         days, values = as_floats(series["date"]), series[name]
         bottom = max(-top, min(0.0, np.nan_to_num(values.min())))
-        legend, ends = [Key("Estimate", FITTED, symbol="line")], [None, None]
+        on_scale, legend = values.between(bottom, top), [Key("Estimate", FITTED, symbol="line")]
+        ends: list[Any] = [None, None]
         if self.result.method == "smooth":
-            ends = [series[f"{name}_{end}"].clip(bottom, top) for end in ("low", "high")]
+            ends = [series[f"{name}_{end}"].where(on_scale).clip(0, top) for end in ("low", "high")]
             legend.append(Key("90% interval", FITTED, symbol="area"))
-        drawn = [Series(title, days, values.where(values.between(bottom, top)), FITTED, *ends)]
+        drawn = [Series(title, days, values.where(on_scale), FITTED, ends[0], ends[1])]
         notes = []
         if name == "r":
             drawn.insert(0, Series("R = 1", days[[0, -1]], [1, 1], INK, dash=(3, 3), width=1))
@@ -175,10 +178,14 @@ def as_r(value: float) -> str:
     return f"{value:,.2f}".replace("-", "−") if np.isfinite(value) else MISSING
 
 
-def with_interval(row: Mapping[Any, Any], name: str, write: Callable[[float], str]) -> str:
+def with_interval(
+    row: Mapping[Any, Any], name: str, write: Callable[[float], str], label: str = ""
+) -> str:
     """Write an estimate and, if it has one, its interval."""
     low, high = row[f"{name}_low"], row[f"{name}_high"]
-    return write(row[name]) + (f" ({write(low)} to {write(high)})" if np.isfinite(low) else "")
+    return write(row[name]) + (
+        f" ({label}{write(low)} to {write(high)})" if np.isfinite(low) else ""
+    )
 
 
 def date_axis(series: pd.DataFrame) -> Axis:
@@ -209,10 +216,12 @@ def repair_blocks(repairs: pd.DataFrame) -> list[Block]:
 
 def method_blocks(method: str, disease: Mapping[str, float]) -> list[Block]:
     """Say how the fit was made, and what it assumed of the disease."""
-    rows = [
+    rows: list[list[str | Cell]] = [
         [
             Cell(Disease.model_fields[key].description or key, f"disease.{key}"),
-            f"{number(value)} days" if key.endswith("days") else f"{number(100 * value)}%",
+            f"{number(value)}\N{NO-BREAK SPACE}days"
+            if key.endswith("days")
+            else f"{number(100 * value)}%",
         ]
         for key, value in disease.items()
     ]

@@ -49,10 +49,12 @@ class FitPlacesPage(Page[FitPlaces]):
             clear = fitted[~fitted["few_deaths"].astype(bool)]
             growing, shrinking = clear[clear["r_low"] > 1], clear[clear["r_high"] < 1]
             names = f" ({listed(growing['place'])})" if len(growing) else ""
-            told.append(
-                f"On the last day that deaths can tell of, the outbreak was growing in "
-                f"{len(growing):,}{names}, shrinking in {len(shrinking):,}, and too small or too "
-                f"near R = 1 to say in {len(fitted) - len(growing) - len(shrinking):,}."
+            unclear = len(fitted) - len(growing) - len(shrinking)
+            told.insert(
+                0,
+                "On the last day that deaths can tell of, the outbreak was growing in "
+                f"{several(len(growing), 'place')}{names}, shrinking in {len(shrinking) or 'none'}"
+                f", and too small or too near R = 1 to say in {unclear or 'none'}.",
             )
         return told
 
@@ -129,8 +131,8 @@ class FitPlacesPage(Page[FitPlaces]):
 
 
 def _r(series: pd.DataFrame, x: Axis) -> Any:
-    days, hidden = as_floats(series["date"]), series["few_deaths"]
-    r = series["r"].mask(hidden | ~series["r"].between(0, _HIGHEST_R_SHOWN))
+    hidden = series["few_deaths"] | ~series["r"].between(0, _HIGHEST_R_SHOWN)
+    days, r = as_floats(series["date"]), series["r"].mask(hidden)
     low, high = (series[end].mask(hidden).clip(0, _HIGHEST_R_SHOWN) for end in ("r_low", "r_high"))
     drawn = [
         Series("R = 1", np.array(x.domain), [1, 1], INK, dash=(3, 3), width=1),
