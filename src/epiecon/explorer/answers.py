@@ -135,6 +135,7 @@ def _described(scenario: Scenario) -> dict[str, Any]:
     keys = policy_keys(scenario.all_policies)
     unstated = Scenario.from_dict({"population": {"size": scenario.population.size}})
     return {
+        "population": scenario.population.size,
         "defaults": {
             section: {key: getattr(getattr(unstated, section), key) for key in scaled}
             for section, scaled in SCALED_WITH_POPULATION.items()

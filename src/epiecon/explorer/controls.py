@@ -186,7 +186,9 @@ def _kind(rule: dict[str, Any]) -> str:
 def _slider(key: str, rule: dict[str, Any], table: str) -> dict[str, Any] | None:
     if key in _LOGARITHMIC:
         low, high = _LOGARITHMIC[key]
-        rounds = (float(f"{digits}e{power}") for power in range(-7, 15) for digits in _ROUND_NUMBERS)
+        rounds = (
+            float(f"{digits}e{power}") for power in range(-7, 15) for digits in _ROUND_NUMBERS
+        )
         return {"stops": [stop for stop in rounds if low <= stop <= high]}
     if usual := _LINEAR.get(f"{table}.{key}") or _LINEAR.get(key):
         return dict(zip(("min", "max", "step"), usual, strict=True))

@@ -108,7 +108,7 @@ class Draft(_Shape):
         return self.given() | {name: table for name, table in tables.items() if table}
 
     def _uncertain(self) -> Iterator[tuple[_Uncertain, str, Key]]:
-        """Yield each uncertain value with its dotted key as it now is, and with that key's parts."""
+        """Yield each uncertain value with its dotted key as it now is, and that key's parts."""
         tables: list[tuple[Key, _Values, bool]] = [
             ((name,), getattr(self, name), False) for name in SECTIONS
         ]

@@ -5,6 +5,7 @@ import re
 import secrets
 from collections.abc import Iterator
 from functools import cache
+from math import isclose
 from typing import Any, get_args, get_type_hints
 
 from epiecon.analysis.fit import fit
@@ -18,11 +19,15 @@ from epiecon.explorer.jobs import Event
 from epiecon.explorer.wording import without_flags
 from epiecon.report.blocks import Block, Folded, Points
 from epiecon.report.document import blocks_html
+from epiecon.report.numbers import money
 from epiecon.report.page import page_of
 from epiecon.results.fit import Fit
+from epiecon.scenario.scenario import Scenario
+from epiecon.scenario.sections import SCALED_WITH_POPULATION
 from epiecon.scenario.settings import Settings
 
 _MOST_UPLOADS = 2
+_SAME_PLACE_WITHIN = 0.05
 _FOR_OTHER_TABLES = ("mobility", "employment", "contact")
 _LABELS = {"place": "Place", "until": "Last date", "population": "Population"}
 
@@ -83,16 +88,17 @@ class Uploads:
 
     def places(self, question: TableQuestion) -> Iterator[Event]:
         """Name the places in an upload."""
+        upload = self._upload(question)
         try:
-            yield {"places": list_places(self._upload(question), question.read_options())}
+            yield {"places": list_places(upload, question.read_options())}
         except InputError as error:
             yield _asking(error)
 
     def fit(self, question: FitQuestion) -> Iterator[Event]:
         """Fit one place, and give its sentences, its charts and its scenario."""
-        scenario = question.draft.scenario()
+        scenario, upload = question.draft.scenario(), self._upload(question)
         try:
-            upload, options = self._upload(question), question.read_options()
+            options = question.read_options()
             place, until = question.place, question.until
             population = question.population
             if population is None:  # never the scenario's, which is likely another place's
@@ -113,12 +119,23 @@ class Uploads:
         except InputError as error:
             yield _asking(error)
         else:
-            yield {"fit": _shown(result)}
+            yield {"fit": _shown(result) | {"scaled": _scaled_totals(scenario, result.population)}}
 
     def _upload(self, question: TableQuestion) -> Upload:
         if (upload := self._held.get(question.upload)) is None:
-            raise InputError("The explorer no longer holds that file. Choose it again.")
+            raise InputError("The explorer no longer holds that file. Press Fit to send it again.")
         return upload
+
+
+def _scaled_totals(scenario: Scenario, population: int) -> dict[str, Any] | None:
+    """Offer the stated totals at the same amount a head: one place's GDP would misprice another."""
+    economy, ratio = scenario.economy, population / scenario.population.size
+    stated = [key for key in SCALED_WITH_POPULATION["economy"] if key in economy.model_fields_set]
+    if not stated or isclose(ratio, 1, rel_tol=_SAME_PLACE_WITHIN):
+        return None
+    totals = {key: float(f"{getattr(economy, key) * ratio:.3g}") for key in stated}
+    said = (f"{label(key)}: {money(total, economy.currency)}" for key, total in totals.items())
+    return {"totals": totals, "offer": f"Scale my totals to this population ({'; '.join(said)})"}
 
 
 def _in_labels(text: str) -> tuple[str, list[str]]:

@@ -2,7 +2,8 @@
 //
 // Every edit is a new revision. One quick request is in flight at a time, and the next is for the
 // newest revision, so the edits between are never computed. Slower work starts once the edits pause
-// and is aborted by the next. What is on show always comes from one request, and says if it is old.
+// and is aborted by the next that could change a figure. What is on show always comes from one
+// request, and says if it is old.
 import { ask } from "./api.js";
 import { button, byId, listed, make, paragraphs, rebuild, reveal, setText, showProgress } from "./dom.js";
 import { refreshFields, showProblems } from "./fields.js";
@@ -16,13 +17,20 @@ const MOST_PROBLEMS_LISTED = 5;
 let revision = 0;
 let shown = null; // the answer on show, with its revision
 let asking = false;
-let timer, slowWork;
+let slowWork = null; // its subject, and the controller that aborts it
+let timer;
 
 export const question = () => ({ draft: store.draft, models: store.models, chart: store.chart });
 
+/** Everything that the figures depend on: not the title, the search's ranges or the chart. */
+const subject = () => JSON.stringify([{ ...store.draft, name: undefined, search: undefined }, store.models]);
+
 export function update({ typed } = {}) {
   revision++;
-  slowWork?.abort();
+  if (slowWork && slowWork.subject !== subject()) {
+    slowWork.controller.abort();
+    slowWork = null;
+  }
   clearTimeout(timer);
   if (byId("results").dataset.state !== "invalid") showStatus("stale", progressText());
   if (typed) timer = setTimeout(askQuickly, TYPING_PAUSE);
@@ -48,26 +56,31 @@ async function askQuickly() {
 }
 
 async function fillIn() {
-  const { signal } = (slowWork = new AbortController());
-  let reply;
-  do reply = await request("fuller", signal);
-  while (reply.answer?.complete === false && !signal.aborted);
+  if (slowWork) return;
+  const [asked, controller] = [revision, new AbortController()];
+  slowWork = { subject: subject(), controller };
+  const reply = await request("fuller", controller.signal);
+  if (controller.signal.aborted) return;
+  slowWork = null;
+  if (asked !== revision) update(); // the server has kept the figures, and needs only to redraw them
+  else if (reply.answer?.complete === false) fillIn();
 }
 
 async function request(name, signal) {
   const asked = revision;
   const hear = ({ accepted, working }) => {
     if (accepted && asked === revision) accept(accepted);
-    if (working && (asked === revision || working.compiling)) {
+    if (working && ["stale", "partial"].includes(byId("results").dataset.state)) {
       const news = showProgress(byId("status-progress"), working);
-      if (working.compiling) setText(byId("status-text"), `${news} ${shown ? progressText() : ""}`);
-      else setText(byId("status-text"), progressText());
+      setText(byId("status-text"), working.compiling ? `${news} ${shown ? progressText() : ""}` : progressText());
     }
   };
   const reply = store.models.length
     ? await ask(name, question(), { signal, hear })
     : { error: "No model is chosen. Tick at least one under Models." };
-  if (reply.answer) await show(reply.answer, asked, signal);
+  // A quick answer is newer than what is on show even when edits have come since. A slow one may not be.
+  const wanted = () => name === "quick" || asked === revision;
+  if (reply.answer && wanted()) await show(reply.answer, asked, wanted);
   if (asked === revision) {
     const outdated = shown && shown.revision !== revision ? " The answer below is from before this edit." : "";
     if (reply.problems) refuse(reply.problems, outdated);
@@ -97,13 +110,12 @@ function refuse(problems, outdated) {
   byId("status-problems").replaceChildren(...items);
 }
 
-async function show(answer, asked, signal) {
+async function show(answer, asked, wanted) {
   const finish = await drawHidden(byId("figure"), answer.figure);
-  const wanted = !signal?.aborted && asked >= (shown?.revision ?? 0);
-  finish(wanted);
-  if (!wanted) return;
+  finish(wanted());
+  if (!wanted()) return;
   shown = { ...answer, revision: asked };
-  byId("headline").replaceChildren(...paragraphs(answer.headline));
+  showHeadline(answer);
   const chips = answer.charts.map(({ name, label }) =>
     button(label, () => chooseChart(name), { id: `chart:${name}`, "aria-pressed": String(name === answer.chart) }),
   );
@@ -118,6 +130,15 @@ async function show(answer, asked, signal) {
   rebuild(byId("details"), details);
   showStatus(asked !== revision ? "stale" : answer.complete ? "complete" : "partial", progressText());
 }
+
+function showHeadline({ headline: [first, ...rest], waiting }) {
+  const box = byId("headline");
+  box.replaceChildren(...paragraphs([waiting.length ? `So far: ${first}` : first, ...rest]));
+  // It grows but does not shrink, so that the charts below stay still as the sentences change.
+  requestAnimationFrame(() => (box.style.minHeight = `${box.offsetHeight}px`));
+}
+
+addEventListener("resize", () => (byId("headline").style.minHeight = ""));
 
 function progressText() {
   if (!shown) return "Starting the models…";
@@ -134,8 +155,7 @@ function showStatus(state, text) {
   byId("results").dataset.state = byId("dock").dataset.state = state;
   setText(byId("status-text"), text);
   const current = state === "complete" || state === "partial";
-  const soFar = state === "partial" ? "So far: " : "";
-  setText(byId("dock-text"), current ? soFar + shown.headline[0] : text);
+  setText(byId("dock-text"), current ? byId("headline").firstChild.textContent : text);
   byId("status-progress").hidden = true;
   byId("retry").hidden = state !== "failed" || !store.models.length;
   byId("status-problems").replaceChildren();

@@ -35,7 +35,8 @@ export function showProblems(problems) {
   for (const slot of document.querySelectorAll(".problem[id^='problem:']")) {
     setText(slot, texts.get(slot)?.join(" ") ?? "");
     const inputs = slot.parentElement.matches(".field") ? slot.parentElement.querySelectorAll("input") : [];
-    for (const input of inputs) input.setAttribute("aria-invalid", texts.has(slot));
+    const invalid = String(texts.has(slot));
+    for (const input of inputs) if (input.ariaInvalid !== invalid) input.setAttribute("aria-invalid", invalid);
   }
   return slots;
 }
@@ -60,7 +61,7 @@ function frame(control, path, inputs, ...below) {
   }
   const element = make(
     "div",
-    { class: `field ${control.kind}` },
+    { class: "field", "data-kind": control.kind },
     make("label", { for: id }, control.label, " ", unit),
     make("div", { class: "inputs" }, inputs),
     below,
@@ -68,16 +69,32 @@ function frame(control, path, inputs, ...below) {
     uncertainty(control, path),
     problemSlot(path),
   );
+  let drawn; // with hundreds of fields, touching only those that changed keeps a slider quick
+  element.addEventListener("focusout", () => {
+    drawn = undefined; // what was typed may now be tidied
+    refreshers.get(element)();
+  });
   return (refresh) =>
     live(element, () => {
       const given = valueAt(path);
       const value = given ?? defaultOf(control, path);
-      const dated = control.kind === "day" && typeof value === "number";
-      const date = dated && dateOf(value, store.draft.start_date);
+      const { days, start_date } = store.draft;
+      const state = JSON.stringify([given, value, unitOf(control), days, start_date, store.accepted?.population]);
+      if (state === drawn) return;
+      drawn = state;
+      const isDefault = given === undefined && value !== undefined;
       setText(unit, unitOf(control));
-      setText(note, date || (given === undefined && value !== undefined ? "default" : ""));
+      setText(note, [isDefault && "default", inOtherTerms(control, value)].filter(Boolean).join(", "));
       refresh(value);
     });
+}
+
+/** A day as its date, and GDP for each person, which shows when it no longer suits the population. */
+function inOtherTerms({ key, kind }, value) {
+  if (typeof value !== "number") return "";
+  if (kind === "day") return dateOf(value, store.draft.start_date);
+  if (key !== "gdp" || !store.accepted) return "";
+  return `${format(Number((value / store.accepted.population).toPrecision(3)))} a person`;
 }
 
 function uncertainty(control, path) {
@@ -100,7 +117,7 @@ function uncertainty(control, path) {
 
 function textInput(id, oninput, attributes = {}) {
   const plain = { type: "text", autocomplete: "off", spellcheck: "false" };
-  return make("input", { id, oninput, onblur: refreshFields, ...plain, ...attributes });
+  return make("input", { id, oninput, ...plain, ...attributes });
 }
 
 function show(input, text) {
@@ -113,6 +130,7 @@ function slider(control, path) {
   if (!timing && !control.slider) return {};
   const { stops, ...scale } = timing ? { min: 0, step: 1 } : control.slider;
   const oninput = () => {
+    range.focus({ preventScroll: true }); // a touch leaves the focus in the field, which would not follow
     const value = stops ? stops[range.value] : range.valueAsNumber;
     const date = isDate(valueAt(path)) && dateOf(value, store.draft.start_date);
     setValue(path, date || value, control.label);

@@ -12,8 +12,9 @@ const CHOICES = [
 ];
 
 let upload = null; // the server's token for the file
-let fitted = null; // the scenario that starts from the fit on show
+let fitted = null; // the scenario that starts from the fit on show, and its totals if rescaled
 let work = new AbortController();
+let reading = null; // comes true once the file's places are known
 
 const input = (key) => byId(`fit:${key}`);
 
@@ -23,11 +24,16 @@ export function setUpFit() {
   setText(byId("fit-file-about"), `CSV, Excel or OpenDocument, up to ${most} MB. It stays on this machine.`);
   byId("fit-choices").append(...CHOICES.map(entry));
   byId("fit-reading").querySelector(".entries").append(...store.controls.reading.map(entry));
-  byId("fit-file").addEventListener("change", sendFile);
+  byId("fit-file").addEventListener("change", () => (reading = chooseFile()));
   byId("fit-choices").addEventListener("input", begin);
   byId("fit-reading").addEventListener("input", begin);
-  byId("fit-reading").addEventListener("change", listPlaces);
-  input("place").addEventListener("change", () => (input("population").value = "")); // it was another place's
+  byId("fit-reading").addEventListener("change", () => (reading = listPlaces()));
+  let populated = ""; // the place for which the population was typed
+  input("population").addEventListener("input", () => (populated = input("place").value));
+  input("place").addEventListener("change", () => {
+    if (populated) input("population").value = "";
+    else populated = input("place").value;
+  });
   dialog.addEventListener("close", begin); // the disease may be edited before it opens again
   dialog.querySelector("form").addEventListener("submit", (event) => {
     event.preventDefault();
@@ -58,7 +64,7 @@ function begin() {
   work.abort();
   work = new AbortController();
   fitted = null;
-  byId("fit-result").hidden = byId("fit-keep-label").hidden = true;
+  byId("fit-result").hidden = byId("fit-carried").hidden = true;
   setText(byId("fit-run"), "Fit");
   for (const marked of byId("fit").querySelectorAll("[aria-invalid]")) marked.removeAttribute("aria-invalid");
   tell("");
@@ -69,6 +75,7 @@ function begin() {
 function explain({ asking, problems, error }) {
   const invalid = problems && ["Correct the scenario first.", ...problems.map(({ text }) => text)].join("\n");
   tell(asking?.text ?? invalid ?? error, true);
+  if (error) upload = null; // the server may have lost it, so it is sent again
   const asked = asking?.fields.map(input) ?? [];
   for (const control of asked) control.setAttribute("aria-invalid", true);
   for (const control of asked.toReversed()) reveal(control);
@@ -79,14 +86,18 @@ const table = () => ({
   options: Object.fromEntries(store.controls.reading.map(({ key }) => [key, input(key).value])),
 });
 
-async function sendFile() {
-  const signal = begin();
-  const [file] = byId("fit-file").files;
+function chooseFile() {
   upload = null;
   byId("fit-choices").hidden = byId("fit-reading").hidden = true;
   for (const { key } of [...CHOICES, ...store.controls.reading]) input(key).value = "";
   offerPlaces([]);
-  if (!file) return;
+  return sendFile();
+}
+
+async function sendFile() {
+  const signal = begin();
+  const [file] = byId("fit-file").files;
+  if (!file) return explain({ asking: { text: "Choose a file of deaths.", fields: [] } });
   const refusal = tooLarge(file, store.limits.upload);
   if (refusal) return tell(`${refusal} Keep only the part you need, or use epiecon fit.`, true);
   tell("Reading the file…");
@@ -94,18 +105,20 @@ async function sendFile() {
   if (reply.aborted) return;
   if (reply.error) return explain(reply);
   upload = reply.upload;
-  await listPlaces();
+  return listPlaces();
 }
 
+/** Offer the file's places, and say whether they could be read. */
 async function listPlaces() {
   const signal = begin();
   tell("Reading the file…");
   const reply = await ask("places", table(), { signal });
-  byId("fit-choices").hidden = byId("fit-reading").hidden = !upload;
   if (reply.aborted) return;
+  byId("fit-choices").hidden = byId("fit-reading").hidden = false;
   if (!reply.places) return explain(reply);
   offerPlaces(reply.places);
   tell(reply.places.length > 1 ? `The file has ${reply.places.length.toLocaleString("en-US")} places.` : "");
+  return true;
 }
 
 function offerPlaces(places) {
@@ -119,12 +132,10 @@ function offerPlaces(places) {
 }
 
 async function fit() {
+  if (!((await reading) && upload)) reading = upload ? listPlaces() : sendFile();
+  if (!(await reading)) return;
   const signal = begin();
   const needs = (text, key) => explain({ asking: { text, fields: [key] } });
-  if (!upload) {
-    tell("Choose a file of deaths.", true);
-    return byId("fit-file").focus();
-  }
   const place = input("place").value || null;
   const population = parse(input("population").value);
   if (!place && input("place").length > 1) return needs("Choose a place.", "place");
@@ -137,7 +148,7 @@ async function fit() {
   if (reply.aborted) return;
   if (!reply.fit) return explain(reply);
 
-  const { title, headline, details, draft } = reply.fit;
+  const { title, headline, details, draft, scaled } = reply.fit;
   setText(byId("fit-place"), title);
   byId("fit-headline").replaceChildren(...paragraphs(headline));
   byId("fit-details").replaceChildren();
@@ -146,16 +157,19 @@ async function fit() {
   if (signal.aborted) return;
   byId("fit-result").scrollIntoView({ block: "start" });
   if (!draft) return tell("No scenario can start from this fit: see its warnings.", true);
-  fitted = draft;
+  fitted = { draft, scaled };
   tell("");
-  byId("fit-keep-label").hidden = false;
+  byId("fit-carried").hidden = false;
+  byId("fit-scale").parentElement.hidden = !scaled;
+  setText(byId("fit-scale-text"), scaled?.offer ?? "");
   setText(byId("fit-run"), "Start from this fit");
 }
 
 function start() {
   const { policies, background, search, days } = store.draft;
   const keep = byId("fit-keep").checked;
-  const draft = keep ? { ...fitted, policies, background, search, days } : fitted;
+  const draft = { ...fitted.draft, ...(keep && { policies, background, search, days }) };
+  if (fitted.scaled && byId("fit-scale").checked) draft.economy = { ...draft.economy, ...fitted.scaled.totals };
   const kept = keep ? " Your policies count their days from there." : "";
   byId("fit").close();
   replaceDraft("starting from the fit", draft, `The scenario now starts on ${draft.start_date}.${kept}`);

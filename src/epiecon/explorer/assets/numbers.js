@@ -5,6 +5,7 @@ const SCALES = { ...WORDS, thousand: 1e3, k: 1e3, m: 1e6, b: 1e9, bn: 1e9, t: 1e
 const NUMBER = /^([-+]?(?:[1-9]\d{0,2}(?:[, _]\d{3})+(?:\.\d*)?|\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*|%)$/;
 const DAY = 86_400_000;
 
+const { format: digits } = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 12 });
 const tidy = (number) => Number(number.toPrecision(15));
 
 /** Return the number, undefined for a blank, or else the text itself, for the server to judge. */
@@ -21,7 +22,6 @@ export function format(value, { percent } = {}) {
   if (typeof value !== "number") return value ?? "";
   const number = percent ? value * 100 : value;
   const [word, size] = Object.entries(WORDS).find(([, size]) => number >= size) ?? [];
-  const digits = (figure) => figure.toLocaleString("en-US", { maximumSignificantDigits: 12 });
   const isRound = word && (Number(number.toPrecision(5)) === number || number >= 1e9);
   return isRound ? `${digits(number / size)} ${word}` : digits(number);
 }

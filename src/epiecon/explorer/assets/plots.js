@@ -4,7 +4,13 @@ import { make } from "./dom.js";
 // Vega would otherwise compile expressions with eval and add a style element: both are forbidden here.
 const embed = window.vegaEmbed;
 window.vegaEmbed = (element, spec, options) =>
-  embed(element, spec, { ...options, ast: true, tooltip: { disableDefaultStyle: true } });
+  embed(element, spec, { ...options, ast: true, patch: withPlainTimes, tooltip: { disableDefaultStyle: true } });
+
+/** The interpreter that replaces eval reads `datetime(milliseconds)` as a year. The number alone will do. */
+function withPlainTimes(spec) {
+  const scales = JSON.stringify(spec.scales ?? []).replace(/datetime\((-?[\d.e+]+)\)/g, "$1");
+  return { ...spec, scales: JSON.parse(scales) };
+}
 
 /** Parse HTML from the server's templates, which escape every name. */
 export function fromServer(html) {

@@ -14,7 +14,7 @@ const CAPS = {
 };
 const SWITCHES = {
   count_later_deaths: ["Count deaths after the horizon", "So that postponing them gains nothing."],
-  thorough: ["Search thoroughly", "As the command line does. It takes about ten times as long."],
+  thorough: ["Search thoroughly", "As the command line does. It takes several times as long."],
 };
 
 let running = null;
