@@ -128,6 +128,11 @@ def test_if_lives_cost_nothing_no_policy_wins(key):
     assert "The best policy at each value of a life" in render_html(result)
 
 
+def test_a_model_that_cannot_express_the_winner_is_not_left_seeming_to_reject_it():
+    result = frontier([ONE, Quadratic("weak", limit=0.5)], toy_scenario(search={}))
+    assert "“Heavy” cannot be expressed in weak." in answer(result)
+
+
 def test_models_that_cannot_run_are_named():
     assert headline(case("unavailable"))[0].startswith("There is no answer")
     result = frontier([ONE, UNABLE[0]])

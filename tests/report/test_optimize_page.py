@@ -54,8 +54,8 @@ def test_one_models_best_is_given_in_words_with_its_stakes():
     found, stakes, goal, caveat = headline(case("one"))
     assert found == "The best policy found in quadratic: contacts cut by 70%, throughout."
     assert stakes == (
-        "With no policy, 2,000 people die. This policy saves 1,800 lives, and costs the economy "
-        "$4.2 billion more than no policy."
+        "With no policy, 2,000 people die in 365 days. This policy saves 1,800 lives, and costs "
+        "the economy $4.2 billion more than no policy."
     )
     assert goal == "The goal is the lowest total cost, counting each death at $5 million."
     assert "not a proof" in caveat
@@ -95,7 +95,9 @@ def test_under_a_cap_on_deaths_the_ring_follows_the_objective_and_not_the_total_
 
 def test_later_deaths_are_flagged_and_once_counted_are_in_every_figure():
     model = Quadratic(later=0.002)  # 2,000 × x die later
-    assert "another 1,700 die after day 365" in answer(optimum(model))
+    text = answer(optimum(model))
+    assert "saves 2,000 lives (most of those deaths are only postponed)" in text
+    assert "another 1,700 die after day 365" in text
     counted = optimum(model, count_later_deaths=True)  # x = 0.35: 845 die, and 700 later
     assert "saves 455 lives" in answer(counted)
     assert "Deaths after day 365 count too" in answer(counted)
@@ -115,7 +117,7 @@ def test_if_nothing_keeps_the_caps_the_nearest_is_not_called_the_best():
     result = case("infeasible")
     text = answer(result)
     assert text.startswith("The search found nothing that keeps the cap in every model.")
-    assert "In cheap the nearest found has 10,000 tests in a day against a cap of 5,000." in text
+    assert "has 10,000 tests in a day against a cap of 5,000, though “No policy” breaks" in text
     assert "Whichever model" not in text
     assert table(result, "Worst case")[-1] == ["Robust policy", *["over a cap"] * 3]
     alone = optimum(Quadratic(), within(0, 0.5), max_deaths=499.9)

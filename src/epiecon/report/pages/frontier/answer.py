@@ -22,7 +22,7 @@ def headline(placing: Placing) -> list[str]:
         return compared.headline(grid)
     paragraphs = [_best_point(placing) + _against_own(placing), _beaten(placing)]
     if grid.choices:
-        paragraphs = [compared.headline(grid)[:1], _holds(placing), *paragraphs]
+        paragraphs = [compared.headline(grid)[:1], _unable(placing) + _holds(placing), *paragraphs]
     elif not placing.points:
         paragraphs = [["There is no trade-off to show: no model has more than one policy."]]
     paragraphs += [_later(placing), _caveats(placing) + shared_calibration(len(placing.models))]
@@ -44,6 +44,16 @@ def switches(placing: Placing) -> list[str]:
             f"{when if steps else 'whatever the value of a life'}."
         )
     return texts
+
+
+def _unable(placing: Placing) -> list[str]:
+    """A model that cannot express a policy has not rejected it."""
+    grid = placing.grid
+    return [
+        f"{quoted(policy)} cannot be expressed in {listed(models)}."
+        for policy in grid.favourites[:_MOST_NAMED]
+        if (models := [model for model in grid.choices if model not in grid.able(policy)])
+    ]
 
 
 def _holds(placing: Placing) -> list[str]:

@@ -1,8 +1,7 @@
 """The frontier, and the values of a life for which each policy is the best."""
 
+from dataclasses import replace
 from math import inf, isfinite
-
-import numpy as np
 
 from epiecon.report.blocks import Chart, Key, Panel
 from epiecon.report.numbers import count
@@ -27,17 +26,18 @@ def frontier(placing: Placing) -> Chart:
     own = {m: [r for p, r in grid.cells.get(m, {}).items() if p in shown] for m in placing.models}
     rows = [row for group in (*own.values(), *placing.points.values()) for row in group]
     currency = placing.scenario.economy.currency
-    x = _fitted([row["deaths"] for row in rows], "Deaths", least=0.5)
-    ys = {
-        model: _fitted([row["economic_cost"] for row in group], "Economic cost", 0.0, currency)
-        for model in own
-        for group in [own[model] + placing.points.get(model, [])]
-    }
+    deaths = [row["deaths"] for row in rows]
+    x = Axis("Deaths", log=_spans_decades(deaths, 0.5))
+    x = replace(x, domain=_domain(deaths if x.log else [*deaths, 1], x.log))
+    costs = {m: [row["economic_cost"] for row in own[m] + placing.points.get(m, [])] for m in own}
+    log = all(_spans_decades(values, 0.0) for values in costs.values())
+    ys = {m: Axis("Economic cost", "money", currency, log, _domain(costs[m], log)) for m in own}
 
     def tip(name: str, row: Row) -> str:
-        costs = (grid.money(row[column]) for column in ("economic_cost", "total_cost"))
-        return "{}\nDeaths: {}\nEconomic cost: {}\nTotal cost: {}".format(
-            name, count(row["deaths"]), *costs
+        return (
+            f"{name}\nDeaths: {count(row['deaths'])}\n"
+            f"Economic cost: {grid.money(row['economic_cost'])}\n"
+            f"Total cost: {grid.money(row['total_cost'])}"
         )
 
     def point_tip(row: Row) -> str:
@@ -79,6 +79,7 @@ def frontier(placing: Placing) -> Chart:
     elif grid.choices:
         legend.append(Key(f"Lowest total cost {price}", INK, symbol="ring"))
     caption += " The deaths scale is logarithmic." * x.log
+    caption += " The cost scale is logarithmic." * log
     caption += " Each panel has its own cost scale." * (len(panels) > 1)
     if any(row["interval"] == "runs" for row in grid.rows):
         caption += (
@@ -129,12 +130,13 @@ def _columns(panels: list[Panel]) -> int:
     return 2 if len(panels) in (2, 4) else 3
 
 
-def _fitted(values: list[float], title: str, least: float, currency: str = "") -> Axis:
-    log = bool(min(values) > least and max(values) > _LOG_RATIO * min(values))
-    low, high = extent(np.array([*values, *[2 * least] * (not log)]), log=log, margin=0.08)
-    domain = (low if log else min(low, -0.05 * high), high)  # points at zero clear the axis line
-    title += ", logarithmic" * (log and bool(currency))  # it may differ from panel to panel
-    return Axis(title, "money" if currency else "number", currency, log, domain)
+def _spans_decades(values: list[float], least: float) -> bool:
+    return bool(min(values) > least and max(values) > _LOG_RATIO * min(values))
+
+
+def _domain(values: list[float], log: bool) -> tuple[float, float]:
+    low, high = extent(values, log=log, margin=0.08)
+    return low if log else min(low, -0.05 * high), high  # points at zero clear the axis line
 
 
 def _interval(row: Row, column: str) -> tuple[float, float] | None:

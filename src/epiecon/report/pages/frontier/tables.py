@@ -26,7 +26,7 @@ def chosen(placing: Placing) -> Table:
         rows.append([model, *_point(placing, row), gap])
     headings = ["Model", "What it does", "Deaths", "Economic cost", "In total"]
     title = f"The best point at {grid.money(placing.price)} a life"
-    caption = "The last column sets its total cost against that of the scenario’s best policy."
+    caption = "“In total” sets its total cost against that of the scenario’s best policy."
     return Table(headings, rows, title, caption, text_columns=2)
 
 

@@ -6,7 +6,7 @@ from epiecon.report.numbers import count, spread, stated
 from epiecon.report.pages.compare.grid import Row
 from epiecon.report.pages.optimize.winners import Winners, against
 from epiecon.report.pages.searched import fresh_seeds, horizon
-from epiecon.report.words import listed, quoted, sentence, spelt
+from epiecon.report.words import listed, quoted, sentence, several, spelt
 from epiecon.results.optimum import ROBUST
 from epiecon.scenario.levers import NO_POLICY
 
@@ -119,7 +119,8 @@ def _alone(winners: Winners) -> list[str]:
     if all(winners.result.policies[name] == winners.result.policies[ROBUST] for name in names):
         return []
     kept = [row for row in winners.own.values() if row["feasible"]]
-    texts = _stakes(winners, kept, "In its own model, each model’s best", baseline=False)
+    who = "each model’s best" if len(kept) == len(names) else "a best that keeps the caps"
+    texts = _stakes(winners, kept, f"In its own model, {who}", baseline=False)
     rows = [row for own in kept for row in winners.across(own["policy"])]
     if over := [row for row in rows if not row["feasible"]]:
         texts.append(
@@ -141,15 +142,22 @@ def _stakes(winners: Winners, rows: list[Row], who: str, *, baseline: bool = Tru
         return []
     deaths = spread(none["deaths"] for _, none in pairs)
     die = {"0": "nobody dies", "1": "one person dies"}.get(deaths, f"{deaths} people die")
-    texts = [f"With no policy, {die}."] * baseline
+    period = f" in {several(winners.scenario.days, 'day')}" * (
+        not winners.result.count_later_deaths
+    )
+    texts = [f"With no policy, {die}{period}."] * baseline
     saved = [none["deaths"] - row["deaths"] for row, none in pairs]
     extra = [row["economic_cost"] - none["economic_cost"] for row, none in pairs]
     if not any(saved) and not any(extra):
         return texts
+    lives = _lives(saved)
+    if late := sum(row["model"] in grid.only_postponing(row["policy"]) for row, _ in pairs):
+        where = " in some models" * (late < len(pairs))
+        lives += f" (most of those deaths are only postponed{where})"
     cost = f"and costs the economy {grid.more_or_less(extra)} than no policy"
     return [
         *texts,
-        f"{who} {_lives(saved)}, {cost if any(extra) else 'at no extra economic cost'}.",
+        f"{who} {lives}, {cost if any(extra) else 'at no extra economic cost'}.",
     ]
 
 
@@ -178,12 +186,18 @@ def _caps(winners: Winners) -> list[str]:
             for cap in winners.broken(row)
         )
 
+    def instead(model: str) -> str:
+        best = winners.grid.best[model]
+        keeps = bool(winners.grid.cells[model][best]["feasible"])
+        return f", though {quoted(best)} breaks none" * keeps
+
     over = [row for row in winners.own.values() if not row["feasible"]]
-    texts = [f"In {row['model']} the nearest found has {excess(row)}." for row in over[:2]]
+    texts = [
+        f"In {row['model']} the search’s pick has {excess(row)}{instead(row['model'])}."
+        for row in over[:2]
+    ]
     if over[2:]:
-        texts.append(
-            f"Nothing found is within the caps in {listed(r['model'] for r in over[2:])} either."
-        )
+        texts.append(f"A cap is broken in {listed(r['model'] for r in over[2:])} too.")
     if robust := [row["model"] for row in winners.robust_rows() if not row["feasible"]]:
         texts.append(f"The robust policy is over a cap in {listed(robust)}.")
     holds = "The cap holds" if len(winners.caps) == 1 else "The caps hold"

@@ -24,7 +24,7 @@ def best(winners: Winners) -> Table:
         postponed = "mostly postponed" + " in some models" * (len(later) < len(rows))
         return [
             grid.keys[policy],
-            Cell(sentence(winners.does(policy)), "Over a cap: this is the nearest found." * over),
+            Cell(sentence(winners.does(policy)), "Over a cap." * over),
             Cell(
                 spread(none["deaths"] - r["deaths"] for r, none in pairs), postponed * bool(later)
             ),
@@ -95,7 +95,7 @@ def regret(winners: Winners) -> Table:
         for policy in grid.policies
     ]
     caption = (
-        f"Regret is a policy’s {winners.cost} above that of the best found, if the model at the "
-        "head of the column is true. M is a million, B a billion and T a trillion."
+        f"Regret is a policy’s {winners.cost} above that of the best found, if each model in "
+        "turn is true. M is a million, B a billion and T a trillion."
     )
     return Table(["Policy", *winners.own, "Worst case"], rows, "Regret in each model", caption)

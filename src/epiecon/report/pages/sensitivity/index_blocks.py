@@ -8,7 +8,7 @@ from epiecon.report.words import quoted, several
 
 _Cells = list[str | Cell | Key]
 _ALONE, _TOGETHER = "#7f90a8", "#cdd5e0"
-_MOST_BARS, _MOST_COLUMNS = 8, 6
+_MOST_BARS, _MOST_COLUMNS, _SHORT_TITLE = 8, 6, 15
 _UNAVAILABLE, _FLAT = Cell("unavailable", style="quiet"), Cell("does not vary", style="quiet")
 
 _METHOD = (
@@ -75,10 +75,12 @@ def leaders(indices: Indices, output: str) -> Table:
     ]
     caption = "With its share of the variance, and a 90% interval."
     if any(case.close for case in indices.varying(output)):
-        caption += " † marks a lead that is too close to call."
+        caption += " †\N{NO-BREAK SPACE}marks a lead that is too close to call."
     headings = ["Policy", *indices.models]
     title = f"What matters most to {OUTPUTS[output]}, policy by policy"
-    return Table(headings, rows, title, caption, text_columns=len(headings))
+    # Columns of numbers are compact on a phone, but do not wrap on a desk.
+    longest = max(len(indices.settings[case.top["key"]].title) for case in indices.varying(output))
+    return Table(headings, rows, title, caption, len(headings) if longest > _SHORT_TITLE else 1)
 
 
 def details(indices: Indices) -> list[Block]:

@@ -196,6 +196,6 @@ def _doubt(indices: Indices) -> list[str]:
         draws = spread((case.top["draws"] for case in cases), "{:,.0f}".format)
         texts.append(
             f"With {draws} draws, first place is too close to call in {spelt(close)} of the "
-            f"{spelt(len(cases))} rankings; more --draws would narrow the intervals."
+            f"{spelt(len(cases))} rankings; more draws would narrow the intervals."
         )
     return texts

@@ -137,7 +137,9 @@ def _verdict(sweep: Sweep) -> str:
     every = choosers[0] if len(choosers) == 1 else every
     if np.count_nonzero(sweep.wins) == 1:
         name = quoted(sweep.policies[sweep.wins.argmax()])
-        return f"As {_ranges(sweep)}, {name} keeps the lowest total cost in {every}."
+        gaps = any((sweep.best[sweep.models[model]] == NO_CHOICE).any() for model in choosers)
+        where = every + ", wherever there are figures to rank" * gaps
+        return f"As {_ranges(sweep)}, {name} keeps the lowest total cost in {where}."
     if not changing:
         return f"As {_ranges(sweep)}, no model changes its choice, but the models disagree."
     some = f"{spelt(len(changing))} of the {spelt(len(choosers))} models"
@@ -163,7 +165,7 @@ def _where(sweep: Sweep) -> list[str]:
     rest = [f"{quoted(sweep.policies[p])} at {percent(shares[p])}" for p in others]
     first = (
         f"{quoted(sweep.policies[lead])} has the lowest total cost at {percent(shares[lead])} of "
-        f"the points ranked{' in all the models' * (len(choosers) > 1)}"
+        f"the points ranked{', counted over the models' * (len(choosers) > 1)}"
     )
     return [f"{listed([first, *rest], _MOST_NAMED + 1)}.", *tied]
 

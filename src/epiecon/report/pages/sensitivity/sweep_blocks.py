@@ -109,7 +109,8 @@ def figure_map(sweep: Sweep, output: str) -> Chart:
     figures = sweep.figures[output]
     scale = _output_axis(sweep, output, figures[..., sweep.followed], fitted=True)
     say = count if output == "deaths" else sweep.money
-    panels, legend = [], {}
+    panels = []
+    legend: dict[Key, None] = {}
     for policy in sweep.followed:
         name = quoted(sweep.policies[policy])
         for model, place in sweep.models.items():
