@@ -206,6 +206,11 @@ def test_a_column_for_each_place():
     assert "Nothing in the table says" in assert_clean(source, "IT").warnings[0]
 
 
+def test_the_only_dated_row_is_not_dropped_as_a_total():
+    source = upload("date,new deaths,note\n2020-03-02,5,Total\nProvisional,,\n")
+    assert read_deaths(source, until="2020-04-01").reported_deaths == 5
+
+
 def test_merged_place_cells():
     rows = [
         ["" if at else name, day, counts[at]]

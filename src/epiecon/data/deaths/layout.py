@@ -80,7 +80,8 @@ def read_layout(
 
     dates = choose_dates(cells, datings, reading)
     rows = dated_rows(cells, dates, values, reading)
-    rows &= ~_rows_noted_as_totals(cells, labels, reading)
+    cells, dates = cells.take(rows), dates.take(rows)
+    rows = ~_rows_noted_as_totals(cells, labels, reading)
     cells, dates = cells.take(rows), dates.take(rows)
     if not named:
         rows = _rows_of_deaths(cells, labels, reading)
