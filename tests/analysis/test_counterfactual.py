@@ -195,3 +195,14 @@ def test_it_repeats_with_one_seed_and_survives_saving(outbreak, tmp_path):
     result.save(tmp_path / "result.nc")
     loaded = epiecon.load_result(tmp_path / "result.nc")
     assert (loaded.to_dict(), loaded.fit.to_dict()) == (result.to_dict(), result.fit.to_dict())
+
+
+def test_intervals_hold_the_true_deaths_avoided_80_to_97_percent_of_the_time():
+    truth, factor, held = truth_of(R), 1 - 0.2 * (np.arange(180) >= 70), []
+    share = true_deaths_avoided(observe(truth, 1, 1, False, 0), factor)
+    for seed in range(60):
+        peak = (50, 300, 2000)[seed % 3]
+        outbreak = observe(truth, peak, (10, 50)[seed % 2], False, seed)
+        found = row(replay(outbreak, {"Masks": MASKS}, draws=100), "Masks")
+        held.append(found["deaths_avoided_low"] < share * peak < found["deaths_avoided_high"])
+    assert 0.80 <= np.mean(held) <= 0.97

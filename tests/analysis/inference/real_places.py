@@ -1,6 +1,14 @@
-"""The public files of deaths, and rough populations for their places."""
+"""The public files of deaths, and rough populations for their places. For docs/fit.md:
+
+PYTHONPATH=tests python -m analysis.inference.real_places FOLDER
+"""
+
+import sys
+from pathlib import Path
 
 import pandas as pd
+
+import epiecon
 
 DEATH_FILES = (
     "nyt_us.csv",
@@ -37,3 +45,43 @@ MILLIONS = {
 POPULATIONS = pd.DataFrame(
     {"place": list(MILLIONS), "population": [round(1e6 * size) for size in MILLIONS.values()]}
 )
+SAME_PLACE = [
+    (("nyt_us.csv", None), ("jhu_deaths_global.csv", "US"), US),
+    (("who_daily.csv", "Italy"), ("who_weekly.csv", "Italy"), 60e6),
+]
+
+
+def fit_file(path, method="smooth"):
+    sizes = {"population": US} if path.name == "nyt_us.csv" else {"populations": POPULATIONS}
+    return epiecon.fit_places(path, method=method, workers=1, **sizes)
+
+
+def side_by_side(folder, first, second, population, method="smooth"):
+    """Two fits, as columns ending in _x and _y, on the days that both can tell of."""
+    one, other = (
+        epiecon.fit(folder / name, place=place, population=population, method=method).series
+        for name, place in (first, second)
+    )
+    both = pd.merge(one, other, on="date")
+    return both.query("informed_x and informed_y and not few_deaths_x and not few_deaths_y")
+
+
+def main(folder):
+    for method in ("smooth", "exact"):
+        rows = []
+        for result in (fit_file(folder / name, method) for name in DEATH_FILES):
+            lowest = result.series.groupby("place")["infections"].min()
+            large = result.summary.query("reported_deaths > 100")
+            rows.append(large.assign(negative=large["place"].map(lowest) < 0))
+        places = pd.concat(rows)
+        gap = (places["fitted_deaths"] / places["reported_deaths"] - 1).abs().max()
+        print(
+            f"{method}: {places['negative'].sum()} of {len(places)} negative; total {gap:.1%} off"
+        )
+        for pair in SAME_PLACE:
+            both = side_by_side(folder, *pair, method)
+            print(f"  {pair[:2]}: R differs by {(both['r_x'] - both['r_y']).abs().median():.3f}")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

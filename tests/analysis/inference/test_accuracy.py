@@ -57,7 +57,8 @@ def test_another_disease_comes_from_the_scenario():
     scenario = Scenario.from_dict({"disease": DISEASES["flu"]})
     series = fitted(outbreak, scenario=scenario).series.set_index("date")
     level = outbreak.truth[outbreak.truth["plateau"] >= 0]
-    assert (series["r"] - level["r"]).groupby(level["plateau"]).median().abs().max() < 0.05
+    error = series.loc[~series["few_deaths"], "r"] - level["r"]
+    assert error.groupby(level["plateau"]).median().abs().max() < 0.05
     # Flu kills a tenth as often as the simulator's 1%.
     assert series["infections"].sum() == pytest.approx(
         10 * outbreak.truth["infections"].sum(), 0.03

@@ -1,15 +1,13 @@
 import numpy as np
-import pandas as pd
 import pytest
-from analysis.inference.real_places import DEATH_FILES, POPULATIONS, US
+from analysis.inference.real_places import DEATH_FILES, SAME_PLACE, fit_file, side_by_side
 
 import epiecon
 
 
 @pytest.mark.parametrize("name", DEATH_FILES)
 def test_every_place_fits_with_nothing_negative_and_the_right_total(shared_data, name):
-    arguments = {"population": US} if name == "nyt_us.csv" else {"populations": POPULATIONS}
-    result = epiecon.fit_places(shared_data / name, workers=1, **arguments)
+    result = fit_file(shared_data / name)
     large = result.summary[result.summary["reported_deaths"] > 100]
     assert len(large)
     assert set(large["status"]) == {"ok"}, list(large["reason"])
@@ -23,20 +21,9 @@ def test_every_place_fits_with_nothing_negative_and_the_right_total(shared_data,
         assert gap < max(0.05 * reported, np.sqrt(reported)), place
 
 
-@pytest.mark.parametrize(
-    ("first", "second", "population"),
-    [
-        (("nyt_us.csv", None), ("jhu_deaths_global.csv", "US"), US),
-        (("who_daily.csv", "Italy"), ("who_weekly.csv", "Italy"), 60e6),
-    ],
-)
-def test_two_sources_agree_within_their_intervals(shared_data, first, second, population):
-    one, other = (
-        epiecon.fit(shared_data / name, place=place, population=population).series
-        for name, place in (first, second)
-    )
-    both = pd.merge(one, other, on="date").query("informed_x and informed_y")
-    both = both[~both["few_deaths_x"] & ~both["few_deaths_y"]]
+@pytest.mark.parametrize("pair", SAME_PLACE)
+def test_two_sources_agree_within_their_intervals(shared_data, pair):
+    both = side_by_side(shared_data, *pair)
     assert len(both) > 250
     assert ((both["r_low_x"] <= both["r_high_y"]) & (both["r_low_y"] <= both["r_high_x"])).all()
 

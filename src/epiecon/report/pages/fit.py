@@ -19,6 +19,7 @@ from epiecon.results.fit import Fit
 from epiecon.scenario.sections import Disease
 
 FITTED = PALETTE[0]
+_GRAVE_WARNINGS = ("R moves from", "The exact inversion gives")  # these join the headline
 _MOST_ROWS = 12
 _MOST_OPEN_REPAIRS = 10
 _HIGHEST_R_SHOWN = 4.0
@@ -66,7 +67,7 @@ class FitPage(Page[Fit]):
             ]
         return [
             *told,
-            *(text for text in result.warnings if text.startswith("R moves from")),
+            *(text for text in result.warnings if text.startswith(_GRAVE_WARNINGS)),
             f"The fit has {result.fitted_deaths:,.0f} deaths, against "
             f"{result.reported_deaths:,.0f} reported.",
         ]
