@@ -62,6 +62,7 @@ def _run(rules, daily, pair_chances, seeds, immune, seed):
     duration = rules.exposed_days + rules.infectious_days
     state, age = np.zeros(size, np.int64), np.zeros(size, np.int64)
     symptoms, known = np.zeros(size, np.bool_), np.zeros(size, np.bool_)
+    vaccinated = np.zeros(size, np.bool_)
     # Days left, counting today.
     confined, shown_ill = np.zeros(size, np.int64), np.zeros(size, np.int64)
     shown_known = np.zeros(size, np.int64)
@@ -125,7 +126,7 @@ def _run(rules, daily, pair_chances, seeds, immune, seed):
                     state[i], age[i] = EXPOSED, 1
                     infections += 1
                 elif random() < vaccination:
-                    state[i] = PROTECTED
+                    state[i], vaccinated[i] = PROTECTED, True
             elif state[i] != PROTECTED:
                 age[i] += 1
                 if age[i] > rules.exposed_days:
@@ -135,7 +136,7 @@ def _run(rules, daily, pair_chances, seeds, immune, seed):
         if rules.tests_share_of_all:
             chance *= size / max(size - known.sum(), 1)
         for i in range(size):
-            if not known[i] and random() < chance:
+            if not known[i] and not vaccinated[i] and random() < chance:
                 tests += 1
                 has_it = state[i] == EXPOSED or state[i] == INFECTIOUS
                 if random() < (rules.sensitivity if has_it else 1 - rules.specificity):

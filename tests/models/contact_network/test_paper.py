@@ -79,7 +79,7 @@ def test_each_strategy_infects_fewer_than_the_last():
         ({"tracking_coverage": 0}, {"strategy": "quarantine"}),
         ({"strategy": "random_tests", "test_capacity": 0}, {"strategy": "quarantine"}),
         ({"strategy": "quarantine", "quarantine_effectiveness": 0}, {"strategy": "none"}),
-        ({"r0": 1, "infection_chance": 0.2}, {}),
+        ({"infection_chance": 0.2}, {}),
     ],
 )
 def test_limiting_cases_give_the_very_same_run(settings, same_as):
@@ -171,7 +171,8 @@ def test_infection_walks_along_a_chain_of_contacts_one_generation_at_a_time():
     infected_on = np.flatnonzero(np.diff(result.paths["total_infected"]))
     assert infected_on.tolist() == list(range(6, 6 + 7 * len(infected_on), 7))
     assert result.summary["infected_share"] == 1
-    assert not result.warnings
+    assert "die out by luck" in result.warnings[0]
+    assert not run().warnings
 
 
 def test_a_dated_list_repeats_or_ends_and_says_which():
@@ -192,6 +193,7 @@ def test_a_list_sets_the_chance_of_infection_from_its_own_contacts():
     ("settings", "words"),
     [
         ({"r0": 19}, "meets only 18"),
+        ({"r0": 2, "infection_chance": 0.1}, "both say"),
         ({"agents": 10}, "initial_infections"),
         ({"agents": 3, "initial_infections": 1}, "only 2 others"),
         ({"on_above": 0.1}, "off_below"),

@@ -105,7 +105,7 @@ def test_vaccination_imports_tests_and_output_follow_their_definitions():
     paths = mean_paths(scenario, policy | ISOLATION)
     assert paths.susceptible[-1] == pytest.approx((0.98 * exp(-0.001)) ** 50, rel=0.01)
     assert paths.infections.sum() == pytest.approx(0.001 * paths.susceptible[:-1].sum(), rel=0.03)
-    assert paths.tests[1] == pytest.approx(0.1)
+    assert paths.tests[1] == pytest.approx(0.1 * 0.98, rel=0.001)
     np.testing.assert_allclose(paths.confined[1:], 0.6 * paths.known_cases[:-1], rtol=0.25)
     np.testing.assert_allclose(1 - paths.output_loss[1:], 0.75 * (1 - paths.confined[1:]))
 

@@ -55,16 +55,16 @@ def _pick_cases(world: World, case: int, after: int, spacing: float) -> tuple[in
 
 @step
 def test_at_random(world: World, levers: Levers) -> None:
-    """Give everyone not yet reported the same chance of a test, and count the expected number.
+    """Give everyone of unknown status the same chance of a test, and count the expected number.
 
     Only positive results change anything, so only they are drawn.
     """
     rules, run, days, people = world.rules, world.run[0], world.days, world.people
-    today, unreported = run.day, rules.agents - run.reported
+    today, unknown = run.day, rules.agents - run.status_known
     tested = levers.mass_testing
     if rules.tests_share_of_all:
-        tested = min(1.0, tested * rules.agents / max(unreported, 1))
-    days[today].tests += tested * unreported
+        tested = min(1.0, tested * rules.agents / max(unknown, 1))
+    days[today].tests += tested * unknown
 
     spacing = spacing_of(tested * rules.sensitivity)
     first_active = days[today + 1 - rules.exposed_days - rules.infectious_days].cases_before

@@ -125,6 +125,7 @@ def _vaccinate(world: World, share: float) -> None:
             person.left_on = run.day
             mark_spent(world.spent, run.next_in_line)
             run.susceptible -= 1
+            run.status_known += 1
             world.days[run.day].vaccinated += 1
         run.next_in_line += 1
         run.work += 1

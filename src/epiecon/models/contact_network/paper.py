@@ -24,6 +24,7 @@ SWEEPS: dict[str, tuple[Any, ...]] = {
     "on_off_policy": tuple(ON_OFF_POLICIES),
 }
 
+_FEW_CASES = 10
 _LABELS = {
     "susceptible": "Susceptible (share of the population)",
     "exposed": "Exposed (share of the population)",
@@ -63,7 +64,13 @@ def run_paper(parameters: Parameters, seed: int, contacts: "ContactList | None" 
         found, _ = outcome({swept: value})
         for name in ("infected_share", "symptomatic_share", "output_loss_share"):
             summary[f"{name}[{swept}={value}]"] = found[name]
-    return PaperRun(summary, paths, warnings=mixing.warnings, labels=_LABELS)
+    warnings = mixing.warnings
+    if 0 < parameters.initial_infections < _FEW_CASES:
+        warnings += (
+            "So few people start infected that some runs die out by luck. A mean mixes those with "
+            "the runs that take off: raise initial_infections to see the latter alone.",
+        )
+    return PaperRun(summary, paths, warnings=warnings, labels=_LABELS)
 
 
 def mixing_for(parameters: Parameters, seed: int, contacts: "ContactList | None" = None) -> Mixing:

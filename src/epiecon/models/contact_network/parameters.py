@@ -179,6 +179,9 @@ class Parameters(Settings):
     @model_validator(mode="after")
     def _check_together(self) -> Self:
         problems = [*self._policy_problems(), *self._sweep_problems()]
+        if self.infection_chance is not None and self.r0 != type(self).model_fields["r0"].default:
+            text = "and r0 both say how readily the disease spreads. Leave out one or the other."
+            problems.append(Problem(("infection_chance",), text))
         if problems:
             raise Conflict(problems)
         return self

@@ -133,7 +133,7 @@ def report(world: World, levers: Levers, who: int, genuine: bool) -> None:
     release = today + int(levers.quarantine_days)
     if genuine:
         person.known = True
-        run.reported += 1
+        run.status_known += 1
         if recovery >= today:
             counted = counted_until(rules, person, today)
             days[today + 1].known_change += 1

@@ -59,7 +59,8 @@ class Stages:
     def generation_interval(self) -> tuple[Floats, Floats]:
         """Return the days from one infection to the next, and the chance of each."""
         (silent, ill), well = self.daily_shares(), np.array(self.well)
-        return self.exposed_days + 1.0 + np.arange(len(well)), silent * well + ill * (1 - well)
+        days = np.arange(self.exposed_days + 1, self.infected_days + 1, dtype=np.float64)
+        return days, silent * well + ill * (1 - well)
 
     def growth(self, r: float) -> float:
         """Solve 1 = Σ_j c(p₀a_j + p₁(1 − a_j))·exp(−growth·(τ_E + j))."""

@@ -85,7 +85,7 @@ RUN = _layout(
     susceptible="i8",
     cases="i8",
     next_in_line="i8",  # for a vaccine
-    reported="i8",
+    status_known="i8",  # reported as cases, or vaccinated
     known_active="i8",
     meetings="i8",  # the next serial number in the log
     waiting="i8",  # people in today's queue for tracing
@@ -109,7 +109,7 @@ class Rules(NamedTuple):
     specificity: float = 1.0
     low_lockdown: float = 0.0  # the level while an on-off rule is off
     lift_when_over: bool = False  # end the lockdown once nobody is infected
-    tests_share_of_all: bool = True  # mass tests are a share of everyone, not of the unreported
+    tests_share_of_all: bool = True  # mass tests are a share of everyone, not of unknown status
     case_days: int = 0  # how long symptoms and reports count for; 0 for until recovery
     confine_until_recovery: bool = False  # and for at least `case_days`
     origin: int = 0  # the clock's reading on day 0; `simulate` sets it
