@@ -175,7 +175,8 @@ def test_a_slow_answer_that_ends_after_an_edit_is_never_shown(visit, gate):
     user.page.evaluate("""() => {
         const box = document.getElementById("headline");
         window.seen = [];
-        new MutationObserver(() => seen.push(box.lastChild.textContent)).observe(box, {childList: true});
+        const note = () => seen.push(box.lastChild.textContent);
+        new MutationObserver(note).observe(box, { childList: true });
     }""")
     gate.set()
     user.waits_for("complete")
@@ -198,10 +199,12 @@ def test_edits_change_only_their_own_keys_and_outlast_a_reload(visit):
     user.box("Population").fill("3.295 million")
     user.tab("Economy")
     expect(user.box("GDP")).to_have_value("214 billion")  # a default, at 1% of the example's
-    user.box("Cost of a test").fill("1,200")
+    user.box("Cost of a test").fill("1.2k")
     user.box("Cost of a quarantine day").fill("5")
     user.box("Cost of a quarantine day").fill("")
+    expect(user.box("Cost of a test")).to_have_value("1,200")
     user.tab("Models")
+    expect(user.page.get_by_label("Cost of a quarantine day").first).to_have_value("143")
     model = user.page.get_by_role("group", name="Model sir_solow")
     model.get_by_text("Options").click()
     model.get_by_role("checkbox", name="Congestion").check()
@@ -480,6 +483,17 @@ def test_another_scenario_can_be_opened_and_a_bad_one_loses_nothing(visit):
     assert list(user.scenario().uncertainty) == [
         key for key in every_key().uncertainty if key != "disease.r0"
     ]
+
+
+def test_a_preset_replaces_the_disease_and_undo_and_redo_step_over_it(visit):
+    user = visit()
+    user.page.get_by_text("Use another disease").click()
+    user.press("Pandemic influenza")
+    expect(user.page.locator("#notice")).to_contain_text("only illustrative")
+    user.press("Undo", user.page.locator("#notice"))
+    expect(user.box("Reproduction number")).to_have_value("2.2")
+    user.press("Redo")
+    expect(user.box("Reproduction number")).to_have_value("1.8")
 
 
 def test_on_a_phone_nothing_overflows_and_the_answer_is_always_in_sight(visit):

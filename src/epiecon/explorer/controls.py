@@ -36,6 +36,7 @@ _LABELS = {
     "cost_per_test": "Cost of a test",
     "cost_per_quarantine_day": "Cost of a quarantine day",
     "tracing_programme_cost": "Cost of tracing",
+    "hospital_days": "Hospital stay",
     "days": "Length",
     "contact_reduction": "Contacts cut",
     "transmission_reduction": "Transmission stopped",
@@ -185,11 +186,12 @@ def _kind(rule: dict[str, Any]) -> str:
 
 def _slider(key: str, rule: dict[str, Any], table: str) -> dict[str, Any] | None:
     if key in _LOGARITHMIC:
-        low, high = _LOGARITHMIC[key]
+        first, last = _LOGARITHMIC[key]
         rounds = (
             float(f"{digits}e{power}") for power in range(-7, 15) for digits in _ROUND_NUMBERS
         )
-        return {"stops": [stop for stop in rounds if low <= stop <= high]}
+        zero = [0.0] if rule.get("minimum") == 0 else []
+        return {"stops": zero + [stop for stop in rounds if first <= stop <= last]}
     if usual := _LINEAR.get(f"{table}.{key}") or _LINEAR.get(key):
         return dict(zip(("min", "max", "step"), usual, strict=True))
     low, high = rule.get("minimum", rule.get("exclusiveMinimum")), rule.get("maximum")

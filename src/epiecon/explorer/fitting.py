@@ -150,16 +150,18 @@ def _asking(error: InputError) -> Event:
 
 def _shown(result: Fit) -> dict[str, Any]:
     page = page_of(result)
-    warnings, guesses = (
-        [_in_labels(text)[0] for text in texts] for texts in (result.warnings, result.guesses)
+    headline, warnings, guesses = (
+        [_in_labels(text)[0] for text in texts]
+        for texts in (page.headline(), result.warnings, result.guesses)
     )
+    warnings = [text for text in warnings if text not in headline]
     blocks: list[Block] = [Points(warnings, "Warnings")] if warnings else []
     blocks += [draw() for draw in page.charts().values()]
     if guesses:
         blocks.append(Folded("How the file was read", [Points(guesses)]))
     return {
         "title": f"{result.place}, {page.subtitle()}",
-        "headline": page.headline(),
+        "headline": headline,
         "details": blocks_html(blocks),
         "draft": result.scenario and draft_of(result.scenario),
     }

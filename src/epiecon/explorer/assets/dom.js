@@ -69,6 +69,6 @@ export function showProgress(bar, { compiling, progress }) {
     if (progress && !compiling) Object.assign(bar, { max: progress.total, value: progress.done });
     else bar.removeAttribute("value");
   }
-  if (compiling) return "Compiling the models for this machine. This happens only once.";
+  if (compiling) return "Compiling the models for this machine. Later runs skip this step.";
   return progress ? `${progress.label}…` : "";
 }

@@ -38,6 +38,8 @@ export function showProblems(problems) {
     const invalid = String(texts.has(slot));
     for (const input of inputs) if (input.ariaInvalid !== invalid) input.setAttribute("aria-invalid", invalid);
   }
+  const own = slots.find((slot) => slot?.parentElement.matches(".field:has([type=text]:focus)"));
+  own?.scrollIntoView({ block: "nearest" });
   return slots;
 }
 
@@ -65,9 +67,9 @@ function frame(control, path, inputs, ...below) {
     make("label", { for: id }, control.label, " ", unit),
     make("div", { class: "inputs" }, inputs),
     below,
+    problemSlot(path),
     make("small", { id: `about:${id}` }, control.about, " ", note),
     uncertainty(control, path),
-    problemSlot(path),
   );
   let drawn; // with hundreds of fields, touching only those that changed keeps a slider quick
   element.addEventListener("focusout", () => {

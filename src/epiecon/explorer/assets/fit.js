@@ -151,6 +151,8 @@ async function fit() {
   const { title, headline, details, draft, scaled } = reply.fit;
   setText(byId("fit-place"), title);
   byId("fit-headline").replaceChildren(...paragraphs(headline));
+  byId("fit-meaning").hidden = !draft;
+  setText(byId("fit-r0"), draft?.disease.r0.toFixed(2) ?? "");
   byId("fit-details").replaceChildren();
   byId("fit-result").hidden = false;
   (await drawHidden(byId("fit-details"), details))(!signal.aborted);

@@ -35,8 +35,8 @@ export function setUpSearch() {
     else byId("find-best").focus();
     reset();
   });
-  const tick = (id, text, about) => [
-    make("label", { class: "switch" }, make("input", { type: "checkbox", id }), text),
+  const tick = (id, text, about, checked = false) => [
+    make("label", { class: "switch" }, make("input", { type: "checkbox", id, checked }), text),
     about && make("small", {}, about),
   ];
   const cap = ([key, [label, about]]) =>
@@ -48,7 +48,7 @@ export function setUpSearch() {
       make("small", {}, about),
     );
   const models = Object.entries(store.controls.models).map(([name, { quick }]) =>
-    tick(`search:${name}`, quick ? name : `${name} (slower)`),
+    tick(`search:${name}`, quick ? name : `${name} (slower)`, "", quick),
   );
   rebuild(
     byId("search-goal"),

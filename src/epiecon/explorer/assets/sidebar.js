@@ -60,7 +60,11 @@ function general() {
 
 function starters() {
   const presets = store.controls.presets.map(({ title, values, illustrative }, place) => {
-    const notice = `The disease is now: ${title}.${illustrative ? " Some of its values are only illustrative." : ""}`;
+    const notice = [
+      `The disease is now: ${title}.`,
+      illustrative ? " Some of its values are only illustrative." : "",
+      store.draft.disease?.uncertain ? " The old one’s uncertainty is dropped." : "",
+    ].join("");
     const use = () => restructure("the change of disease", (draft) => (draft.disease = { ...values }), notice);
     return button(title, use, { id: `preset:${place}` });
   });
