@@ -10,14 +10,13 @@ from numpy.typing import NDArray
 
 from epiecon.arrays import Bools, Floats, Ints
 from epiecon.data.death_series import DeathSeries
+from epiecon.data.unfinished import count_finished
 
 WEEK = 7
 _NEARBY_DAYS = 14  # how far a report looks for what is usual
 _LONGEST_PAUSE_DAYS = 31
 _BACKLOG_RATIO = 3.0
 _SMALLEST_BACKLOG = 10.0
-_UNFINISHED_RATIO, _UNFINISHED_WEEK_RATIO = 0.5, 0.6
-_LONGEST_UNFINISHED_DAYS = 42
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
@@ -251,11 +250,8 @@ def _highest_ordinary_rate(reports: Reports, report: int) -> float:
 
 def _set_aside_unfinished(reports: Reports) -> None:
     """Last reports far below what earlier weeks lead to are still filling up, and are dropped."""
-    ended = len(reports.dates)
-    kept = _first_low_report(reports.daily(), reports.days)
-    days = reports.days[:kept]
-    kept = _first_of_low_week(reports.daily()[: days.sum()], days)
-    if kept == ended:
+    kept = count_finished(reports.daily(), reports.days)
+    if kept == len(reports.dates):
         return
     kept = int(np.flatnonzero(~np.isnan(reports.deaths[:kept]))[-1]) + 1
     held = np.nansum(reports.deaths[kept:])
@@ -266,57 +262,6 @@ def _set_aside_unfinished(reports: Reports) -> None:
     reports.note(kept, "unfinished", held, detail)
     reports.dates, reports.days = reports.dates[:kept], reports.days[:kept]
     reports.deaths = reports.deaths[:kept]
-
-
-def _decline(weeks: Floats) -> float:
-    earlier, later = np.nansum(weeks[-2:], axis=1)
-    return float(min(1.0, later / earlier)) if earlier else 1.0
-
-
-def _first_low_report(daily: Floats, days: Ints) -> int:
-    """Find the longest last run of reports that each hold under half of what was due."""
-    first_day = np.cumsum(days) - days
-    longest = _LONGEST_UNFINISHED_DAYS if days[-1] >= WEEK else _NEARBY_DAYS
-    for first in np.flatnonzero((len(daily) - first_day <= longest) & (first_day >= 3 * WEEK)):
-        start = first_day[first]
-        weeks, ahead = (
-            daily[start - 3 * WEEK : start].reshape(3, WEEK),
-            np.arange(len(daily) - start),
-        )
-        # Each weekday's lowest of three weeks, with any decline carried on.
-        decline = _decline(weeks)
-        lowest = np.nan_to_num(np.fmin.reduce(weeks * decline ** np.arange(3, 0, -1)[:, None]))
-        due, seen = (
-            np.add.reduceat(by_day, first_day[first:] - start)
-            for by_day in (lowest[ahead % WEEK] * decline ** (ahead // WEEK), daily[start:])
-        )
-        due, seen = due[~np.isnan(seen)], seen[~np.isnan(seen)]
-        if (
-            len(seen)
-            and ((seen < _UNFINISHED_RATIO * due) | (seen == 0)).all()
-            and _short_by(2, seen[0], due[0])
-            and _short_by(3, seen.sum(), due.sum())
-        ):
-            return int(first)
-    return len(days)
-
-
-def _first_of_low_week(daily: Floats, days: Ints) -> int:
-    """Deaths counted by the day of death fill up over weeks: find where a low last week sags."""
-    if len(daily) < 4 * WEEK or days[-1] > WEEK:
-        return len(days)
-    weeks = daily[-3 * WEEK :].reshape(3, WEEK)
-    due, seen = weeks[1] * _decline(weeks[:2]), weeks[2]
-    if not (
-        seen.sum() < _UNFINISHED_WEEK_RATIO * due.sum() and _short_by(4, seen.sum(), due.sum())
-    ):
-        return len(days)
-    first_low = len(daily) - WEEK + np.argmax(seen < _UNFINISHED_WEEK_RATIO * due)
-    return int(np.searchsorted(np.cumsum(days), first_low, "right"))
-
-
-def _short_by(deviations: float, seen: float, due: float) -> bool:
-    return bool(seen < due - deviations * np.sqrt(due))
 
 
 def _measure_weekday_rhythm(reports: Reports, raw: Reports) -> None:

@@ -53,12 +53,12 @@ def test_without_noise_both_methods_find_the_plateaus(lockdown, method, toleranc
 def test_another_disease_comes_from_the_scenario():
     flu = {"latent": 1, "silent": 1, "ill": 2 / 0.67, "symptomatic": 0.67}
     truth = truth_of(*true_path([(70, 1.4), (70, 0.75)], 1), **flu)
-    outbreak = observe(truth, 300, 50, False, 0)._replace(population=10**9)
+    outbreak = observe(truth, 30_000, 1e9, False, 0)._replace(population=10**10)
     scenario = Scenario.from_dict({"disease": DISEASES["flu"]})
     series = fitted(outbreak, scenario=scenario).series.set_index("date")
     level = outbreak.truth[outbreak.truth["plateau"] >= 0]
-    error = series.loc[~series["few_deaths"], "r"] - level["r"]
-    assert error.groupby(level["plateau"]).median().abs().max() < 0.05
+    error = series["r"] - level["r"]
+    assert error.groupby(level["plateau"]).median().abs().max() < 0.01
     # Flu kills a tenth as often as the simulator's 1%.
     assert series["infections"].sum() == pytest.approx(
         10 * outbreak.truth["infections"].sum(), 0.03
