@@ -46,12 +46,12 @@ def test_three_more_models_continue_it_closely(case, model):
     assert deaths_ahead(result, model)[:7].sum() == pytest.approx(trend(result)[:7].sum(), rel=0.05)
 
 
-def test_sir_solow_continues_the_trend_but_late_by_its_stay_in_hospital(case):
+def test_sir_solow_starts_at_the_fitted_deaths_and_then_lags_by_its_stay_in_hospital(case):
     result, _ = case
     ahead, wanted = deaths_ahead(result, "sir_solow"), trend(result)
+    assert ahead[0] == pytest.approx(wanted[0], rel=0.03)
     growth = np.log(wanted[1] / wanted[0])
-    assert abs(np.log(wanted[0] / ahead[0]) / growth) < 14  # days
-    assert np.log(ahead[-1] / ahead[0]) / 20 == pytest.approx(growth, rel=0.15)
+    assert 0 < np.log(wanted[-1] / ahead[-1]) / growth < 14  # days
 
 
 def test_it_starts_where_the_data_ends_and_counts_nothing_twice(case):

@@ -55,13 +55,14 @@ def test_final_size_and_fatality_rate(disease):
 
 @every_disease
 @pytest.mark.parametrize("immune", [0, 0.2])
-def test_infections_and_deaths_start_on_the_growth_path(disease, immune):
+def test_infections_start_on_the_growth_path_and_deaths_at_the_scenarios_rate(disease, immune):
     seed = {"population.infected_share": 1e-9, "population.immune_share": immune}
     scenario = scenario_for(disease, days=12).replace(seed)
     paths, course = simulate(scenario), Course.of(scenario)
     growth = np.diff(np.log(paths.infections[1:]))
     np.testing.assert_allclose(growth, growth[0], rtol=1e-3)
-    np.testing.assert_allclose(np.diff(np.log(np.diff(paths.dead))), growth[0], rtol=2e-3)
+    dying = course.ill * scenario.disease.infection_fatality_rate / course.ill_days
+    assert 1 <= paths.dead[1] / dying <= np.exp(growth[0])
     first_day = course.incidence * np.expm1(growth[0]) / growth[0]
     assert paths.infections[1] == pytest.approx(first_day, rel=0.005)
     if not immune:

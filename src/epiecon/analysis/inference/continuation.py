@@ -41,9 +41,7 @@ def continuing_scenario(
     sections = [
         _comment(
             f"Written by epiecon fit from the deaths up to {end}. Day 0 is the end of that day, "
-            'and "No policy" carries on from the fitted deaths. (sir_solow starts from the same '
-            "infections but takes longer to turn them into deaths, so its first deaths are fewer "
-            "in a rising outbreak and more in a falling one.) Edit the policies, then run "
+            'and "No policy" carries on from the fitted deaths. Edit the policies, then run '
             "epiecon compare on this file."
         )
         + _lines(

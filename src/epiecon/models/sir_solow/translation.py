@@ -102,26 +102,27 @@ def starting_stocks(rates: Rates, course: Course, population: Population) -> tup
     onsets = rates.onset * exposed
     ill = rates.symptomatic_share * onsets / (rates.recovery + rates.hospitalisation + growth)
     silent = (1 - rates.symptomatic_share) * onsets / (rates.recovery + growth)
-    hospital_exit = rates.discharge + rates.death
-    hospital_growth = max(growth, -_STEEPEST_DECLINE * hospital_exit)
-    hospitalised = rates.hospitalisation * ill / (hospital_exit + hospital_growth)
 
     # An outbreak in collapse has next to no incidence, so there the number infected is matched.
     collapsing = growth > own_growth
     wanted = (
         population.infected_share / (exposed + ill + silent) if collapsing else course.incidence
     )
-    infected = exposed + ill + silent + hospitalised
-    incidence = min(wanted, not_immune / infected)
+    # Hospitals delay death, so on their own growth path they would miss the scenario's deaths.
+    deaths_a_day = course.ill * course.ill_exit_rate * course.fatality_rate / course.symptomatic_share
+    hospitalised = deaths_a_day / rates.death
+    infected = wanted * (exposed + ill + silent) + hospitalised
+    scale = not_immune / infected if infected > not_immune else 1.0
+    incidence = scale * wanted
     stocks = Stocks(
-        susceptible=max(0.0, not_immune - incidence * infected),
+        susceptible=max(0.0, not_immune - scale * infected),
         exposed=incidence * exposed,
         symptomatic=incidence * ill,
         asymptomatic=incidence * silent,
         tested_symptomatic=0.0,
         tested_asymptomatic=0.0,
-        hospitalised=incidence * hospitalised,
+        hospitalised=scale * hospitalised,
         recovered=population.immune_share,
         dead=0.0,
     )
-    return stocks, incidence < wanted
+    return stocks, scale < 1
