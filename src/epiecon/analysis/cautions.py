@@ -24,7 +24,7 @@ def outcome_warnings(
     warnings = []
     if postpones(totals.deaths, totals.deaths_after_horizon):
         warnings.append(
-            "Many deaths come after the horizon, once the levers end. They are not in the cost."
+            "Many deaths come after the horizon, once the levers end. The total cost omits them."
         )
     first = min(_starts(scenario, policy).values(), default=0)
     if 0 < first < scenario.days:

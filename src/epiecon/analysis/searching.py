@@ -17,7 +17,7 @@ Judge = Callable[[Floats, Stream], Scores]
 
 _RUNNERS_UP = 8
 # A stochastic winner that only just meets a cap may miss it on other seeds: keep safer ones too.
-_SAFETY_MARGINS = (0.005, 0.01, 0.02, 0.04, 0.08, 0.16, 0.32)
+_SAFETY_MARGINS = (0.003, 0.006, 0.01, 0.02, 0.04, 0.07, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5)
 
 
 def own_optimum(space: PolicySpace, goal: Goal, model: Model) -> Floats | None:
@@ -34,11 +34,8 @@ def own_optimum(space: PolicySpace, goal: Goal, model: Model) -> Floats | None:
 
 
 def best_of(space: PolicySpace, goal: Goal, model: Model, points: Floats) -> Floats:
-    """Pick a model's best among a few points, on seeds that did not produce them."""
-    best: Floats = points[
-        _own_scores(space, goal, model, points, Stream.SHORTLIST).order_key().argmin()
-    ]
-    return best
+    """Pick a model's best among a few points."""
+    return _pick(points, partial(_own_scores, space, goal, model))
 
 
 def robust_optimum(
@@ -98,10 +95,14 @@ def _winner(
     shortlist = points[sorted(chosen)]
     if also is not None:
         shortlist = np.vstack([shortlist, also])
-    again = judge(shortlist, Stream.SHORTLIST)
-    on_search = judge(shortlist, Stream.SEARCH)
-    # How much the two sets of seeds disagree is how much room a cap needs for a third.
-    worst = np.maximum(again.excess, on_search.excess)
-    room = np.nanmedian(np.abs(again.excess - on_search.excess)) * 2
-    cautious = Scores(again.cost, worst + room)
-    return np.array(shortlist[cautious.order_key().argmin()])
+    return _pick(shortlist, judge)
+
+
+def _pick(points: Floats, judge: Judge) -> Floats:
+    """Choose on seeds that did not produce the points, leaving room under the caps for chance."""
+    again, searched = judge(points, Stream.SHORTLIST), judge(points, Stream.SEARCH)
+    # How much two sets of seeds disagree shows how much room a third needs. Without chance, none.
+    gaps = np.abs(again.excess - searched.excess)
+    room = 1.5 * np.nanmedian(gaps) if np.isfinite(gaps).any() else 0.0
+    cautious = Scores(again.cost, again.excess + room)
+    return np.array(points[cautious.order_key().argmin()])
