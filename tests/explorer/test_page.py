@@ -294,6 +294,9 @@ def test_hostile_names_stay_text_in_every_chart_and_download(visit):
     user.box("Title").fill(HOSTILE)
     user.waits_for("complete")
     expect(user.page.locator("#title")).to_have_text(HOSTILE)
+    user.page.locator("#figure .mark-symbol path[fill='#009e73']").hover(force=True)
+    expect(user.page.locator("#vg-tooltip-element")).to_be_visible()
+    expect(user.page.locator("#vg-tooltip-element")).to_contain_text(HOSTILE)
     charts = user.page.locator("#charts button").all_text_contents()
     assert len(charts) >= 6
     for chart in charts:

@@ -235,7 +235,9 @@ def test_the_command_prints_its_address_and_stops_on_ctrl_c(tmp_path):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         try:
-            address = process.stdout.readline().split()[-1]
+            said = process.stdout.readline()
+            assert said, process.stderr.read()
+            address = said.split()[-1]
             assert urlsplit(address).hostname == "127.0.0.1"
             start = httpx.get(f"{address}api/start", timeout=PATIENCE, trust_env=False).json()
             assert start["draft"]["name"] == "Ruritania"
