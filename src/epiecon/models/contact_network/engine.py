@@ -24,7 +24,7 @@ from epiecon.models.contact_network.world import (
 )
 from epiecon.scenario.schedule import Levers, Period, as_table
 
-_WORK_A_CALL = 4_000_000  # about a tenth of a second, after which Python can hear Ctrl-C
+_WORK_A_CALL = 2_000_000  # about a tenth of a second, after which Python can hear Ctrl-C
 _LONG_AGO = 1
 _INDEX = np.dtype(np.int32)
 
