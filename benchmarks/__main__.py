@@ -51,7 +51,8 @@ def line(row):
     else:
         result, goal = figure(row["value"]), f"≤ {figure(row['limit'])}"
         met = row["value"] <= row["limit"]
-    return f"| {row['workload']} | {row['measured']} | {result} | {goal}{'' if met else ' **missed**'} |"
+    cells = (row["workload"], row["measured"], result, goal if met else f"{goal} **missed**")
+    return f"| {' | '.join(cells)} |"
 
 
 def main():

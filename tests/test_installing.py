@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
+
 from conftest import skip_outside_ci
 
 ROOT = Path(__file__).parents[1]

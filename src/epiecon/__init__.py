@@ -20,11 +20,14 @@ if TYPE_CHECKING:
     from epiecon.analysis.sensitivity import sensitivity
     from epiecon.data.options import ReadOptions
     from epiecon.errors import InputError, SolverError, Unavailable
+    from epiecon.explorer.server import explore
     from epiecon.models.describing import describe_models
     from epiecon.models.protocol import Calibration, Model, Outcome, Translated
     from epiecon.papers.reproduce import reproduce
     from epiecon.results.base import Result
     from epiecon.results.comparison import Comparison
+    from epiecon.results.counterfactual import Counterfactual
+    from epiecon.results.fit import Fit, FitPlaces
     from epiecon.results.frontier import Frontier
     from epiecon.results.loading import load_result
     from epiecon.results.model_run import ModelRun
@@ -41,7 +44,10 @@ if TYPE_CHECKING:
 _HOMES = {
     "Calibration": "models.protocol",
     "Comparison": "results.comparison",
+    "Counterfactual": "results.counterfactual",
     "Day": "results.paths",
+    "Fit": "results.fit",
+    "FitPlaces": "results.fit",
     "Frontier": "results.frontier",
     "InputError": "errors",
     "Model": "models.protocol",
@@ -61,6 +67,7 @@ _HOMES = {
     "compare": "analysis.compare",
     "counterfactual": "analysis.counterfactual",
     "describe_models": "models.describing",
+    "explore": "explorer.server",
     "fit": "analysis.fit",
     "fit_places": "analysis.fit",
     "frontier": "analysis.frontier",
@@ -76,7 +83,10 @@ _HOMES = {
 __all__ = [
     "Calibration",
     "Comparison",
+    "Counterfactual",
     "Day",
+    "Fit",
+    "FitPlaces",
     "Frontier",
     "InputError",
     "Model",
@@ -96,6 +106,7 @@ __all__ = [
     "compare",
     "counterfactual",
     "describe_models",
+    "explore",
     "fit",
     "fit_places",
     "frontier",

@@ -2,16 +2,16 @@
 
 import numpy as np
 import pytest
-from diseases import DISEASES, scenario_for
 from hypothesis import given
 from hypothesis import strategies as st
-from strategies import LEVER_SETTINGS, scenarios
 
 import epiecon
+from diseases import DISEASES, scenario_for
 from epiecon.models.course import Course
 from epiecon.models.registry import model_names
 from epiecon.results.ledger import TOTAL
 from epiecon.scenario.levers import STRENGTH
+from strategies import LEVER_SETTINGS, scenarios
 
 NO_CAUTION = {"macro_equilibrium": {"voluntary_caution": False}}
 

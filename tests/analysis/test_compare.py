@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 import xarray as xr
 from scipy import stats
-from toys import Quadratic, toy_scenario
 
 import epiecon
+from toys import Quadratic, toy_scenario
 
 
 @pytest.fixture(scope="module")

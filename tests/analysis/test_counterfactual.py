@@ -3,11 +3,11 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
+
+import epiecon
 from analysis.inference.accuracy import AS_WRITTEN
 from analysis.inference.outbreaks import FIRST_DAY, expected, observe, true_path, truth_of
 from analysis.inference.real_places import US
-
-import epiecon
 from epiecon.errors import InputError
 from epiecon.scenario.scenario import Scenario
 
@@ -32,7 +32,7 @@ def outbreak():
 def replay(outbreak, policies, background=None, tables=None, **arguments):
     table = {"start_date": START, "policies": policies, "background": background or {}}
     scenario = Scenario.from_dict(table | (tables or {}))
-    arguments = {"population": PEOPLE, "options": AS_WRITTEN, "draws": 20} | arguments
+    arguments = {"population": PEOPLE, "reading": AS_WRITTEN, "draws": 20} | arguments
     return epiecon.counterfactual(outbreak.table, scenario, **arguments)
 
 
@@ -60,7 +60,7 @@ def true_deaths_avoided(outbreak, factor):
 def test_with_no_change_the_replay_returns_the_fitted_deaths(outbreak, background):
     """Isolation shifts infections within each day a little, and so deaths."""
     result = replay(outbreak, {"Masks": MASKS}, background)
-    fitted = epiecon.fit(outbreak.table, population=PEOPLE, options=AS_WRITTEN).series
+    fitted = epiecon.fit(outbreak.table, population=PEOPLE, reading=AS_WRITTEN).series
     unchanged = result.paths.sel(policy="No policy")
     np.testing.assert_allclose(
         unchanged["deaths"], fitted["deaths"], rtol=2e-3 if background else 1e-8

@@ -3,12 +3,12 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from analysis.inference.accuracy import AS_WRITTEN
-from diseases import DISEASES
 from hypothesis import given
 from hypothesis import strategies as st
 
 import epiecon
+from analysis.inference.accuracy import AS_WRITTEN
+from diseases import DISEASES
 from epiecon.errors import InputError
 from epiecon.scenario.scenario import Scenario
 
@@ -22,7 +22,7 @@ def table_of(deaths, step=1, **columns):
 
 def fit(deaths, population=5e6, step=1, **arguments):
     table = table_of(deaths, step)
-    return epiecon.fit(table, population=population, options=AS_WRITTEN, **arguments)
+    return epiecon.fit(table, population=population, reading=AS_WRITTEN, **arguments)
 
 
 def disease(**values):
@@ -34,6 +34,13 @@ def test_steady_deaths_mean_an_r_of_one_and_a_hundred_infections_each():
     np.testing.assert_allclose(result.series["r"], 1, atol=0.01)
     np.testing.assert_allclose(result.series["infections"], 5000, rtol=0.01)
     assert any("under way" in warning for warning in result.warnings)
+
+
+def test_another_places_gdp_is_not_carried_into_a_scenario_silently():
+    result = fit(WAVE, scenario=epiecon.load_scenario())
+    assert any("economy.gdp" in warning for warning in result.warnings)
+    assert "economy.gdp" in result.scenario_text
+    assert not any("economy.gdp" in warning for warning in fit(WAVE).warnings)
 
 
 def test_steady_growth_gives_the_r_of_the_euler_lotka_equation():
@@ -128,7 +135,7 @@ def places():
 
 
 def test_one_failing_place_does_not_stop_the_rest(places):
-    result = epiecon.fit_places(places, options=AS_WRITTEN, workers=2)
+    result = epiecon.fit_places(places, reading=AS_WRITTEN, workers=2)
     summary = result.summary.set_index("place")
     assert dict(summary["status"]) == {
         "North": "ok",
@@ -137,7 +144,7 @@ def test_one_failing_place_does_not_stop_the_rest(places):
         "South": "ok",
     }
     assert "impossible" in summary.loc["Tiny", "reason"]
-    alone = epiecon.fit(places, place="South", options=AS_WRITTEN).series
+    alone = epiecon.fit(places, place="South", reading=AS_WRITTEN).series
     together = result.series[result.series["place"] == "South"].drop(columns="place")
     pd.testing.assert_frame_equal(together.reset_index(drop=True), alone)
 
@@ -145,7 +152,7 @@ def test_one_failing_place_does_not_stop_the_rest(places):
 def test_populations_come_from_a_second_table(places):
     listed = pd.DataFrame({"place": ["North", "Tiny"], "population": [4_000_000, 6_000_000]})
     result = epiecon.fit_places(
-        places.drop(columns="population"), populations=listed, options=AS_WRITTEN
+        places.drop(columns="population"), populations=listed, reading=AS_WRITTEN
     )
     summary = result.summary.set_index("place")
     assert summary.loc["Tiny", ["status", "population"]].tolist() == ["ok", 6e6]
@@ -156,7 +163,7 @@ def test_populations_come_from_a_second_table(places):
 def test_results_survive_saving(places, tmp_path, method):
     one, every = (
         fit(WAVE, method=method),
-        epiecon.fit_places(places, method=method, options=AS_WRITTEN),
+        epiecon.fit_places(places, method=method, reading=AS_WRITTEN),
     )
     for result in (one, every):
         result.save(tmp_path / "result.nc")
@@ -174,8 +181,8 @@ def test_a_cluster_gives_the_same_fits(places):
     distributed = pytest.importorskip("distributed")
     local = {"processes": False, "protocol": "tcp://", "host": "127.0.0.1"}
     with distributed.LocalCluster(n_workers=1, dashboard_address=None, **local) as cluster:
-        there = epiecon.fit_places(places, options=AS_WRITTEN, scheduler=cluster.scheduler_address)
-    assert there.to_dict() == epiecon.fit_places(places, options=AS_WRITTEN).to_dict()
+        there = epiecon.fit_places(places, reading=AS_WRITTEN, scheduler=cluster.scheduler_address)
+    assert there.to_dict() == epiecon.fit_places(places, reading=AS_WRITTEN).to_dict()
 
 
 def test_an_explosive_start_fits_unless_it_runs_out_of_people():

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from toys import Quadratic, toy_scenario
 
 import epiecon
 from epiecon.analysis.pareto import efficient, preferred_ranges
+from toys import Quadratic, toy_scenario
 
 outcomes = st.lists(st.tuples(st.integers(0, 12), st.integers(0, 12)), min_size=1, max_size=12)
 

@@ -4,10 +4,10 @@ import tomllib
 
 import numpy as np
 import pytest
-from toys import Quadratic, toy_scenario
 
 import epiecon
 from epiecon.analysis.minimise import Box, Scores, minimise
+from toys import Quadratic, toy_scenario
 
 
 def optimum(model, scenario=None, **settings):

@@ -9,10 +9,10 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
-from toys import Quadratic, toy_scenario
 
 import epiecon
 from epiecon import progress
+from toys import Quadratic, toy_scenario
 
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(__file__).parents[1])}
 UNCERTAIN = {"disease.r0": {"low": 2.0, "high": 3.0}}

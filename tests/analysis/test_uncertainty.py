@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 from scipy import stats
-from toys import Quadratic, toy_scenario
 
 import epiecon
 from epiecon.analysis.sampling import quantiles, unit_points
 from epiecon.analysis.sobol import saltelli_design, sobol_indices
 from epiecon.scenario.uncertainty import Distribution
+from toys import Quadratic, toy_scenario
 
 
 @pytest.mark.parametrize(

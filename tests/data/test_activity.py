@@ -1,8 +1,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from data.samples import DAYS, plain, upload
 
+from data.samples import DAYS, plain, upload
 from epiecon.data.activity import read_activity
 from epiecon.data.history import WHERE_TO_GET, read_history
 from epiecon.data.options import ReadOptions

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
-from data.samples import upload
 
+from data.samples import upload
 from epiecon.data.contacts import read_contacts
 from epiecon.data.options import ReadOptions
 from epiecon.errors import InputError

@@ -1,6 +1,6 @@
 import pytest
-from data.samples import upload
 
+from data.samples import upload
 from epiecon.data.options import ReadOptions
 from epiecon.data.populations import read_populations
 from epiecon.errors import InputError

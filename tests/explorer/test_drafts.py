@@ -1,7 +1,6 @@
 import json
 
 import pytest
-from explorer.samples import every_key
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -9,6 +8,7 @@ import epiecon
 from epiecon.explorer.controls import controls
 from epiecon.explorer.drafts import Draft, InvalidDraft, draft_of
 from epiecon.scenario.levers import LEVERS
+from explorer.samples import every_key
 
 
 def sent(scenario):

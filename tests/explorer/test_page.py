@@ -8,7 +8,6 @@ from datetime import date
 from types import SimpleNamespace
 
 import pytest
-from explorer.samples import EVERY_KEY, HOSTILE, certain, deaths_csv, every_key
 from numba.core import event as numba_event
 from playwright.sync_api import expect, sync_playwright
 
@@ -21,6 +20,7 @@ from epiecon.progress import report_progress
 from epiecon.report import headline, render_html
 from epiecon.report.document import blocks_html, script, stylesheet
 from epiecon.report.page import page_of
+from explorer.samples import EVERY_KEY, HOSTILE, certain, deaths_csv, every_key
 
 PATIENCE = 300  # seconds: a first run compiles the models
 ALL_MODELS = [*QUICK_MODELS, "contact_network", "macro_equilibrium"]

@@ -10,7 +10,6 @@ from urllib.parse import urlsplit
 import httpx
 import psutil
 import pytest
-from explorer.samples import certain, deaths_csv, every_key
 
 import epiecon
 from epiecon.explorer import answers, bounds
@@ -19,6 +18,7 @@ from epiecon.explorer.drafts import draft_of
 from epiecon.explorer.server import serving
 from epiecon.progress import report_progress
 from epiecon.report import headline, render_html
+from explorer.samples import certain, deaths_csv, every_key
 
 PATIENCE = 600  # seconds: a first run compiles the models
 ALL_MODELS = [*QUICK_MODELS, "contact_network", "macro_equilibrium"]

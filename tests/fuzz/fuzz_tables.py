@@ -20,7 +20,6 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from data.samples import DAYS, DEATHS, NORTH, SOUTH, WEST, long, plain, repacked, text, workbook
-
 from epiecon.data.activity import read_activity
 from epiecon.data.contacts import read_contacts
 from epiecon.data.deaths import read_all_deaths, read_deaths

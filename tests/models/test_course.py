@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 from hypothesis import given
-from strategies import diseases, populations
 
 from epiecon import Scenario
 from epiecon.models.course import Course, doubling_days
+from strategies import diseases, populations
 
 
 def linear_system(course, susceptible):

@@ -3,14 +3,14 @@
 from xml.etree import ElementTree
 
 import openpyxl
-from report.opening import opened, require_readable
-from report.stand_ins import HOSTILE_NAMES
-from toys import Quadratic, toy_scenario
 
 import epiecon
 from epiecon.report import export, headline, render_html
 from epiecon.report.blocks import Table
 from epiecon.report.page import page_of
+from report.opening import opened, require_readable
+from report.stand_ins import HOSTILE_NAMES
+from toys import Quadratic, toy_scenario
 
 FIVE = [Quadratic(f"model_{n}", price=0.2 + 0.3 * n) for n in range(5)]
 HOSTILE_MODELS = [Quadratic(HOSTILE_NAMES[1]), Quadratic("W" * 60, price=1.4, noise=0.05)]

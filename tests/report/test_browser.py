@@ -1,4 +1,5 @@
 import pytest
+
 from report.opening import launched, opened, require_readable
 from report.stand_ins import CASES, HOSTILE_NAMES, case
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from report.stand_ins import CHEAP, DEAR, LOCKDOWN, MASKS, RANDOM, TRACE, Toy, case, compare
 
 from epiecon.report import chart_names, headline, render_html
 from epiecon.report.blocks import Table
 from epiecon.report.numbers import count, money
 from epiecon.report.page import page_of
+from report.stand_ins import CHEAP, DEAR, LOCKDOWN, MASKS, RANDOM, TRACE, Toy, case, compare
 
 
 def answer(result):

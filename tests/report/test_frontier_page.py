@@ -3,6 +3,10 @@
 from functools import cache
 
 import pytest
+
+import epiecon
+from epiecon.report import headline, render_html
+from epiecon.report.page import page_of
 from report.opening import launched
 from report.searches import (
     FIVE,
@@ -16,10 +20,6 @@ from report.searches import (
     table,
 )
 from toys import Quadratic, toy_scenario
-
-import epiecon
-from epiecon.report import headline, render_html
-from epiecon.report.page import page_of
 
 ONE = Quadratic()
 

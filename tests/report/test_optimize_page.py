@@ -4,6 +4,11 @@ import tomllib
 from functools import cache
 
 import pytest
+
+import epiecon
+from epiecon.report import headline, render_html
+from epiecon.report.blocks import Code
+from epiecon.report.page import page_of
 from report.opening import launched
 from report.searches import (
     FIVE,
@@ -17,11 +22,6 @@ from report.searches import (
     table,
 )
 from toys import Quadratic, toy_scenario
-
-import epiecon
-from epiecon.report import headline, render_html
-from epiecon.report.blocks import Code
-from epiecon.report.page import page_of
 
 TWO = [Quadratic("cheap", price=0.2), Quadratic("dear", price=1.4)]
 TESTING = {"isolation": {"effectiveness": 1}, "mass_testing": {"share_per_day": [0.01, 0.1]}}

@@ -10,12 +10,12 @@ import altair
 import openpyxl
 import pandas as pd
 import pytest
-from report.stand_ins import HOSTILE_NAMES, RANDOM, Toy, case
 
 import epiecon
 from epiecon import report
 from epiecon.report import bundle
 from epiecon.results.base import Result
+from report.stand_ins import HOSTILE_NAMES, RANDOM, Toy, case
 
 
 @pytest.fixture

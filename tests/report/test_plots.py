@@ -8,7 +8,6 @@ import pytest
 import vl_convert
 from hypothesis import given
 from hypothesis import strategies as st
-from report.stand_ins import CASES, case
 
 from epiecon.report.blocks import Chart, Panel
 from epiecon.report.page import page_of
@@ -17,6 +16,7 @@ from epiecon.report.plots.axes import compact
 from epiecon.report.plots.series import thinned
 from epiecon.report.standalone import standalone
 from epiecon.report.theme import policy_keys
+from report.stand_ins import CASES, case
 
 SCHEMA = jsonschema.Draft7Validator(altair.vegalite.v6.schema.core.load_schema())
 

@@ -5,6 +5,12 @@ from functools import cache
 
 import numpy as np
 import pytest
+
+import epiecon
+from epiecon.report import headline
+from epiecon.report.page import page_of
+from epiecon.report.settings import setting_at
+from epiecon.scenario.problems import dotted
 from report.opening import launched
 from report.searches import (
     FIVE,
@@ -19,12 +25,6 @@ from report.searches import (
 )
 from report.stand_ins import HOSTILE_NAMES
 from toys import Quadratic, toy_scenario
-
-import epiecon
-from epiecon.report import headline
-from epiecon.report.page import page_of
-from epiecon.report.settings import setting_at
-from epiecon.scenario.problems import dotted
 
 ONE, LIMITED = Quadratic(), Quadratic("limited", limit=0.7)
 LIFE, HEAVY = "economy.value_of_life", "policies.Heavy.distancing.contact_reduction"

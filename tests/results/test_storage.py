@@ -4,9 +4,9 @@ import h5py
 import pandas as pd
 import pytest
 import xarray as xr
-from toys import Quadratic, toy_scenario
 
 import epiecon
+from toys import Quadratic, toy_scenario
 
 MODELS = [Quadratic(), Quadratic("noisy", noise=0.1, limit=0.5)]
 UNCERTAIN = {"disease.r0": {"low": 1.0, "high": 3.0}}

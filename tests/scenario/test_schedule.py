@@ -1,12 +1,12 @@
 import numpy as np
 from hypothesis import given
-from strategies import scenarios
 
 from epiecon import Scenario
 from epiecon.models.daily import distancing_in_force, levers_on, switched_on
 from epiecon.scenario.levers import STRENGTH
 from epiecon.scenario.loading import parse_scenario
 from epiecon.scenario.schedule import FOLLOW_UP_DAYS, Levers
+from strategies import scenarios
 
 FIELDS = {lever: lever for lever in STRENGTH} | {
     "distancing": "contact_reduction",

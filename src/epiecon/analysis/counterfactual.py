@@ -56,14 +56,14 @@ def counterfactual(
     draws: int = 200,
     seed: int = 0,
     populations: Source | None = None,
-    options: ReadOptions | None = None,
+    reading: ReadOptions | None = None,
 ) -> Counterfactual:
     """Fit a place's deaths as `fit` does, then replay that history with something changed.
 
     Args:
         deaths: A table of deaths by date.
         scenario: The disease, the prices, what was done (`[background]`) and the policies to try.
-        population: As for `fit`, like `place`, `until`, `populations` and `options`.
+        population: As for `fit`, like `place`, `until`, `populations` and `reading`.
         policies: The policies to replay; by default all.
         mobility: Actual mobility, by date. With `employment`, it gives the actual contacts.
         employment: Actual employment, by date.
@@ -88,11 +88,11 @@ def counterfactual(
             "There is nothing to change in this history. Give a --scenario with policies, or "
             "another path with --mobility FILE --employment FILE --bridge FIRST LAST."
         )
-    series, people = read_place(deaths, place, until, population, populations, given, options)
+    series, people = read_place(deaths, place, until, population, populations, given, reading)
     series = fittable(series, people, given.disease)
     history = FittedHistory.of(series, people, given.disease)
     used, warnings = _placed(given, history)
-    other = other_path(request, history.dates, place, options) if request.is_made() else None
+    other = other_path(request, history.dates, place, reading) if request.is_made() else None
 
     experiment = Experiment.of(history, used, other)
     cells = len(experiment.schedules) * len(history.dates)
@@ -148,16 +148,6 @@ def _placed(given: Scenario, history: FittedHistory) -> tuple[Scenario, list[str
         raise InputError(
             f"start_date is {start}, and the deaths end on {last}, so no policy could change them. "
             "Give it and the levers earlier dates, or run epiecon compare to look ahead."
-        )
-    size, priced = given.population.size, "gdp" in given.economy.model_fields_set
-    if (
-        priced
-        and "size" in given.population.model_fields_set
-        and not 0.8 < size / history.population < 1.25
-    ):
-        warnings.append(
-            f"The scenario's gdp goes with its population of {size:,}, but this place has "
-            f"{history.population:,}. Check economy.gdp: the output gained is in proportion to it."
         )
     if given.uncertainty:
         warnings.append(

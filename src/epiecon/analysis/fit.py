@@ -16,6 +16,7 @@ from epiecon.analysis.inference.history import FittedHistory
 from epiecon.analysis.inference.populations import (
     checked_population,
     choose_population,
+    foreign_prices,
     from_files,
     no_population,
 )
@@ -42,7 +43,7 @@ def fit(
     scenario: ScenarioSource = None,
     method: Method = "smooth",
     populations: "Source | None" = None,
-    options: ReadOptions | None = None,
+    reading: ReadOptions | None = None,
 ) -> Fit:
     """Infer one place's infections and R from its deaths.
 
@@ -54,11 +55,11 @@ def fit(
         scenario: Gives the disease's durations and fatality rate. Without it, COVID-19's.
         method: "smooth" fits a positive path with intervals; "exact" is Hornstein's inversion.
         populations: A table of places and their populations.
-        options: Settings for whatever the table leaves open.
+        reading: Settings for whatever the table leaves open.
     """
     _require_method(method)
     given = assumed_scenario(scenario)
-    series, people = read_place(deaths, place, until, population, populations, given, options)
+    series, people = read_place(deaths, place, until, population, populations, given, reading)
     return _fit_series(series, people, given, method)
 
 
@@ -70,7 +71,7 @@ def fit_places(
     until: date | str | None = None,
     scenario: ScenarioSource = None,
     method: Method = "smooth",
-    options: ReadOptions | None = None,
+    reading: ReadOptions | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> FitPlaces:
@@ -81,8 +82,8 @@ def fit_places(
     _require_method(method)
     given = assumed_scenario(scenario)
     fallback = None if population is None else checked_population(population)
-    listed = None if populations is None else read_populations(populations, options)
-    every = read_all_deaths(deaths, until=until, options=options)
+    listed = None if populations is None else read_populations(populations, reading)
+    every = read_all_deaths(deaths, until=until, options=reading)
     notify(*dict.fromkeys(guess for series in every for guess in series.guesses))
     notify(*(listed.guesses if listed else ()))
     own = [from_files(series, listed) for series in every]
@@ -136,20 +137,20 @@ def read_place(
     population: float | None,
     populations: "Source | None",
     scenario: Scenario,
-    options: ReadOptions | None,
+    reading: ReadOptions | None,
 ) -> tuple[DeathSeries, int]:
     """Read one place's deaths and population, and say what was guessed."""
     if population is not None:
         checked_population(population)
-    listed = None if populations is None else read_populations(populations, options)
-    series = read_deaths(deaths, place=place, until=until, options=options)
+    listed = None if populations is None else read_populations(populations, reading)
+    series = read_deaths(deaths, place=place, until=until, options=reading)
     notify(*series.guesses, *(listed.guesses if listed else ()))
     return series, choose_population(series, population, listed, scenario)
 
 
 def describe(history: FittedHistory, series: DeathSeries, given: Scenario) -> Fit:
     """Return a history as a result, with the scenario that continues it."""
-    table, warnings, text = history.table(), [], None
+    table, warnings, text = history.table(), foreign_prices(given, history.population), None
     try:
         text = continuing_scenario(history, table.iloc[-1].to_dict(), series.place, given)
     except InputError as error:

@@ -86,7 +86,7 @@ def counterfactual(
         draws=draws,
         seed=seed,
         populations=populations,
-        options=reading,
+        reading=reading,
     )
     tell_repairs(result.fit)
     for row in result.summary.to_dict("records"):

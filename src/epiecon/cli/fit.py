@@ -77,7 +77,7 @@ def fit(
             until=until,
             scenario=scenario,
             method=method,
-            options=reading,
+            reading=reading,
             workers=workers,
             scheduler=scheduler,
         )
@@ -95,7 +95,7 @@ def fit(
         scenario=scenario,
         method=method,
         populations=populations,
-        options=reading,
+        reading=reading,
     )
     if write_scenario:
         result.write_scenario(write_scenario, force=force)

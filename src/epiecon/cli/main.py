@@ -6,7 +6,6 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 
 from cyclopts import App, CycloptsError, Parameter
 
@@ -45,8 +44,7 @@ def build_app() -> App:
         suppress_keyboard_interrupt=False,
     )
     for order, name in enumerate(COMMANDS):
-        if find_spec(f"epiecon.cli.{name}"):
-            app.command(getattr(import_module(f"epiecon.cli.{name}"), name), sort_key=order)
+        app.command(getattr(import_module(f"epiecon.cli.{name}"), name), sort_key=order)
     return app
 
 

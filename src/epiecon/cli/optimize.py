@@ -106,7 +106,7 @@ def _print_regret(result: Optimum, currency: str) -> None:
     searched = result.summary.loc[result.summary["status"] != "unavailable", "model"]
     table = result.regret[result.regret["model"].isin(searched)]
     print_table(
-        ["If this model were true:", *(name.replace("_", " ") for name in searched)],
+        ["If this model were true:", *(name.replace("_", "\n") for name in searched)],
         [
             [str(policy), *map(regret, rows.to_dict("records"))]
             for policy, rows in table.groupby("policy", sort=False)

@@ -43,9 +43,7 @@ def deliver(
 
 def print_headline(result: Result) -> None:
     """Print the sentences that open the report."""
-    from epiecon.report import headline
-
-    for sentence in headline(result):
+    for sentence in result.headline():
         say(sentence)
 
 

@@ -65,9 +65,11 @@ class Explorer:
             "open": self._open,
             "upload": self._upload,
         }
-        routes = [Route(f"/api/{name}", post, methods=["POST"]) for name, post in posts.items()]
-        routes += [Route("/api/start", self._start), Route("/", self._asset)]
-        self.app = Guard(Starlette(routes=[*routes, Route("/{name}", self._asset)]))
+        self.routes = [
+            Route(f"/api/{name}", post, methods=["POST"]) for name, post in posts.items()
+        ]
+        self.routes += [Route("/api/start", self._start), Route("/", self._asset)]
+        self.app = Guard(Starlette(routes=[*self.routes, Route("/{name}", self._asset)]))
 
     def close(self) -> None:
         """Let the jobs' threads end."""

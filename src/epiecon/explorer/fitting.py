@@ -114,7 +114,7 @@ class Uploads:
                 place=place,
                 until=until,
                 scenario=scenario,
-                options=options,
+                reading=options,
             )
         except InputError as error:
             yield _asking(error)

@@ -41,6 +41,10 @@ class Result:
         """Write the whole result as netCDF, for `load_result`."""
         write_result(self, path)
 
+    def headline(self) -> list[str]:
+        """Return the answer in the few sentences that open the report."""
+        return list(_report().headline(self))
+
     def chart_names(self) -> list[str]:
         """List the charts that this result can draw, the main one first."""
         return list(_report().chart_names(self))

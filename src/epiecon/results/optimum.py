@@ -9,7 +9,7 @@ import xarray as xr
 from epiecon.results.base import Result, records
 from epiecon.results.comparison import Comparison
 from epiecon.scenario.scenario import Scenario
-from epiecon.scenario.writing import to_toml
+from epiecon.scenario.writing import to_table, to_toml
 
 ROBUST = "Robust policy"
 
@@ -72,7 +72,7 @@ class Optimum(Result):
 
     def to_toml(self) -> str:
         """Return the winners as tables to paste into a scenario."""
-        return to_toml({"policies": self.policies})
+        return to_toml({"policies": to_table(self.comparison.scenario.policies)})
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--format json` prints."""

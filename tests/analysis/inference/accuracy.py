@@ -5,9 +5,9 @@ PYTHONPATH=tests python -m analysis.inference.accuracy
 
 import numpy as np
 import pandas as pd
-from analysis.inference.outbreaks import study
 
 import epiecon
+from analysis.inference.outbreaks import study
 from epiecon.data.options import ReadOptions
 
 AS_WRITTEN = ReadOptions(counts="daily", dates_mark="end")
@@ -15,7 +15,7 @@ AS_WRITTEN = ReadOptions(counts="daily", dates_mark="end")
 
 def fitted(outbreak, **arguments):
     return epiecon.fit(
-        outbreak.table, population=outbreak.population, options=AS_WRITTEN, **arguments
+        outbreak.table, population=outbreak.population, reading=AS_WRITTEN, **arguments
     )
 
 

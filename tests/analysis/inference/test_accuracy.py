@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+
 from analysis.inference.accuracy import figures, fitted, scored_days
 from analysis.inference.outbreaks import SHAPES, by_week, observe, true_path, truth_of
 from diseases import DISEASES
-
 from epiecon.scenario.scenario import Scenario
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from analysis.inference.accuracy import fitted
-from analysis.inference.outbreaks import observe, true_path, truth_of
 
 import epiecon
+from analysis.inference.accuracy import fitted
+from analysis.inference.outbreaks import observe, true_path, truth_of
 from epiecon.scenario.scenario import Scenario
 
 HISTORIES = {

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from analysis.inference.real_places import DEATH_FILES, SAME_PLACE, fit_file, side_by_side
 
 import epiecon
+from analysis.inference.real_places import DEATH_FILES, SAME_PLACE, fit_file, side_by_side
 
 
 @pytest.mark.parametrize("name", DEATH_FILES)

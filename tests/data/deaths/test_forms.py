@@ -6,10 +6,10 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 import pytest
-from data.samples import DAYS, DEATHS, NORTH, SOUTH, long, plain, text, upload, workbook
 from hypothesis import given
 from hypothesis import strategies as st
 
+from data.samples import DAYS, DEATHS, NORTH, SOUTH, long, plain, text, upload, workbook
 from epiecon.data.deaths import list_places, read_deaths
 from epiecon.data.options import ReadOptions, Upload
 from epiecon.errors import InputError

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from data.samples import DAYS, DEATHS, NORTH, SOUTH, WEST, long, plain, upload
 from hypothesis import given
 from hypothesis import strategies as st
 
+from data.samples import DAYS, DEATHS, NORTH, SOUTH, WEST, long, plain, upload
 from epiecon.data.deaths import list_places, read_all_deaths, read_deaths
 from epiecon.data.options import ReadOptions
 from epiecon.errors import InputError

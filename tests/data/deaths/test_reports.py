@@ -4,10 +4,10 @@ from datetime import date
 
 import numpy as np
 import pytest
-from data.samples import DAYS, DEATHS, WEST, plain, upload
 from hypothesis import given
 from hypothesis import strategies as st
 
+from data.samples import DAYS, DEATHS, WEST, plain, upload
 from epiecon.data.deaths import read_deaths
 from epiecon.data.deaths.counting import looks_cumulative
 from epiecon.data.options import ReadOptions

@@ -5,10 +5,10 @@ import io
 from unittest.mock import patch
 
 import pytest
-from data.samples import DAYS, text, upload
 from hypothesis import given
 from hypothesis import strategies as st
 
+from data.samples import DAYS, text, upload
 from epiecon.data.deaths import read_deaths
 from epiecon.data.tables import regular_rows
 from epiecon.errors import InputError

@@ -7,8 +7,8 @@ import sys
 import zipfile
 
 import pytest
-from data.samples import plain, repacked, text, workbook
 
+from data.samples import plain, repacked, text, workbook
 from epiecon.limits import MAX_TABLE_BYTES, MAX_UNPACKED_WORKBOOK_BYTES
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")

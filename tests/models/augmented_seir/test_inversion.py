@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from diseases import DISEASES, scenario_for
 
+from diseases import DISEASES, scenario_for
 from epiecon.errors import InputError
 from epiecon.models.augmented_seir.calibration import rates_of
 from epiecon.models.augmented_seir.dynamics import State

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
-from diseases import DISEASES, scenario_for
-from models.augmented_seir.plain_seir import infectees
 
+from diseases import DISEASES, scenario_for
 from epiecon.models.augmented_seir.calibration import rates_of
 from epiecon.models.augmented_seir.dynamics import State
 from epiecon.models.augmented_seir.measures import WHOLE_PAST_DAYS, Conventions, traceable
@@ -14,6 +13,7 @@ from epiecon.models.augmented_seir.reproduction_number import (
 )
 from epiecon.models.course import Course
 from epiecon.scenario.levers import Policy
+from models.augmented_seir.plain_seir import infectees
 
 RATES = rates_of(Course.of(scenario_for("covid")))
 

@@ -3,12 +3,11 @@ from math import exp, log
 
 import numpy as np
 import pytest
-from diseases import DISEASES, scenario_for
 from hypothesis import example, given
 from hypothesis import strategies as st
-from models.augmented_seir.plain_seir import solve
 from scipy.optimize import brentq
 
+from diseases import DISEASES, scenario_for
 from epiecon.errors import Unavailable
 from epiecon.models.augmented_seir import MODEL
 from epiecon.models.augmented_seir.parameters import Options
@@ -16,6 +15,7 @@ from epiecon.models.course import Course
 from epiecon.results.paths import Day
 from epiecon.scenario.levers import Policy
 from epiecon.scenario.scenario import Scenario
+from models.augmented_seir.plain_seir import solve
 
 every_disease = pytest.mark.parametrize("disease", DISEASES)
 ISOLATE = {"isolation": {"effectiveness": 0.6}}

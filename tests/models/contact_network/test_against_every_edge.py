@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from models.contact_network.every_edge import z_scores
 
 from epiecon.data.inputs import ContactList
 from epiecon.models.contact_network.engine import Experiment
@@ -13,6 +12,7 @@ from epiecon.models.contact_network.paper import experiment_for, mixing_for
 from epiecon.models.contact_network.parameters import Parameters
 from epiecon.models.contact_network.world import Rules
 from epiecon.scenario.schedule import Levers, Period
+from models.contact_network.every_edge import z_scores
 
 # About 150 comparisons: a correct engine passes them all 99 times in 100.
 LARGEST_Z = 4

@@ -5,12 +5,12 @@ from math import exp, log
 
 import numpy as np
 import pytest
-from diseases import DISEASES, scenario_for
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 import epiecon
+from diseases import DISEASES, scenario_for
 from epiecon.analysis.evaluation import calibrate, evaluate
 from epiecon.errors import Unavailable
 from epiecon.models.contact_network import MODEL

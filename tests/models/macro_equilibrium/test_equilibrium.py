@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from diseases import scenario_for
 from scipy.optimize import minimize_scalar
 
+from diseases import scenario_for
 from epiecon.models.macro_equilibrium.equilibrium import solve
 from epiecon.models.macro_equilibrium.levers import measures_from
 from epiecon.models.macro_equilibrium.parameters import Parameters

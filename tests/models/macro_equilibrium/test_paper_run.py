@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given, reject
 from hypothesis import strategies as st
-from models.macro_equilibrium.running import run
 
 from epiecon.errors import InputError, SolverError
 from epiecon.models.macro_equilibrium import equilibrium
 from epiecon.models.macro_equilibrium.parameters import Parameters
 from epiecon.models.macro_equilibrium.weekly import WeeklyEconomy
+from models.macro_equilibrium.running import run
 
 UNLIMITED = {"strategy": "tracing", "weekly_test_share": 1}
 STOCKS = (

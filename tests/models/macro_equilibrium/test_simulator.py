@@ -4,11 +4,10 @@ import pickle
 
 import numpy as np
 import pytest
-from diseases import scenario_for
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
-from models.macro_equilibrium.running import NO_CAUTION, simulate
 
+from diseases import scenario_for
 from epiecon.analysis.evaluation import calibrate
 from epiecon.errors import InputError, Unavailable
 from epiecon.models.macro_equilibrium import MODEL
@@ -18,6 +17,7 @@ from epiecon.scenario.levers import Policy
 from epiecon.scenario.problems import validate
 from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.schedule import as_table
+from models.macro_equilibrium.running import NO_CAUTION, simulate
 
 ISOLATION = {"isolation": {"effectiveness": 0.6}}
 EVERYTHING = {

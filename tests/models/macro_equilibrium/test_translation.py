@@ -4,14 +4,14 @@ from math import exp, log
 
 import numpy as np
 import pytest
-from diseases import DISEASES, scenario_for
-from models.macro_equilibrium.running import NO_CAUTION, simulate
 from scipy.optimize import brentq
 
+from diseases import DISEASES, scenario_for
 from epiecon.analysis.evaluation import calibrate
 from epiecon.errors import Unavailable
 from epiecon.models.course import Course
 from epiecon.models.macro_equilibrium import MODEL
+from models.macro_equilibrium.running import NO_CAUTION, simulate
 
 every_disease = pytest.mark.parametrize("disease", DISEASES)
 

@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from models.sir_solow.as_printed import run_as_printed
 
 from epiecon.errors import InputError
 from epiecon.models.sir_solow import MODEL, Parameters
 from epiecon.models.sir_solow.daily_run import NegativeStock
 from epiecon.models.sir_solow.dynamics import Stocks
 from epiecon.scenario.problems import validate
+from models.sir_solow.as_printed import run_as_printed
 
 TABLE_1 = {"restriction": 0.3, "restriction_days": 90, "testing_rate": 1, "testing_days": 360}
 NOBODY_INFECTED = {"initial_exposed": 0, "initial_symptomatic": 0, "initial_asymptomatic": 0}

@@ -2,12 +2,12 @@ from math import log, sqrt
 
 import numpy as np
 import pytest
-from diseases import DISEASES, scenario_for
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
+from diseases import DISEASES, scenario_for
 from epiecon.analysis.evaluation import calibrate
 from epiecon.errors import InputError, Unavailable
 from epiecon.models.course import Course, doubling_days

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from models.targeted_quarantine.literal import table_3
 from scipy.optimize import brentq
 
 from epiecon.errors import InputError, SolverError
 from epiecon.models.targeted_quarantine import MODEL
 from epiecon.models.targeted_quarantine.dynamics import ByStatus, Controls, Disease, State, flows
 from epiecon.scenario.problems import validate
+from models.targeted_quarantine.literal import table_3
 
 COMMON = {"quarantine_rate": 0.01, "positive_quarantine_rate": 1}
 TESTED = COMMON | {"testing_rate": 0.005}

@@ -5,12 +5,11 @@ from math import exp, inf, log
 
 import numpy as np
 import pytest
-from diseases import DISEASES, scenario_for
 from hypothesis import given
 from hypothesis import strategies as st
-from models.targeted_quarantine.literal import quarantine_day_by_day
 from scipy.optimize import brentq
 
+from diseases import DISEASES, scenario_for
 from epiecon.analysis.evaluation import calibrate, evaluate
 from epiecon.errors import Unavailable
 from epiecon.models.course import Course
@@ -18,6 +17,7 @@ from epiecon.models.targeted_quarantine import MODEL
 from epiecon.results.paths import Day
 from epiecon.scenario.levers import Policy
 from epiecon.scenario.scenario import Scenario
+from models.targeted_quarantine.literal import quarantine_day_by_day
 
 TAGGING = {"targeted_quarantine": {"tagging": True}}
 TEST_AND_ISOLATE = {"isolation": {"effectiveness": 0.6}, "mass_testing": {"share_per_day": 0.05}}

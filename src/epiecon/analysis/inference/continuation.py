@@ -6,6 +6,7 @@ from textwrap import wrap
 from typing import Any
 
 from epiecon.analysis.inference.history import FittedHistory
+from epiecon.analysis.inference.populations import foreign_prices
 from epiecon.errors import InputError
 from epiecon.models.augmented_seir.reproduction_number import infectious_days
 from epiecon.models.course import Course
@@ -114,7 +115,7 @@ def _economy(given: Scenario, population: int) -> str:
         for key, value in economy
         if key not in own
     }
-    text = "[economy]\n" + _lines(own)
+    text = "[economy]\n" + "".join(map(_comment, foreign_prices(given, population))) + _lines(own)
     if defaults:
         text += _comment(
             "These are defaults: the United States in 2020, scaled to this population. To use "

@@ -7,6 +7,7 @@ from epiecon.errors import InputError
 from epiecon.limits import require_count
 from epiecon.progress import notify
 from epiecon.scenario.scenario import Scenario
+from epiecon.scenario.sections import SCALED_WITH_POPULATION
 
 _MOST_PEOPLE = 100_000_000_000
 
@@ -39,6 +40,25 @@ def choose_population(
         notify(f"Population: {scenario.population.size:,}, from the scenario.")
         return scenario.population.size
     raise no_population(series, listed)
+
+
+def foreign_prices(scenario: Scenario, population: int) -> list[str]:
+    """Warn if a scenario states totals that belong to a place of another size."""
+    size = scenario.population.size
+    stated = [
+        k for k in SCALED_WITH_POPULATION["economy"] if k in scenario.economy.model_fields_set
+    ]
+    if (
+        not stated
+        or "size" not in scenario.population.model_fields_set
+        or 0.8 < size / population < 1.25
+    ):
+        return []
+    return [
+        f"The scenario's prices go with its population of {size:,}, but this place has "
+        f"{population:,}. Check {' and '.join(f'economy.{key}' for key in stated)} before you "
+        "use any cost."
+    ]
 
 
 def no_population(series: DeathSeries, listed: Populations | None) -> InputError:

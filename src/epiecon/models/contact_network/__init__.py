@@ -30,8 +30,8 @@ class ContactNetwork(PublishedModel):
     name = "contact_network"
     paper = "kolumbus"
     citation = (
-        "Kolumbus and Nisan (2021), On the effectiveness of tracking and testing in SEIR models "
-        "for improving health vs. economy trade-offs, Scientific Reports, "
+        "Kolumbus, Y. and Nisan, N. (2021). On the effectiveness of tracking and testing in SEIR models "
+        "for improving health vs. economy trade-offs. Scientific Reports, "
         "doi:10.1038/s41598-021-95415-7"
     )
     brings = "individuals and their contacts; recursive track-and-test; on-off lockdowns"

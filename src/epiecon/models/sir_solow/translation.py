@@ -109,7 +109,9 @@ def starting_stocks(rates: Rates, course: Course, population: Population) -> tup
         population.infected_share / (exposed + ill + silent) if collapsing else course.incidence
     )
     # Hospitals delay death, so on their own growth path they would miss the scenario's deaths.
-    deaths_a_day = course.ill * course.ill_exit_rate * course.fatality_rate / course.symptomatic_share
+    deaths_a_day = (
+        course.ill * course.ill_exit_rate * course.fatality_rate / course.symptomatic_share
+    )
     hospitalised = deaths_a_day / rates.death
     infected = wanted * (exposed + ill + silent) + hospitalised
     scale = not_immune / infected if infected > not_immune else 1.0

@@ -31,8 +31,8 @@ class TargetedQuarantine(PublishedModel):
     name = "targeted_quarantine"
     paper = "berger"
     citation = (
-        "Berger, Herkenhoff and Mongey (2020), "
-        "An SEIR Infectious Disease Model with Testing and Conditional Quarantine"
+        "Berger, Herkenhoff and Mongey (2020). "
+        "An SEIR Infectious Disease Model with Testing and Conditional Quarantine."
     )
     brings = "what is known about each person; quarantine that depends on it"
     levers = _LEVERS
