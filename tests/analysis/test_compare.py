@@ -76,6 +76,16 @@ def test_a_policy_that_only_postpones_deaths_is_seen_as_such():
     assert all("after the horizon" in " ".join(warnings) for warnings in hold["warnings"])
 
 
+def test_an_outbreak_that_ends_only_for_want_of_agents_is_flagged():
+    hold = {"Hold": {"distancing": {"contact_reduction": 0.9}}}
+    scenario = epiecon.Scenario.from_dict({"days": 200, "policies": hold})
+    for imports, flagged in ((0, True), (470, False)):
+        closed = scenario.replace({"population.imports_per_day": imports})
+        none, held = epiecon.compare(closed, models="contact_network").summary["warnings"]
+        assert any("dies out among the agents" in text for text in held) == flagged
+        assert none == []
+
+
 def test_a_policy_that_starts_after_the_outbreak_is_flagged():
     late = {"Late": {"masks": {"transmission_reduction": 0.5, "start": 40}}}
     scenario = epiecon.Scenario.from_dict({"disease": {"r0": 8}, "policies": late})

@@ -6,6 +6,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
+from rich.cells import cell_len
 
 import epiecon
 from epiecon.cli.main import COMMANDS
@@ -31,7 +32,7 @@ def small(cli):
 def test_compare_prints_a_table_within_100_columns_and_writes_three_files(cli):
     done = cli("compare", "--runs", 2)
     assert done.code == 0
-    assert max(map(len, done.out.splitlines())) <= 100
+    assert max(map(cell_len, done.out.splitlines())) <= 100
     assert done.out.count("Masks, isolate and light distancing  ") == 5
     assert "not five independent confirmations" in " ".join(done.out.split())
     assert "Running contact_network" in done.err
@@ -70,7 +71,7 @@ def test_each_analysis_prints_names_as_text_within_100_columns(cli, small, argum
     done = cli(arguments[0], small, *FAST, *arguments[1:])
     assert done.code == 0
     assert "=Lock [red]down[/red]" in done.out
-    assert max(map(len, done.out.splitlines())) <= 100
+    assert max(map(cell_len, done.out.splitlines())) <= 100
     assert not Path("epiecon-out/unfinished").exists()
 
 
@@ -104,7 +105,7 @@ def test_models_shows_the_lever_matrix_and_each_models_parameters(cli):
     }
     for name in (None, *{row["model"] for row in levers}):
         printed = cli("models", *filter(None, [name])).out
-        assert max(map(len, printed.splitlines())) <= 100
+        assert max(map(cell_len, printed.splitlines())) <= 100
         if name:
             table = epiecon.describe_models(name)
             assert table["meaning"].str.len().min() > 3

@@ -7,7 +7,7 @@ import numpy as np
 
 from epiecon.analysis.evaluation import Stream
 from epiecon.analysis.goal import Goal
-from epiecon.analysis.minimise import Scores, Tried, minimise
+from epiecon.analysis.minimise import Box, Scores, Tried, minimise
 from epiecon.analysis.space import PolicySpace
 from epiecon.arrays import Floats
 from epiecon.models.protocol import Model
@@ -15,7 +15,7 @@ from epiecon.models.registry import is_stochastic
 
 Judge = Callable[[Floats, Stream], Scores]
 
-_RUNNERS_UP = 8
+_RUNNERS_UP = 16
 # A stochastic winner that only just meets a cap may miss it on other seeds: keep safer ones too.
 _SAFETY_MARGINS = (0.003, 0.006, 0.01, 0.02, 0.04, 0.07, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5)
 
@@ -30,7 +30,7 @@ def own_optimum(space: PolicySpace, goal: Goal, model: Model) -> Floats | None:
         space.seed,
         label=f"Searching {model.name}",
     )
-    return _winner(tried, judge, is_stochastic(model))
+    return _winner(tried, space.box, judge, is_stochastic(model))
 
 
 def best_of(space: PolicySpace, goal: Goal, model: Model, points: Floats) -> Floats:
@@ -71,7 +71,7 @@ def robust_optimum(
         starts,
         label="Searching for the robust policy",
     )
-    return _winner(tried, judge, is_stochastic(dearest), also=winners)
+    return _winner(tried, space.box, judge, is_stochastic(dearest), also=winners)
 
 
 def _own_scores(
@@ -81,7 +81,7 @@ def _own_scores(
 
 
 def _winner(
-    tried: Tried, judge: Judge, stochastic: bool, also: Floats | None = None
+    tried: Tried, box: Box, judge: Judge, stochastic: bool, also: Floats | None = None
 ) -> Floats | None:
     """Take the best point or, where it may have been lucky, the best of a shortlist run again."""
     points, (cost, excess) = tried
@@ -90,9 +90,15 @@ def _winner(
     if not stochastic:
         return np.array(points[0])
     # Neighbours in the order are near copies, so the runners-up are taken ever further apart.
-    chosen = {min(2**rank - 1, len(points) - 1) for rank in range(_RUNNERS_UP)}
-    chosen |= {int(np.argmax(excess <= -margin)) for margin in _SAFETY_MARGINS}
-    shortlist = points[sorted(chosen)]
+    ranks = np.unique(np.geomspace(1, max(1, len(points) // 3), _RUNNERS_UP).astype(int))
+    chosen = {*(ranks - 1).tolist(), *(int(np.argmax(excess <= -m)) for m in _SAFETY_MARGINS)}
+    # Luck moves each leader at random, so the middle of the leaders is often better than any.
+    middles = box.snap(
+        np.array([np.median(points[:rank], axis=0) for rank in ranks[ranks > 2]]).reshape(
+            -1, points.shape[1]
+        )
+    )
+    shortlist = np.vstack([points[sorted(chosen)], middles])
     if also is not None:
         shortlist = np.vstack([shortlist, also])
     return _pick(shortlist, judge)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epiecon.analysis.compare import compare_policies
 from epiecon.analysis.evaluation import DEFAULT_SEED, Stream, require_seed, run_seeds
 from epiecon.analysis.executor import Executor
 from epiecon.analysis.sampling import (
@@ -25,6 +26,7 @@ from epiecon.files import PathLike
 from epiecon.limits import MAX_DRAWS, MAX_RUNS, require_count
 from epiecon.models.protocol import Model
 from epiecon.models.registry import ModelChoice, is_stochastic
+from epiecon.results.comparison import grouped_warnings
 from epiecon.results.ledger import TOTAL
 from epiecon.results.sensitivity import Sensitivity
 from epiecon.scenario.keys import parse_key
@@ -68,6 +70,9 @@ def sensitivity(
             summary = _sweep(scenario, chosen, sweep, runs, seed, executor, warnings)
         else:
             summary = _sobol(scenario, chosen, draws, seed, executor, warnings)
+        # The variants keep only totals, so the models' own doubts come from the stated values.
+        stated = compare_policies(scenario, chosen, 1, seed, executor)
+        warnings += [*stated.warnings, *grouped_warnings(stated.calibration, stated.summary)]
     return Sensitivity(
         summary=summary,
         warnings=tuple(dict.fromkeys(warnings)),

@@ -48,24 +48,8 @@ def print_headline(result: Result) -> None:
 
 
 def warn_by_cell(*tables: pd.DataFrame) -> None:
-    """Print each distinct text in the tables' `warnings` once, with where it applies."""
-    places: dict[str, dict[str, list[str]]] = {}
-    for table in tables:
-        for row in table.to_dict("records"):
-            for text in row["warnings"]:
-                places.setdefault(text, {}).setdefault(row.get("policy", ""), []).append(
-                    row["model"]
-                )
-    every_model = {model for table in tables for model in table["model"]}
-    for text, by_policy in places.items():
-        by_models: dict[str, list[str]] = {}
-        for policy, models in by_policy.items():
-            named = "every model" if 1 < len(every_model) == len(models) else ", ".join(models)
-            by_models.setdefault(named, []).append(policy)
-        where = "; ".join(
-            f"{', '.join(f'“{policy}”' for policy in policies)} in {models}"
-            if any(policies)
-            else models
-            for models, policies in by_models.items()
-        )
-        tell(f"Warning: {text} ({where})")
+    """Print the warnings in the tables' rows."""
+    from epiecon.results.comparison import grouped_warnings
+
+    for warning in grouped_warnings(*tables):
+        tell(f"Warning: {warning}")

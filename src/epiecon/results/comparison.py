@@ -1,5 +1,6 @@
 """Every policy in every model."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -67,3 +68,27 @@ class Comparison(Result):
         if self.draws is not None:
             about |= {"draws": self.draws.sizes["draw"], "impossible_draws": self.impossible_draws}
         return super().to_dict() | {"preferred": self.preferred, "models": models} | about
+
+
+def grouped_warnings(*tables: pd.DataFrame) -> Iterator[str]:
+    """Yield each distinct text in the tables' `warnings` once, with where it applies."""
+    places: dict[str, dict[str, list[str]]] = {}
+    for table in tables:
+        for row in table.to_dict("records"):
+            for text in row["warnings"]:
+                places.setdefault(text, {}).setdefault(row.get("policy", ""), []).append(
+                    row["model"]
+                )
+    every_model = {model for table in tables for model in table["model"]}
+    for text, by_policy in places.items():
+        by_models: dict[str, list[str]] = {}
+        for policy, models in by_policy.items():
+            named = "every model" if 1 < len(every_model) == len(models) else ", ".join(models)
+            by_models.setdefault(named, []).append(policy)
+        where = "; ".join(
+            f"{', '.join(f'“{policy}”' for policy in policies)} in {models}"
+            if any(policies)
+            else models
+            for models, policies in by_models.items()
+        )
+        yield f"{text} ({where})"

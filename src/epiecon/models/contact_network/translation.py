@@ -187,18 +187,34 @@ class NetworkSimulator:
         experiment = Experiment(
             self.rules, schedule.periods, schedule.days, self.seeds, self.immune
         )
-        paths = self._paths(simulate(experiment, seed))
+        census, warnings = simulate(experiment, seed), []
         if any(
             levers.on_off and 0 < levers.on_above * self.rules.agents < _FEW_KNOWN
             for start, levers in schedule.periods
             if start < schedule.horizon
         ):
-            coarse = (
+            warnings.append(
                 "The on-off rule switches at only a few simulated cases, so luck sets its timing. "
                 "Raise models.contact_network.agents."
             )
-            return Outcome(paths, (coarse,))
-        return Outcome(paths)
+        if self._ends_for_want_of_agents(census, schedule.horizon):
+            warnings.append(
+                "In some runs the outbreak dies out among the agents, and nothing brings it back. "
+                "In the whole population it might survive, so deaths, above all after the horizon, "
+                "may be too low. Raise models.contact_network.agents, or set imports_per_day."
+            )
+        return Outcome(self._paths(census), tuple(warnings))
+
+    def _ends_for_want_of_agents(self, census: Census, horizon: int) -> bool:
+        """Say whether the last case went, though each stands for many and R would be above 1."""
+        agents = self.rules.agents
+        return bool(
+            self.first_cases > 0
+            and census.exposed[horizon] + census.infectious[horizon] == 0
+            and self.population.size > 2 * agents
+            and self.course.r0 * census.susceptible[horizon] > agents
+            and 30 * self.rules.import_chance * agents < 1
+        )
 
     def _paths(self, census: Census) -> Floats:
         agents = self.rules.agents
