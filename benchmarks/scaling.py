@@ -17,10 +17,9 @@ def peak_bytes(job):
 
 def growth(what, usual, larger):
     """Ten times the job should take no more than ten times the time or the memory."""
-    seconds, memory = (
-        [gauge(job) for job in (usual, larger)]
-        for gauge in (lambda job: best_seconds(job, 2), peak_bytes)
-    )
+    # Ten usual jobs in a row last as long as the large one, and so meet the same noise.
+    seconds = best_seconds(lambda: [usual() for _ in range(10)], 2) / 10, best_seconds(larger, 2)
+    memory = peak_bytes(usual), peak_bytes(larger)
     return {
         "workload": f"ten times the {what}: growth in time or memory",
         "measured": f"{seconds[0]:.2f} s to {seconds[1]:.1f} s, "

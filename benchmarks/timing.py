@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-import tempfile
 from time import perf_counter
 from typing import NamedTuple
 
@@ -23,20 +22,25 @@ def best_seconds(job, repeats=3):
     return min(times)
 
 
+# A child inherits its parent's peak memory, so the command is started by a small go-between.
+_GO_BETWEEN = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
 def command(*arguments, cwd, **environment):
     """Run `epiecon ARGUMENTS` as a user would."""
-    with tempfile.TemporaryFile("w+") as errors:
-        began = perf_counter()
-        process = subprocess.Popen(
-            [sys.executable, "-m", "epiecon", *map(str, arguments)],
-            cwd=cwd,
-            env=os.environ | environment,
-            stdout=subprocess.DEVNULL,
-            stderr=errors,
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds, process.returncode = perf_counter() - began, os.waitstatus_to_exitcode(status)
-        errors.seek(0)
-        stderr = errors.read()
-    assert process.returncode == 0, stderr
-    return Usage(seconds, usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6), stderr)
+    done = subprocess.run(
+        [sys.executable, "-c", _GO_BETWEEN, sys.executable, "-m", "epiecon", *map(str, arguments)],
+        cwd=cwd,
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert done.returncode == 0, done.stderr
+    seconds, peak = map(float, done.stdout.split())
+    return Usage(seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e9, done.stderr)

@@ -27,6 +27,7 @@ class Stream(IntEnum):
     SEARCH = 1
     SHORTLIST = 2
     DRAWS = 3
+    REFINE = 4
 
 
 class Evaluation(NamedTuple):

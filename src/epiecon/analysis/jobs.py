@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from epiecon.analysis.evaluation import calibrate, evaluate, run_seeds
 from epiecon.analysis.journal import Batch, model_identity
@@ -48,13 +49,14 @@ class _ModelJob:
         settings = [getattr(self, f.name) for f in fields(self)[2:]]
         return model and f"{type(self)} {model} {self.scenario.to_toml(complete=True)} {settings}"
 
-    def _mean_totals(
+    def _mean_and_spread(
         self, simulator: Simulator, scenario: Scenario, schedule: Schedule, seeds: Sequence[int]
-    ) -> Sequence[float]:
+    ) -> tuple[ArrayLike, ArrayLike]:
+        """Return the totals' mean over the seeds, and their standard deviation."""
         if len(seeds) == 1 or not is_stochastic(self.model):
-            return evaluate(simulator, scenario, schedule, seeds[0]).totals
+            return evaluate(simulator, scenario, schedule, seeds[0]).totals, 0.0
         runs = [evaluate(simulator, scenario, schedule, seed).totals for seed in seeds]
-        return list(np.mean(runs, axis=0))
+        return np.mean(runs, axis=0), np.std(runs, axis=0, ddof=1)
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,7 @@ class RunJob(_ModelJob):
 class SearchJob(_ModelJob):
     """Candidate policies. A task has a row of values for the `[search]` ranges for each.
 
-    The answer is candidate × total, as a mean over the seeds.
+    The answer is candidate × (mean, standard deviation) over the seeds × total.
     """
 
     seeds: tuple[int, ...]
@@ -95,7 +97,7 @@ class SearchJob(_ModelJob):
     def __call__(self, task: Floats) -> Batch:
         scenario = self.scenario
         ranges = search_ranges(scenario.search, scenario.start_date)
-        totals = np.full((len(task), len(TOTAL)), np.nan)
+        totals = np.full((len(task), 2, len(TOTAL)), np.nan)
         reasons: dict[str, None] = {}
         try:
             simulator = calibrate(self.model, scenario)
@@ -105,7 +107,9 @@ class SearchJob(_ModelJob):
             try:
                 policy = candidate_policy(scenario, filled(scenario.search, ranges, values))
                 schedule = scenario.schedule(policy, follow_up=self.follow_up)
-                totals[row] = self._mean_totals(simulator, scenario, schedule, self.seeds)
+                totals[row, 0], totals[row, 1] = self._mean_and_spread(
+                    simulator, scenario, schedule, self.seeds
+                )
             except (*NO_ANSWER, InvalidSettings) as error:
                 reasons[reason_for(error)] = None
         return Batch((totals,), tuple(reasons))
@@ -146,7 +150,9 @@ class VariantJob(_ModelJob):
             for column, policy in enumerate(variant.all_policies.values()):
                 try:
                     schedule = variant.schedule(policy, follow_up=self.follow_up)
-                    totals[row, column] = self._mean_totals(simulator, variant, schedule, seeds)
+                    totals[row, column], _ = self._mean_and_spread(
+                        simulator, variant, schedule, seeds
+                    )
                     reasons.append("")
                 except NO_ANSWER as error:
                     reasons.append(reason_for(error))

@@ -15,22 +15,15 @@ from epiecon.models.registry import is_stochastic
 
 Judge = Callable[[Floats, Stream], Scores]
 
-_RUNNERS_UP = 16
+_REFINING_SHARE = 0.3  # of the budget, spent again on more seeds
+_FINALISTS = 8
 # A stochastic winner that only just meets a cap may miss it on other seeds: keep safer ones too.
-_SAFETY_MARGINS = (0.003, 0.006, 0.01, 0.02, 0.04, 0.07, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5)
+_SAFETY_MARGINS = (0.003, 0.006, 0.01, 0.02, 0.04, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5)
 
 
 def own_optimum(space: PolicySpace, goal: Goal, model: Model) -> Floats | None:
     """Search one model. Returns None if it can express no policy that was tried."""
-    judge = partial(_own_scores, space, goal, model)
-    tried = minimise(
-        lambda points: judge(points, Stream.SEARCH),
-        space.box,
-        space.budget([model]),
-        space.seed,
-        label=f"Searching {model.name}",
-    )
-    return _winner(tried, space.box, judge, is_stochastic(model))
+    return _search(space, partial(_own_scores, space, goal, model), [model], model.name)
 
 
 def best_of(space: PolicySpace, goal: Goal, model: Model, points: Floats) -> Floats:
@@ -39,10 +32,7 @@ def best_of(space: PolicySpace, goal: Goal, model: Model, points: Floats) -> Flo
 
 
 def robust_optimum(
-    space: PolicySpace,
-    goal: Goal,
-    models: Sequence[Model],
-    optima: Mapping[str, Floats],
+    space: PolicySpace, goal: Goal, models: Sequence[Model], optima: Mapping[str, Floats]
 ) -> Floats | None:
     """Search for the least worst-case regret, keeping the caps in every model."""
 
@@ -55,60 +45,62 @@ def robust_optimum(
             excesses.append(excess)
         return Scores(np.max(regrets, axis=0), np.max(excesses, axis=0))
 
-    # Start from what the dearest model has already been run at, and from every model's optimum.
-    dearest = max(models, key=is_stochastic)
-    budget = space.budget(models)
-    known = space.tried(dearest)
+    # Start from every model's optimum, and from where the dearest model has already been run.
     winners = np.array(list(optima.values()))
-    starts = np.vstack(
-        [known[:: max(1, len(known) // budget)], winners, space.box.snap(winners.mean(axis=0))]
-    )
-    tried = minimise(
-        lambda points: judge(points, Stream.SEARCH),
-        space.box,
-        budget,
-        space.seed,
-        starts,
-        label="Searching for the robust policy",
-    )
-    return _winner(tried, space.box, judge, is_stochastic(dearest), also=winners)
+    favourites = np.vstack([winners, space.box.snap(winners.mean(axis=0))])
+    known = space.tried(max(models, key=is_stochastic))
+    return _search(space, judge, models, "the robust policy", known, favourites)
 
 
 def _own_scores(
     space: PolicySpace, goal: Goal, model: Model, points: Floats, stream: Stream
 ) -> Scores:
-    return goal.scores(space.totals(model, points, stream))
+    scores = goal.scores(space.totals(model, points, stream))
+    if stream is not Stream.SHORTLIST:
+        return scores
+    # A finalist must leave room under each cap for chance. Without chance, that is none.
+    return Scores(scores.cost, goal.scores(space.cautious_totals(model, points)).excess)
 
 
-def _winner(
-    tried: Tried, box: Box, judge: Judge, stochastic: bool, also: Floats | None = None
+def _search(
+    space: PolicySpace,
+    judge: Judge,
+    models: Sequence[Model],
+    subject: str,
+    known: Floats | None = None,
+    favourites: Floats | None = None,
 ) -> Floats | None:
-    """Take the best point or, where it may have been lucky, the best of a shortlist run again."""
-    points, (cost, excess) = tried
-    if np.isnan(cost[0]):
+    """Minimise and, where luck may have led it astray, go over the leaders on more seeds."""
+    box, budget = space.box, space.budget(models)
+    favourites = np.empty((0, len(box.low))) if favourites is None else favourites
+
+    def search(stream: Stream, evaluations: int, starts: Floats | None, verb: str) -> Tried:
+        starts = None if starts is None else np.vstack([starts, favourites])
+        label = f"{verb} {subject}"
+        return minimise(lambda p: judge(p, stream), box, evaluations, space.seed, starts, label)
+
+    tried = search(Stream.SEARCH, budget, known, "Searching")
+    if np.isnan(tried.scores.cost[0]):
         return None
-    if not stochastic:
-        return np.array(points[0])
+    if not any(map(is_stochastic, models)):
+        return np.array(tried.points[0])
+    refining = round(_REFINING_SHARE * budget)
+    starts = _leaders(tried, box, max(_FINALISTS, refining // 6))
+    tried = search(Stream.REFINE, refining, starts, "Refining")
+    return _pick(np.vstack([_leaders(tried, box, _FINALISTS), favourites]), judge)
+
+
+def _leaders(tried: Tried, box: Box, count: int) -> Floats:
+    """Return some of the best points, some safer ones, and the middles of the best."""
+    points, (_, excess) = tried
     # Neighbours in the order are near copies, so the runners-up are taken ever further apart.
-    ranks = np.unique(np.geomspace(1, max(1, len(points) // 3), _RUNNERS_UP).astype(int))
+    ranks = np.unique(np.geomspace(1, len(points), count).astype(int))
     chosen = {*(ranks - 1).tolist(), *(int(np.argmax(excess <= -m)) for m in _SAFETY_MARGINS)}
-    # Luck moves each leader at random, so the middle of the leaders is often better than any.
-    middles = box.snap(
-        np.array([np.median(points[:rank], axis=0) for rank in ranks[ranks > 2]]).reshape(
-            -1, points.shape[1]
-        )
-    )
-    shortlist = np.vstack([points[sorted(chosen)], middles])
-    if also is not None:
-        shortlist = np.vstack([shortlist, also])
-    return _pick(shortlist, judge)
+    # Luck moves each leader at random, so their middle is often better than any of them.
+    middles = [np.median(points[:size], axis=0) for size in (4, 16, 64)]
+    return np.vstack([points[sorted(chosen)], box.snap(np.array(middles))])
 
 
 def _pick(points: Floats, judge: Judge) -> Floats:
-    """Choose on seeds that did not produce the points, leaving room under the caps for chance."""
-    again, searched = judge(points, Stream.SHORTLIST), judge(points, Stream.SEARCH)
-    # How much two sets of seeds disagree shows how much room a third needs. Without chance, none.
-    gaps = np.abs(again.excess - searched.excess)
-    room = 1.5 * np.nanmedian(gaps) if np.isfinite(gaps).any() else 0.0
-    cautious = Scores(again.cost, again.excess + room)
-    return np.array(points[cautious.order_key().argmin()])
+    """Choose on seeds that did not produce the points."""
+    return np.array(points[judge(points, Stream.SHORTLIST).order_key().argmin()])

@@ -1,6 +1,7 @@
 """The policies that `[search]` allows, and what each of them costs in each model."""
 
 from collections.abc import Sequence
+from math import ceil, sqrt
 from typing import Any
 
 import numpy as np
@@ -20,8 +21,9 @@ from epiecon.scenario.search import SUGGESTED_SEARCH, filled, search_ranges
 from epiecon.scenario.writing import to_table
 
 _CANDIDATES_A_BATCH = 16
-# A stochastic model searches on this share of the runs that then judge the winner.
-_SEARCH_RUNS_DIVISOR = 4
+# A stochastic model's runs at each stage, as a multiple of those that judge the winner.
+_RUNS = {Stream.SEARCH: 0.25, Stream.REFINE: 1, Stream.SHORTLIST: 2, Stream.REPORTED: 1}
+_STANDARD_ERRORS = 2.5
 _EVALUATIONS_A_VARIABLE = {False: 1500, True: 300}  # by whether the model is stochastic
 
 
@@ -62,6 +64,15 @@ class PolicySpace:
 
     def totals(self, model: Model, points: Floats, stream: Stream = Stream.SEARCH) -> Floats:
         """Return point × total. Every point runs on the same seeds, those of `stream`."""
+        return self._mean_and_spread(model, points, stream)[:, 0]
+
+    def cautious_totals(self, model: Model, points: Floats) -> Floats:
+        """Return totals that the runs which judge a finalist are unlikely to exceed."""
+        mean, spread = self._mean_and_spread(model, points, Stream.SHORTLIST).swapaxes(0, 1)
+        runs = [ceil(self._runs * _RUNS[stream]) for stream in (Stream.SHORTLIST, Stream.REPORTED)]
+        return np.asarray(mean + _STANDARD_ERRORS * spread * sqrt(sum(1 / count for count in runs)))
+
+    def _mean_and_spread(self, model: Model, points: Floats, stream: Stream) -> Floats:
         job, known = self._job(model, stream)
         keys = [point.tobytes() for point in points]
         new = {key: point for key, point in zip(keys, points, strict=True) if key not in known}
@@ -96,10 +107,10 @@ class PolicySpace:
         return levers
 
     def _job(self, model: Model, stream: Stream) -> tuple[SearchJob, dict[bytes, Floats]]:
-        if stream is Stream.SHORTLIST and not is_stochastic(model):
+        if stream is not Stream.REPORTED and not is_stochastic(model):
             stream = Stream.SEARCH  # other seeds would give the same again
         if (model.name, stream) not in self._jobs:
-            runs = -(-self._runs // _SEARCH_RUNS_DIVISOR) if stream is Stream.SEARCH else self._runs
+            runs = ceil(self._runs * _RUNS[stream])
             follow_up = self._follow_up or stream is Stream.REPORTED
             seeds = tuple(run_seeds(self.seed, runs, stream))
             self._jobs[model.name, stream] = SearchJob(model, self.scenario, seeds, follow_up), {}
