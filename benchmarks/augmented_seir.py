@@ -2,11 +2,11 @@
 
 from itertools import pairwise
 from math import exp, sqrt
-from time import process_time
 
 import numpy as np
 from scipy.integrate import solve_ivp
 
+from benchmarks.against_solve_ivp import race
 from epiecon.analysis.evaluation import calibrate, evaluate
 from epiecon.models.augmented_seir import MODEL
 from epiecon.models.course import Course
@@ -14,8 +14,7 @@ from epiecon.scenario.levers import Policy
 from epiecon.scenario.problems import validate
 from epiecon.scenario.scenario import Scenario
 
-ITEMS, REPEATS = 12, 5
-TOLERANCES = [10 ** (-half / 2) for half in range(6, 21)]
+ITEMS = 12
 SCENARIO = Scenario.from_dict(
     {
         "background": {"vaccination": {"share_per_day": 0.005, "start": 300}},
@@ -103,38 +102,16 @@ def batch(solver, item, *settings):
     return np.array([solver(*item(x), *settings) for x in np.linspace(0, 1, ITEMS)])
 
 
-def seconds_each(loops, *arguments):
-    times = []
-    for _ in range(REPEATS):
-        started = process_time()
-        for _ in range(loops):
-            batch(*arguments)
-        times.append((process_time() - started) / loops / ITEMS)
-    return min(times)
-
-
 def row(name, item):
     reference = batch(with_scipy, item, 1e-11)
-
-    def error(*arguments):
-        return np.abs(batch(*arguments) / reference - 1).max()
-
-    our_error = error(ours, item)
-    assert our_error < 1e-3, "the two sides disagree"
-    tolerance = next(t for t in TOLERANCES if error(with_scipy, item, t) <= our_error)
-    fast, slow = seconds_each(30, ours, item), seconds_each(1, with_scipy, item, tolerance)
-    return {
-        "workload": f"augmented_seir, {name} batch, against solve_ivp",
-        "measured": f"{fast * 1e6:.0f} µs against {slow * 1e3:.1f} ms a run, "
-        f"both within {our_error:.0e} (rtol {tolerance:.0e})",
-        "ratio": slow / fast,
-        "target": 100.0,
-    }
+    return race(
+        f"augmented_seir, {name}",
+        ours=lambda: batch(ours, item),
+        theirs=lambda tolerance: batch(with_scipy, item, tolerance),
+        error=lambda results: np.abs(results / reference - 1).max(),
+        most_error=1e-3,
+    )
 
 
 def measure() -> list[dict]:
     return [row("search", search_item), row("uncertainty", uncertainty_item)]
-
-
-if __name__ == "__main__":
-    print(*measure(), sep="\n")

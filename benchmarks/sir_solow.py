@@ -17,8 +17,8 @@ def numpy_packages(p, packages):
         np.vstack([packages, np.zeros(4)]).T
     )
     infected = np.append(np.ones(len(packages)), 0)
-    exposed = p.initial_exposed * infected
-    ill, silent = p.initial_symptomatic * infected, p.initial_asymptomatic * infected
+    exposed = p.initial_exposed_share * infected
+    ill, silent = p.initial_symptomatic_share * infected, p.initial_asymptomatic_share * infected
     susceptible = 1 - exposed - ill - silent
     ill_tested, silent_tested, hospitalised, recovered, dead = np.zeros((5, len(infected)))
     capital, total, lowest = np.ones(len(infected)), *np.zeros((2, len(infected)))
@@ -29,7 +29,7 @@ def numpy_packages(p, packages):
     changes = {0, *restriction_days, *testing_days}
     active, contacts, testing = 1.0, transmission, 0.0
     for day in range(1, p.days + 1):
-        if (elapsed := day - p.policy_start) in changes:
+        if (elapsed := day - p.policy_start_day) in changes:
             active = np.where(elapsed < restriction_days, 1 - restriction, 1)
             contacts = transmission * active**2
             testing = np.where(elapsed < testing_days, testing_rate, 0)

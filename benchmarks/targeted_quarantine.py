@@ -1,12 +1,12 @@
 """Batches of `targeted_quarantine` runs, against a loop over SciPy's `solve_ivp`."""
 
-import time
 from functools import partial
 from math import sqrt
 
 import numpy as np
 from scipy.integrate import solve_ivp
 
+from benchmarks.against_solve_ivp import race
 from epiecon.analysis.evaluation import calibrate, evaluate
 from epiecon.models.targeted_quarantine import MODEL
 from epiecon.results.ledger import tally
@@ -15,10 +15,7 @@ from epiecon.scenario.levers import Policy
 from epiecon.scenario.problems import validate
 from epiecon.scenario.scenario import Scenario
 
-TARGET = 100.0
 BATCH = 24
-REPEATS = 5
-TOLERANCES = [10 ** (-power / 2) for power in range(6, 21)]
 SCENARIO = Scenario.from_dict(
     {"background": {"vaccination": {"share_per_day": 0.005, "start": 300}}}
 )
@@ -112,36 +109,16 @@ def worst_error(totals, exact):
     )
 
 
-def seconds_a_run(batch, run, repeats):
-    times = []
-    for _ in range(repeats):
-        began = time.process_time()
-        batch(run)
-        times.append(time.process_time() - began)
-    return min(times) / BATCH
-
-
-def compare_on(batch, name, method="RK45"):
+def row(name, batch):
     exact = batch(partial(with_solve_ivp, tolerance=1e-12, method="DOP853"))
-    error = worst_error(batch(with_epiecon), exact)
-    assert error < 1e-5, f"the two sides differ by {error:.1e}"
-    plain = next(
-        run
-        for run in (partial(with_solve_ivp, tolerance=t, method=method) for t in TOLERANCES)
-        if worst_error(batch(run), exact) <= error
+    return race(
+        f"targeted_quarantine, {name}",
+        ours=lambda: batch(with_epiecon),
+        theirs=lambda tolerance: batch(partial(with_solve_ivp, tolerance=tolerance)),
+        error=lambda totals: worst_error(totals, exact),
+        most_error=1e-5,
     )
-    ours = seconds_a_run(batch, with_epiecon, 20 * REPEATS)
-    theirs = seconds_a_run(batch, plain, REPEATS)
-    return {
-        "workload": f"targeted_quarantine, {name} batch",
-        "measured": (
-            f"{ours * 1e6:.0f} µs a run against {theirs * 1e3:.1f} ms for solve_ivp "
-            f"({method}), both within {error:.0e}"
-        ),
-        "ratio": theirs / ours,
-        "target": TARGET,
-    }
 
 
 def measure() -> list[dict]:
-    return [compare_on(search_batch, "search"), compare_on(uncertainty_batch, "uncertainty")]
+    return [row("search", search_batch), row("uncertainty", uncertainty_batch)]

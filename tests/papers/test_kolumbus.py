@@ -23,8 +23,8 @@ def test_a_case_has_the_same_runs_whatever_else_is_asked_for():
     few = Case.of(3, OPEN, agents=1_000, days=60)
     many = few.with_runs(25)
     alone, together = Ensembles([few], Executor(1)), Ensembles([few, many], Executor(2))
-    assert np.array_equal(alone.paths(few, "active"), together.paths(few, "active"))
-    assert len(np.unique(together.paths(many, "active"), axis=0)) == 25
+    assert np.array_equal(alone.paths(few, "active_cases"), together.paths(few, "active_cases"))
+    assert len(np.unique(together.paths(many, "active_cases"), axis=0)) == 25
 
 
 def test_the_figures_cover_all_24_policies():

@@ -12,7 +12,7 @@ from epiecon.explorer.drafts import Draft
 from epiecon.explorer.jobs import Event
 from epiecon.limits import MEGABYTE
 from epiecon.models.registry import choose_models
-from epiecon.report.blocks import Block, Chart, Folded, Panel, Points
+from epiecon.report.blocks import Block, Chart, Folded, Panel, Points, columns_for
 from epiecon.report.document import blocks_html, render_html
 from epiecon.report.pages.compare import ComparePage, tables
 from epiecon.report.pages.compare.doubts import doubts
@@ -178,4 +178,4 @@ def _with_room(chart: Chart, models: Iterable[str], waiting: Sequence[str]) -> C
     if [panel.title for panel in chart.panels] != list(models):
         return chart
     panels = [*chart.panels, *(Panel(None, model, "Still running…") for model in waiting)]
-    return replace(chart, panels=panels, columns=2 if len(panels) in (2, 4) else 3)
+    return replace(chart, panels=panels, columns=columns_for(panels))

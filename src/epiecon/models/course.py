@@ -106,6 +106,14 @@ def growth_rate(r: float, discounted: Callable[[float], float], slowest_exit: fl
     return float(brentq(lambda growth: r * discounted(growth) - 1, low, high, xtol=1e-14))
 
 
+def within_twofold(cases: float, infected_share: float) -> float:
+    """Keep a declining outbreak's first cases near the scenario's.
+
+    As R falls to zero so does incidence, and it ceases to say how many are infected.
+    """
+    return min(max(cases, infected_share / 2), 2 * infected_share)
+
+
 def doubling_days(growth: float) -> float:
     """Return the doubling time, which is infinite for an outbreak that does not grow."""
     return log(2) / growth if growth > 0 else inf

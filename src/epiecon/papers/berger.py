@@ -7,7 +7,7 @@ import numpy as np
 from epiecon.analysis.executor import Executor
 from epiecon.data.inputs import History
 from epiecon.models.protocol import PaperRun
-from epiecon.models.targeted_quarantine.experiment import run_experiment
+from epiecon.models.targeted_quarantine.paper_run import run_paper
 from epiecon.models.targeted_quarantine.parameters import Parameters
 from epiecon.papers.findings import FigureKey, Findings, Panel
 from epiecon.scenario.problems import validate
@@ -47,7 +47,7 @@ _PANELS = {
 def reproduce(executor: Executor, history: History | None, plots: bool) -> Findings:
     """Recompute Tables 7 to 9 and the figures in the text. No data is needed."""
     settings = [validate(Parameters, case) for case in _CASES.values()]
-    results = executor.map(run_experiment, settings, "Berger's counterfactuals")
+    results = executor.map(run_paper, settings, "Berger's counterfactuals")
     runs = dict(zip(_CASES, results, strict=True))
     values = _by_day(runs) | _peaks(runs) | _in_the_text(runs)
     return Findings(values, _panels(runs) if plots else [])

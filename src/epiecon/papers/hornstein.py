@@ -11,8 +11,8 @@ from epiecon.analysis.executor import Executor
 from epiecon.data.inputs import History
 from epiecon.models.augmented_seir.baseline import fitted_baseline
 from epiecon.models.augmented_seir.calibration import course_of, rates_of
-from epiecon.models.augmented_seir.experiment import run_experiment
 from epiecon.models.augmented_seir.measures import WHOLE_PAST_DAYS, traceable
+from epiecon.models.augmented_seir.paper_run import run_paper
 from epiecon.models.augmented_seir.parameters import Parameters
 from epiecon.models.augmented_seir.reproduction_number import infectious_days
 from epiecon.models.protocol import PaperRun
@@ -69,7 +69,7 @@ def reproduce(executor: Executor, history: History | None, plots: bool) -> Findi
         values["3B", cell.case, "health_benefit"] = run.summary["health_benefit"] / _TRILLION
         values["3C", cell.case, "programme_cost"] = cost / _TRILLION
 
-    actual = run_experiment(Parameters(), fitted_baseline(Parameters(), history))
+    actual = run_paper(Parameters(), fitted_baseline(Parameters(), history))
     values |= _from_text(actual, main)
     if not plots:
         return Findings(values)
@@ -87,11 +87,11 @@ def _run_cells(
     for cell in cells:
         policy = {
             "quarantine_effectiveness": cell.quarantine,
-            "tracing_effectiveness": cell.tracing,
+            "tracing_coverage": cell.tracing,
             "testing_rate": cell.testing,
             "ramp_days": cell.ramp_days,
         }
-        runs[cell] = run_experiment(Parameters.model_validate(common | policy), baseline)
+        runs[cell] = run_paper(Parameters.model_validate(common | policy), baseline)
     return runs
 
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from epiecon.data.inputs import History
 
 _REINFECTION: dict[str, Any] = {"reinfection_rate": 1 / 180}
-_INFECTIOUS_EXPOSED: dict[str, Any] = {"exposed_infectiousness": 1, "policy_start": 10}
+_INFECTIOUS_EXPOSED: dict[str, Any] = {"exposed_infectiousness": 1, "policy_start_day": 10}
 _BENCHMARK: dict[str, Any] = {"contact_reduction": 0.8, "restriction_days": 360}
 
 # Section 3.2: the cut in contacts, and its days.

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from epiecon.analysis.executor import Executor
-from epiecon.models.contact_network.paper import SWEEPS
+from epiecon.models.contact_network.paper_run import SWEEPS
 from epiecon.papers import kolumbus_figures
 from epiecon.papers.findings import FigureKey, Findings
 from epiecon.papers.kolumbus_runs import (
@@ -18,7 +18,7 @@ from epiecon.papers.kolumbus_runs import (
     fixed,
     on_off,
     with_capacity,
-    with_symptom_rate,
+    with_symptomatic_share,
 )
 
 if TYPE_CHECKING:
@@ -27,7 +27,9 @@ if TYPE_CHECKING:
 _CONTAINED = 10  # percent infected: the paper asks for one digit
 
 _LOCKDOWNS = {level: fixed("none", level, CLOSED, runs=50) for level in (0.3, 0.6, 0.8)}
-_SYMPTOM_RATES = {rate: with_symptom_rate("quarantine", rate) for rate in SWEEPS["symptom_rate"]}
+_SYMPTOM_RATES = {
+    rate: with_symptomatic_share("quarantine", rate) for rate in SWEEPS["symptomatic_share"]
+}
 _CAPACITIES = {share: with_capacity("track_and_test", share) for share in SWEEPS["test_capacity"]}
 _POLICY_A = on_off("A").with_runs(200)
 _POLICY_A_AS_WORDED = Case.of(200, OPEN, on_off_policy="A", recovered_test_positive=False)

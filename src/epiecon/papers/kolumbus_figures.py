@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from epiecon.arrays import Floats
-from epiecon.models.contact_network.paper import SWEEPS
+from epiecon.models.contact_network.paper_run import SWEEPS
 from epiecon.models.contact_network.parameters import TABLE_1_CAPACITY
 from epiecon.papers.findings import Panel
 from epiecon.papers.kolumbus_runs import (
@@ -21,7 +21,7 @@ from epiecon.papers.kolumbus_runs import (
     fixed,
     on_off,
     with_capacity,
-    with_symptom_rate,
+    with_symptomatic_share,
 )
 
 _INFECTED, _LABOUR = "Ever infected (% of people)", "Labour days lost (%)"
@@ -41,7 +41,11 @@ _FAMILIES = {
     "Random tests, strict (M to R)": "MNOPQR",
     "Random tests, trembling (S to X)": "STUVWX",
 }
-_LEVELS, _RATES, _CAPACITIES = SWEEPS["lockdown"], SWEEPS["symptom_rate"], SWEEPS["test_capacity"]
+_LEVELS, _RATES, _CAPACITIES = (
+    SWEEPS["lockdown"],
+    SWEEPS["symptomatic_share"],
+    SWEEPS["test_capacity"],
+)
 _FIGURE_1_LEVELS = (0.3, 0.6, 0.8)
 
 
@@ -51,7 +55,9 @@ def cases() -> Iterator[Case]:
         for strategy in _STRATEGIES.values():
             yield from (fixed(strategy, level, imports) for imports in _SYSTEMS.values())
         yield from (with_capacity(name, TABLE_1_CAPACITY, level) for name in _TESTERS.values())
-    yield from (with_symptom_rate(name, rate) for name in _UNTRACKED.values() for rate in _RATES)
+    yield from (
+        with_symptomatic_share(name, rate) for name in _UNTRACKED.values() for rate in _RATES
+    )
     yield from (with_capacity(name, share) for name in _TESTERS.values() for share in _CAPACITIES)
     yield from (on_off(letter) for letter in SWEEPS["on_off_policy"])
 
@@ -77,7 +83,7 @@ def _lockdowns(runs: Ensembles) -> Iterator[Panel]:
     courses = {
         f"{level:.0%} lockdown, {label}": _daily(runs.paths(fixed("none", level, CLOSED), name))
         for level in _FIGURE_1_LEVELS
-        for label, name in (("ever infected", "total_infected"), ("active", "active"))
+        for label, name in (("ever infected", "ever_infected"), ("active", "active_cases"))
     }
     yield panel("The outbreak in a closed system", "Day", _PEOPLE, courses)
     for system, imports in _SYSTEMS.items():
@@ -90,7 +96,9 @@ def _lockdowns(runs: Ensembles) -> Iterator[Panel]:
 
 def _symptoms(runs: Ensembles) -> Iterator[Panel]:
     def curve(strategy: str, quantity: str) -> tuple[tuple[float, ...], list[float]]:
-        return _RATES, [100 * runs.mean(with_symptom_rate(strategy, q), quantity) for q in _RATES]
+        return _RATES, [
+            100 * runs.mean(with_symptomatic_share(strategy, q), quantity) for q in _RATES
+        ]
 
     caption = "Quarantine stops the outbreak only if nearly everyone shows symptoms."
     panel, rate = partial(Panel, "Figure 2", caption, mark="line+point"), "Symptom rate"
@@ -139,8 +147,8 @@ def _on_off(runs: Ensembles) -> Iterator[Panel]:
 
     one_run = on_off("A").with_runs(1)
     course = {
-        "Ever infected": _daily(runs.paths(one_run, "total_infected")),
-        "Active": _daily(runs.paths(one_run, "active")),
+        "Ever infected": _daily(runs.paths(one_run, "ever_infected")),
+        "Active": _daily(runs.paths(one_run, "active_cases")),
     }
     yield panel("Policy A, one run", "Day", _PEOPLE, course)
     level = {"Lockdown": _daily(runs.paths(one_run, "lockdown"))}
@@ -153,12 +161,12 @@ def _track_and_test(runs: Ensembles) -> Iterator[Panel]:
 
     caption = f"Track and Test with no lockdown, as the mean of {TRACKED_OPEN.runs} runs."
     for system, case in zip(_SYSTEMS, (TRACKED_CLOSED, TRACKED_OPEN), strict=True):
-        series = courses(case, total_infected="Ever infected", active="Active")
+        series = courses(case, ever_infected="Ever infected", active_cases="Active")
         yield Panel("Figure 6", caption, system, "Day", _PEOPLE, series)
 
     caption = "Active cases and people in quarantine in an open system, as means over runs."
     for name, case in (("Quarantine", QUARANTINED_OPEN), ("Track and Test", TRACKED_OPEN)):
-        series = courses(case, active="Active", quarantined="In quarantine")
+        series = courses(case, active_cases="Active", quarantined="In quarantine")
         yield Panel("Figure 7", caption, name, "Day", _PEOPLE, series)
 
 

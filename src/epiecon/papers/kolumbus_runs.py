@@ -9,13 +9,13 @@ import numpy as np
 from epiecon.analysis.evaluation import DEFAULT_SEED, run_seeds
 from epiecon.analysis.executor import Executor
 from epiecon.arrays import Floats
-from epiecon.models.contact_network.paper import run_paper
+from epiecon.models.contact_network.paper_run import run_paper
 from epiecon.models.contact_network.parameters import Parameters
 from epiecon.scenario.problems import validate
 
 CLOSED, OPEN = 0.0, 1 / 7  # imports a day
 _RUNS_A_TASK = 10
-_KEPT_PATHS = ("total_infected", "active", "quarantined", "tests", "lockdown")
+_KEPT_PATHS = ("ever_infected", "active_cases", "quarantined", "tests", "lockdown")
 
 
 @dataclass(frozen=True)
@@ -90,9 +90,9 @@ def fixed(strategy: str, lockdown: float, imports: float, runs: int = 20) -> Cas
     return Case.of(runs, imports, strategy=strategy, lockdown=lockdown)
 
 
-def with_symptom_rate(strategy: str, rate: float) -> Case:
+def with_symptomatic_share(strategy: str, rate: float) -> Case:
     """A point of Fig. 2."""
-    return Case.of(10, CLOSED, strategy=strategy, symptom_rate=rate)
+    return Case.of(10, CLOSED, strategy=strategy, symptomatic_share=rate)
 
 
 def with_capacity(strategy: str, capacity: float, lockdown: float = 0.0) -> Case:

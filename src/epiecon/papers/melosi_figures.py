@@ -28,7 +28,7 @@ _PATHS = {
     "dead": ("Deaths so far", _PEOPLE, 100),
     "consumption": ("Total consumption", _NORMAL, 100),
     "activity": ("Activity of people of unknown status", _NORMAL, 100),
-    "effective_r": ("Effective reproduction number", "infections per case", 1),
+    "r": ("Effective reproduction number", "infections per case", 1),
     "tests": ("Tests a week", _PEOPLE, 100),
     "exposed": ("Traced contacts a week", _PEOPLE, 100),
     "quarantined_untested": ("In quarantine without a test", _PEOPLE, 100),
@@ -43,7 +43,7 @@ _OUTCOMES = {
     "hours_loss_share": ("Mean hours", "% from normal", -100),
 }
 _MAIN = ("silent", "dead", "consumption")
-_TESTING = ("effective_r", "tests", "detected_new", "detected_silent")
+_TESTING = ("r", "tests", "detected_new", "detected_silent")
 
 
 def figures(runs: Mapping[str, PaperRun], executor: Executor) -> list[Panel]:

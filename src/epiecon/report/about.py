@@ -8,7 +8,7 @@ from pydantic.fields import FieldInfo
 from epiecon.report.blocks import Block, Cell, Code, Folded, Points, Section, Table
 from epiecon.report.numbers import currency_prefix, number, stated
 from epiecon.report.theme import policy_keys
-from epiecon.report.words import on_date, policy_phrases, sentence, spelt
+from epiecon.report.words import on_date, policy_phrases, sentence, several, spelt
 from epiecon.results.base import Result
 from epiecon.scenario.levers import Policy
 from epiecon.scenario.scenario import Scenario
@@ -100,3 +100,12 @@ def _with_unit(value: float, unit: str, currency: str) -> str:
 def _distribution(given: Any) -> str:
     values = [f"{key} {stated(value)}" for key, value in given if isinstance(value, int | float)]
     return f"{given.distribution}: {', '.join(values)}"
+
+
+def setting_line(scenario: Scenario, models: int) -> str:
+    """End a subtitle: "in five models, for 1 million people over 365 days"."""
+    start = f" from {on_date(scenario.start_date)}" if scenario.start_date else ""
+    return (
+        f"in {several(models, 'model')}, for {stated(scenario.population.size)} people over "
+        f"{several(scenario.days, 'day')}{start}"
+    )

@@ -1,6 +1,6 @@
 """What a page is made of. Every string in a block is plain text, and is escaped when shown."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -89,3 +89,11 @@ class Section:
 
     title: str
     blocks: Sequence[Block]
+
+
+UNAVAILABLE = Cell("unavailable", style="quiet")
+
+
+def columns_for(panels: Sized) -> int:
+    """Return the columns that leave no panel alone in its row, for up to six."""
+    return 2 if len(panels) in (2, 4) else 3

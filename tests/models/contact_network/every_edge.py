@@ -59,7 +59,7 @@ def literal_totals(experiment, runs, pair_chances=None):
 def _run(rules, daily, pair_chances, seeds, immune, seed):
     np.random.seed(seed)
     random, size, horizon = np.random.random, rules.agents, len(daily)
-    duration = rules.exposed_days + rules.infectious_days
+    duration = rules.latent_days + rules.infectious_days
     state, age = np.zeros(size, np.int64), np.zeros(size, np.int64)
     symptoms, known = np.zeros(size, np.bool_), np.zeros(size, np.bool_)
     vaccinated = np.zeros(size, np.bool_)
@@ -129,7 +129,7 @@ def _run(rules, daily, pair_chances, seeds, immune, seed):
                     state[i], vaccinated[i] = PROTECTED, True
             elif state[i] != PROTECTED:
                 age[i] += 1
-                if age[i] > rules.exposed_days:
+                if age[i] > rules.latent_days:
                     state[i] = RECOVERED if age[i] > duration else INFECTIOUS
 
         chance = mass_testing

@@ -8,7 +8,7 @@ import pytest
 from epiecon.data.inputs import ContactList
 from epiecon.models.contact_network.engine import Experiment
 from epiecon.models.contact_network.networks import small_world_pairs
-from epiecon.models.contact_network.paper import experiment_for, mixing_for
+from epiecon.models.contact_network.paper_run import experiment_for, mixing_for
 from epiecon.models.contact_network.parameters import Parameters
 from epiecon.models.contact_network.world import Rules
 from epiecon.scenario.schedule import Levers, Period
@@ -16,24 +16,24 @@ from models.contact_network.every_edge import z_scores
 
 # About 150 comparisons: a correct engine passes them all 99 times in 100.
 LARGEST_Z = 4
-SHORT = {"exposed_days": 2, "infectious_days": 4, "days": 30, "initial_infections": 3}
+SHORT = {"latent_days": 2, "infectious_days": 4, "days": 30, "initial_exposed": 3}
 BOUNDED = SHORT | {"strategy": "track_and_test", "test_capacity": 0.1, "quarantine_days": 4}
 
 PAPER_CASES = {
     "scarce tests": (
         4_000,
-        {"agents": 60, "contacts_per_day": 4, "initial_infections": 3, "days": 40}
+        {"agents": 60, "contacts_per_day": 4, "initial_exposed": 3, "days": 40}
         | {"strategy": "track_and_test", "test_capacity": 0.05},
     ),
     "meetings that did not infect": (
         10_000,
-        {"agents": 10, "contacts_per_day": 0.9, "initial_infections": 3, "days": 40}
+        {"agents": 10, "contacts_per_day": 0.9, "initial_exposed": 3, "days": 40}
         | {"strategy": "track_and_quarantine"},
     ),
     "people traced twice": (
         10_000,
-        {"agents": 10, "contacts_per_day": 0.6, "initial_infections": 8, "days": 30}
-        | {"strategy": "track_and_test", "symptom_rate": 0.9}
+        {"agents": 10, "contacts_per_day": 0.6, "initial_exposed": 8, "days": 30}
+        | {"strategy": "track_and_test", "symptomatic_share": 0.9}
         | {"sensitivity": 0.5, "specificity": 0.6},
     ),
     "no policy but a lockdown that lifts": (2_000, SHORT | {"agents": 20, "lockdown": 0.4}),
@@ -80,7 +80,7 @@ def scenario_experiment(untested):
     """Every extension at once, with levers that change and a lookback longer than quarantine."""
     rules = Rules(
         agents=16,
-        exposed_days=2,
+        latent_days=2,
         infectious_days=5,
         pair_chance=0.1,
         silent_chance=0.3,

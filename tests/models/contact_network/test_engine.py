@@ -12,7 +12,7 @@ from epiecon import limits
 from epiecon.errors import InputError
 from epiecon.models.contact_network import engine, memory
 from epiecon.models.contact_network.chance import exponential, gap, pair_coin, spacing_of
-from epiecon.models.contact_network.paper import experiment_for, mixing_for
+from epiecon.models.contact_network.paper_run import experiment_for, mixing_for
 from epiecon.models.contact_network.parameters import Parameters
 from epiecon.models.contact_network.world import RUN
 
@@ -43,9 +43,7 @@ def test_draws_have_their_distributions():
 @pytest.mark.parametrize("network", ["uniform", "small_world"])
 def test_pauses_and_the_size_of_the_log_change_nothing(monkeypatch, network):
     settings = {"strategy": "track_and_test", "test_capacity": 0.002, "specificity": 0.9}
-    chosen = experiment(
-        agents=20_000, days=120, initial_infections=500, network=network, **settings
-    )
+    chosen = experiment(agents=20_000, days=120, initial_exposed=500, network=network, **settings)
     paused = engine.simulate(chosen, seed=3, work_a_call=500)
     new_world = engine._new_world
 

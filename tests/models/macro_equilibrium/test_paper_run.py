@@ -63,12 +63,12 @@ def test_random_tests_use_up_what_tracing_leaves():
 
 
 def test_effective_r_starts_at_r0_and_accounts_for_every_infection():
-    careless = run(voluntary_caution=False, initial_infected=1e-12, weeks=10)
-    assert careless.paths["effective_r"][0] == pytest.approx(careless.summary["r0"], rel=1e-6)
+    careless = run(voluntary_caution=False, infected_share=1e-12, weeks=10)
+    assert careless.paths["r"][0] == pytest.approx(careless.summary["r0"], rel=1e-6)
     for strategy in ("none", "comprehensive", "all_exposed_quarantined"):
         paths = run(strategy=strategy).paths
         cohorts = np.append(paths["silent"][0], paths["infections"][:-1])
-        assert cohorts @ paths["effective_r"] == pytest.approx(paths["infections"].sum(), rel=1e-4)
+        assert cohorts @ paths["r"] == pytest.approx(paths["infections"].sum(), rel=1e-4)
 
 
 def test_both_equilibria_are_reported_and_either_can_be_followed():
@@ -112,9 +112,9 @@ def test_distancing_reaches_quarantine_only_through_alpha():
 
 
 def test_with_no_disease_only_the_tax_costs_anything():
-    summary = run(initial_infected=0, strategy="comprehensive").summary
+    summary = run(infected_share=0, strategy="comprehensive").summary
     assert summary["output_loss_share"] == summary["welfare"] == summary["deaths_share"] == 0
-    paths = run(initial_infected=0, tax=3, tax_start_week=2, tax_weeks=2).paths
+    paths = run(infected_share=0, tax=3, tax_start_week=2, tax_weeks=2).paths
     assert paths["consumption"][:4].tolist() == [1, 0.5, 0.5, 1]
 
 
@@ -134,7 +134,7 @@ def test_spare_tests_at_random_lower_the_collapse_threshold():
 
 
 def test_with_no_disease_the_best_tax_is_none():
-    assert run(initial_infected=0, optimal_tax_weeks=5).summary["peak_tax"] < 1e-4
+    assert run(infected_share=0, optimal_tax_weeks=5).summary["peak_tax"] < 1e-4
 
 
 def test_a_sweep_follows_its_best_tax():
@@ -153,7 +153,7 @@ def test_no_nearby_tax_path_beats_the_optimum(settings):
 
 
 def test_the_planner_accepts_a_collapse_that_cannot_be_averted():
-    settings = {"strategy": "tracing", "initial_infected": 0.01}
+    settings = {"strategy": "tracing", "infected_share": 0.01}
     best = run(**settings, optimal_tax_weeks=8).summary
     assert best["welfare"] > run(**settings).summary["welfare"]
 
@@ -181,7 +181,7 @@ def test_a_solver_that_does_not_converge_gives_no_number(monkeypatch):
         ({"death_rate": 0.7}, "death_rate"),
         ({"tax": 0.1, "optimal_tax_weeks": 30}, "optimal_tax_weeks"),
         ({"weeks": 20, "optimal_tax_weeks": 30}, "optimal_tax_weeks"),
-        ({"weeks": 20, "mask_reduction": 0.1}, "mask_week"),
+        ({"weeks": 20, "mask_reduction": 0.1}, "mask_start_week"),
         ({"weekly_test_share": 0.1}, "weekly_test_share"),
         ({"find_collapse_threshold": True}, "find_collapse_threshold"),
     ],
@@ -206,7 +206,7 @@ def test_settings_that_conflict_are_refused_by_name(settings, key):
             "symptom_rate": st.floats(0, 0.5),
             "recovery_rate": st.floats(0.001, 0.5),
             "death_rate": st.floats(0, 0.1),
-            "initial_infected": st.floats(0, 1),
+            "infected_share": st.floats(0, 1),
             "initial_ill_share": st.floats(0, 1),
             "false_negative_rate": st.floats(0, 1),
             "release_rate": st.floats(0, 1),

@@ -12,12 +12,16 @@ from epiecon.analysis.evaluation import calibrate
 from epiecon.errors import InputError, Unavailable
 from epiecon.models.macro_equilibrium import MODEL
 from epiecon.models.macro_equilibrium.equilibrium import solve
-from epiecon.models.macro_equilibrium.levers import measures_from
+from epiecon.models.macro_equilibrium.measures import measures_from
 from epiecon.scenario.levers import Policy
 from epiecon.scenario.problems import validate
 from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.schedule import as_table
-from models.macro_equilibrium.running import NO_CAUTION, simulate
+from models.extremes import policies, scenarios
+from models.macro_equilibrium.running import simulate
+from models.translations import (
+    NO_CAUTION,
+)
 
 ISOLATION = {"isolation": {"effectiveness": 0.6}}
 EVERYTHING = {
@@ -218,68 +222,18 @@ def test_the_model_and_its_simulator_can_be_sent_to_a_worker():
     assert pickle.loads(pickle.dumps(simulator)) == simulator
 
 
-def edges_or(strategy, *edges):
-    return st.sampled_from(edges) | strategy
-
-
-shares = edges_or(st.floats(0, 1), 0.0, 1.0)
-stages = edges_or(st.floats(0.5, 12), 0.05, 120.0)
-timing = {"start": st.integers(0, 60), "days": st.none() | st.integers(0, 200)}
-
-
-def phases(**settings):
-    return st.fixed_dictionaries(settings, optional=timing)
-
-
-@st.composite
-def scenarios(draw):
-    latent, silent, ill = draw(stages), draw(stages), draw(stages)
-    symptomatic, infected = draw(st.floats(0.01, 1)), draw(edges_or(shares, 1e-4, 1e-8))
-    return {
-        "days": draw(edges_or(st.integers(1, 400), 1)),
-        "disease": {
-            "r0": draw(edges_or(st.floats(0, 8), 0, 1, 18, 50)),
-            "latent_days": latent,
-            "incubation_days": latent + silent,
-            "infectious_days": silent + ill,
-            "symptomatic_share": symptomatic,
-            "relative_infectiousness": draw(edges_or(st.floats(0, 2), 0, 10)),
-            "infection_fatality_rate": symptomatic * draw(edges_or(st.floats(0, 0.1), 0, 0.99)),
-        },
-        "population": {
-            "infected_share": infected,
-            "immune_share": (1 - infected) * draw(edges_or(shares, 0.0)),
-            "contacts_per_day": draw(edges_or(st.floats(1, 20), 0.1, 200)),
-            "imports_per_day": draw(st.sampled_from([0, 470, 3e8])),
-        },
-        "economy": {"value_of_life": draw(st.sampled_from([7e6, 0, 1e5, 1e9]))},
-        "models": {"macro_equilibrium": {"voluntary_caution": draw(edges_or(st.booleans(), True))}},
-    }
-
-
-policies = st.fixed_dictionaries(
-    {"isolation": phases(effectiveness=shares)},
-    optional={
-        "distancing": phases(contact_reduction=edges_or(st.floats(0, 0.666), 0.666)),
-        "masks": phases(transmission_reduction=shares),
-        "mass_testing": phases(share_per_day=shares),
-        "vaccination": phases(share_per_day=shares),
-        "tracing": phases(
-            coverage=shares,
-            lookback_days=st.integers(1, 60),
-            test_share_per_day=edges_or(shares, 0.001),
-            untested=st.sampled_from(["quarantine", "ignore"]),
-            quarantine_days=st.integers(1, 120),
-        ),
-    },
-)
-
-
 @settings(max_examples=4 * settings().max_examples)
-@given(scenarios(), policies)
-def test_every_valid_scenario_is_sound_or_unavailable(table, policy):
+@given(
+    scenarios(
+        st.just(1) | st.integers(1, 400),
+        size=329_500_000,
+        economy=st.fixed_dictionaries({"value_of_life": st.sampled_from([7e6, 0, 1e5, 1e9])}),
+        models=st.sampled_from([{}, {}, NO_CAUTION]),
+    ),
+    policies(most_distancing=0.666),
+)
+def test_every_valid_scenario_is_sound_or_unavailable(scenario, policy):
     try:
-        scenario = Scenario.from_dict(table)
         run = simulate(scenario, policy, follow_up=True)
     except (Unavailable, InputError):
         reject()

@@ -4,29 +4,21 @@ from math import exp, log
 
 import numpy as np
 import pytest
-from scipy.optimize import brentq
 
-from diseases import DISEASES, scenario_for
+from diseases import scenario_for
 from epiecon.analysis.evaluation import calibrate
 from epiecon.errors import Unavailable
 from epiecon.models.course import Course
 from epiecon.models.macro_equilibrium import MODEL
-from models.macro_equilibrium.running import NO_CAUTION, simulate
-
-every_disease = pytest.mark.parametrize("disease", DISEASES)
-
-
-def ever_infected(days):
-    return days.infected[0] + days.infections.sum()
-
-
-@every_disease
-def test_calibration_matches_the_disease(disease):
-    scenario = scenario_for(disease)
-    achieved = calibrate(MODEL, scenario).calibration()
-    assert achieved.r0 == pytest.approx(scenario.disease.r0)
-    assert achieved.fatality_rate == pytest.approx(scenario.disease.infection_fatality_rate)
-    assert achieved.doubling_days == pytest.approx(log(2) / Course.of(scenario).growth_rate)
+from models.macro_equilibrium.running import simulate
+from models.translations import (
+    NO_CAUTION,
+    ever_infected,
+    every_disease,
+    every_lever_on_r,
+    final_size,
+    policy_for_r_of_1_3,
+)
 
 
 @pytest.mark.parametrize(("disease", "period"), [("covid", 4), ("flu", 1)])
@@ -38,8 +30,7 @@ def test_the_period_is_the_longest_that_fits(disease, period):
 def test_attack_rate_and_fatality_rate(disease):
     scenario = scenario_for(disease, models=NO_CAUTION)
     days, r0 = simulate(scenario).days, scenario.disease.r0
-    final_size = brentq(lambda z: 1 - exp(-r0 * z) - z, 0.01, 1)
-    assert ever_infected(days) == pytest.approx(final_size, abs=0.002)
+    assert ever_infected(days) == pytest.approx(final_size(r0), abs=0.002)
     fatality = days.dead[-1] / (days.infections.sum() + days.infected[0])
     assert fatality == pytest.approx(scenario.disease.infection_fatality_rate, rel=0.001)
 
@@ -61,26 +52,17 @@ def test_starts_on_its_growth_path_at_the_scenarios_incidence(disease, immune):
 
 
 @every_disease
-@pytest.mark.parametrize("lever", ["masks", "distancing", "isolation"])
+@every_lever_on_r
 def test_a_lever_brings_r_to_what_it_should(disease, lever):
     scenario = scenario_for(disease, 2000, models=NO_CAUTION).replace(
         {"population.infected_share": 1e-6}
     )
-    r0, silent = scenario.disease.r0, Course.of(scenario).silent_share
-    cut = 1 - 1.3 / r0
-    if lever == "distancing":
-        cut = min(cut, 0.66)
-        policy = {"contact_reduction": cut}
-    elif lever == "masks":
-        policy = {"transmission_reduction": cut}
-    else:
-        cut = min(cut, 1 - silent)
-        policy = {"effectiveness": min(1.0, cut / (1 - silent))}
-    size = ever_infected(simulate(scenario, {lever: policy}).days)
+    policy, expected = policy_for_r_of_1_3(scenario, lever, most_distancing=0.66)
+    size = ever_infected(simulate(scenario, policy).days)
     # At R0 = 8 neither distancing nor isolation can reach 1.3, and there the ill are so many that
     # taking them out of shops and workplaces changes whom everyone else meets.
     tolerance = 0.035 if (disease, lever) == ("r0_8", "isolation") else 0.01
-    assert -log(1 - size) / size == pytest.approx(r0 * (1 - cut), rel=tolerance)
+    assert -log(1 - size) / size == pytest.approx(expected, rel=tolerance)
 
 
 def test_a_dearer_life_brings_more_caution():
@@ -114,4 +96,4 @@ def test_too_many_first_cases_are_scaled_down_with_a_warning():
     scenario = scenario_for("covid").replace(changes | {"population.infected_share": 1.0})
     simulator = calibrate(MODEL, scenario)
     assert sum(simulator.translation.start) == pytest.approx(1)
-    assert "starts with fewer" in simulator.calibration().warnings[0]
+    assert "scaled down" in simulator.calibration().warnings[0]

@@ -8,17 +8,21 @@ def run_as_printed(p):
     beta, phi, xi = p.r0 / p.infectious_days, p.relative_infectiousness, p.symptomatic_share
     sigma, gamma_i, gamma_h = 1 / p.latent_days, 1 / p.infectious_days, p.hospitalisation_rate
     delta_h, delta_u = 1 / p.hospital_days, 1 / (p.isolation_days or p.infectious_days)
-    alpha, kept, dt = p.capital_share, (1 - p.depreciation_rate) ** (1 / 360), 1 / p.substeps
+    alpha, kept, dt = p.capital_share, (1 - p.depreciation_rate) ** (1 / 360), 1 / p.steps_per_day
 
-    e, i, x = 100 * p.initial_exposed, 100 * p.initial_symptomatic, 100 * p.initial_asymptomatic
+    e, i, x = (
+        100 * p.initial_exposed_share,
+        100 * p.initial_symptomatic_share,
+        100 * p.initial_asymptomatic_share,
+    )
     s, i_tested, x_tested, h, r, d = 100 - e - i - x, 0, 0, 0, 0, 0
     k = p.saving_rate * 100 / (1 - kept)
     a = 100 / (k**alpha * (p.participation_rate * 100) ** (1 - alpha))
     days = []
     for day in range(1, p.days + 1):
-        nu = p.restriction * (day - p.policy_start in range(p.restriction_days))
-        theta = p.testing_rate * (day - p.policy_start in range(p.testing_days))
-        for _ in range(p.substeps if day > 1 else 0):
+        nu = p.restriction * (day - p.policy_start_day in range(p.restriction_days))
+        theta = p.testing_rate * (day - p.policy_start_day in range(p.testing_days))
+        for _ in range(p.steps_per_day if day > 1 else 0):
             new = beta * (1 - nu) ** 2 * s * (p.exposed_infectiousness * e + i + phi * x) / 100
             mu = p.hospital_death_rate + p.congestion_strength * (h / (100 - d)) ** 2
             recovering = gamma_i * (i + x) + delta_u * (i_tested + x_tested) + delta_h * h

@@ -32,11 +32,16 @@ def random_packages(count):
     "values",
     [
         {},
-        {"substeps": 3, "reinfection_rate": 0.01, "saving_net_of_tests": False},
-        {"policy_start": 1, "days": 1},
-        {"policy_start": 55},  # heavy testing drives a stock negative
+        {"steps_per_day": 3, "reinfection_rate": 0.01, "saving_net_of_tests": False},
+        {"policy_start_day": 1, "days": 1},
+        {"policy_start_day": 55},  # heavy testing drives a stock negative
         {"depreciation_rate": 0.9, "test_cost": 2},  # capital falls far, and may run out
-        {"r0": 6, "isolation_days": 200, "policy_start": 15, "substeps": 4},  # labour falls far
+        {
+            "r0": 6,
+            "isolation_days": 200,
+            "policy_start_day": 15,
+            "steps_per_day": 4,
+        },  # labour falls far
     ],
 )
 def test_packages_side_by_side_equal_single_runs(values):
@@ -63,16 +68,16 @@ def test_the_series_for_output_holds_within_its_reach(capital_share, u):
     ("values", "published_percent"),
     [
         ({"reinfection_rate": 1 / 180}, 2.3927),
-        ({"exposed_infectiousness": 1, "policy_start": 10}, 2.0090),
+        ({"exposed_infectiousness": 1, "policy_start_day": 10}, 2.0090),
     ],
 )
 def test_the_caps_of_section_3_5(values, published_percent):
     assert 100 * death_cap(Parameters(**values)) == pytest.approx(published_percent, abs=0.0002)
 
 
-@pytest.mark.parametrize("substeps", [1, 2])
-def test_the_search_finds_the_package_of_table_1(substeps):
-    summary = MODEL.run(Parameters(search=True, substeps=substeps), 0, None).summary
+@pytest.mark.parametrize("steps_per_day", [1, 2])
+def test_the_search_finds_the_package_of_table_1(steps_per_day):
+    summary = MODEL.run(Parameters(search=True, steps_per_day=steps_per_day), 0, None).summary
     assert [summary[name] for name in Package._fields] == [0.3, 90, 1, 360]
     assert summary["packages_tried"] == 12 * 13 * 11 * 13
     assert summary["deaths_share"] <= summary["death_cap"]
@@ -92,7 +97,7 @@ def test_of_packages_that_tie_the_mildest_wins():
 
 
 def test_the_search_says_when_it_left_packages_out():
-    result = MODEL.run(Parameters(search=True, policy_start=55, death_cap=1), 0, None)
+    result = MODEL.run(Parameters(search=True, policy_start_day=55, death_cap=1), 0, None)
     assert "drive a stock below zero" in result.warnings[0]
 
 

@@ -14,7 +14,11 @@ from epiecon.scenario.problems import validate
 from models.sir_solow.as_printed import run_as_printed
 
 TABLE_1 = {"restriction": 0.3, "restriction_days": 90, "testing_rate": 1, "testing_days": 360}
-NOBODY_INFECTED = {"initial_exposed": 0, "initial_symptomatic": 0, "initial_asymptomatic": 0}
+NOBODY_INFECTED = {
+    "initial_exposed_share": 0,
+    "initial_symptomatic_share": 0,
+    "initial_asymptomatic_share": 0,
+}
 
 
 def run(**values):
@@ -33,10 +37,15 @@ def test_table_1_package():
     [
         {},
         TABLE_1,
-        TABLE_1 | {"substeps": 3, "saving_net_of_tests": False, "test_cost": 0.3},
+        TABLE_1 | {"steps_per_day": 3, "saving_net_of_tests": False, "test_cost": 0.3},
         TABLE_1 | {"reinfection_rate": 1 / 180, "isolation_days": 14},
-        TABLE_1 | {"exposed_infectiousness": 1, "policy_start": 10},
-        {"restriction": 1, "policy_start": 1, "restriction_days": 5, "productivity_growth": -0.1},
+        TABLE_1 | {"exposed_infectiousness": 1, "policy_start_day": 10},
+        {
+            "restriction": 1,
+            "policy_start_day": 1,
+            "restriction_days": 5,
+            "productivity_growth": -0.1,
+        },
         {"relative_infectiousness": 0.6, "saving_rate": 0.4, "participation_rate": 0.7},
         {"capital_share": 0.5, "depreciation_rate": 0.2, "congestion_strength": 0, "r0": 3},
     ],
@@ -84,7 +93,7 @@ def test_congestion_kills_more_but_infects_the_same():
 
 
 def test_many_substeps_reach_the_final_size_of_continuous_time():
-    attack = run(substeps=200).summary["infected_share"]
+    attack = run(steps_per_day=200).summary["infected_share"]
     r0 = 7 / 8 * 2.3 + 1 / 8 / (1 / 2.3 + 1 / 7)
     # Day 1's infectious cases have their whole spell ahead of them, as the exposed do.
     assert 1 - attack == pytest.approx((1 - 0.00209) * np.exp(-r0 * attack), rel=2e-3)
@@ -97,11 +106,11 @@ def test_reinfections_do_not_count_a_person_twice():
 
 
 def test_a_negative_stock_is_refused_and_the_advice_works():
-    late_testing = {"testing_rate": 1, "policy_start": 55}
+    late_testing = {"testing_rate": 1, "policy_start_day": 55}
     assert min(day.I for day in run_as_printed(Parameters(**late_testing))) < 0
-    with pytest.raises(InputError, match=r"day 55 .* symptomatic .* substeps to 2"):
+    with pytest.raises(InputError, match=r"day 55 .* symptomatic .* steps_per_day to 2"):
         run(**late_testing)
-    assert run(**late_testing, substeps=2).paths["symptomatic"].min() >= 0
+    assert run(**late_testing, steps_per_day=2).paths["symptomatic"].min() >= 0
 
 
 def test_tests_that_use_up_all_capital_are_refused():
@@ -118,7 +127,7 @@ def test_postponed_deaths_are_pointed_out():
     ("values", "message"),
     [
         ({"restriction": 0.3, "contact_reduction": 0.5}, "only one"),
-        ({"initial_exposed": 0.9, "initial_asymptomatic": 0.2}, "exceed 1"),
+        ({"initial_exposed_share": 0.9, "initial_asymptomatic_share": 0.2}, "exceed 1"),
         ({"search": True, "testing_rate": 0.5}, "max_testing_rate"),
         ({"search": True, "policy_days_step": 1}, "would try 17,202,372 packages"),
         ({"search": True, "death_cap": 0}, "No package"),
@@ -140,14 +149,14 @@ shares = st.sampled_from([0.0, 1.0]) | st.floats(0, 1)
 
 @given(
     st.fixed_dictionaries(
-        {"days": st.integers(1, 400), "substeps": st.sampled_from([1, 4, 30])},
+        {"days": st.integers(1, 400), "steps_per_day": st.sampled_from([1, 4, 30])},
         optional={
             **dict.fromkeys(["restriction", "testing_rate", "symptomatic_share"], shares),
             **dict.fromkeys(["reinfection_rate", "exposed_infectiousness"], shares),
             **dict.fromkeys(["latent_days", "infectious_days"], st.floats(0.05, 365)),
             "r0": st.floats(0, 50),
-            "policy_start": st.integers(1, 100),
-            "initial_exposed": st.floats(0, 0.999),
+            "policy_start_day": st.integers(1, 100),
+            "initial_exposed_share": st.floats(0, 0.999),
         },
     )
 )

@@ -5,51 +5,40 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
-from scipy.optimize import brentq
 
-from diseases import DISEASES, scenario_for
+from diseases import scenario_for
 from epiecon.analysis.evaluation import calibrate
 from epiecon.errors import InputError, Unavailable
 from epiecon.models.course import Course, doubling_days
 from epiecon.models.sir_solow import MODEL
 from epiecon.results.paths import Day
-from epiecon.scenario.levers import Policy
-from epiecon.scenario.problems import validate
-from epiecon.scenario.scenario import Scenario
+from models.extremes import policies, scenarios
+from models.translations import (
+    ever_infected,
+    every_disease,
+    every_lever_on_r,
+    final_size,
+    policy_for_r_of_1_3,
+    run_policy,
+)
 
-every_disease = pytest.mark.parametrize("disease", DISEASES)
 CONGESTED = {"sir_solow": {"congestion": True}}
 
 
 def outcome(scenario, follow_up=False, **levers):
-    schedule = scenario.schedule(validate(Policy, levers), follow_up=follow_up)
-    return calibrate(MODEL, scenario).simulate(schedule, 0)
+    return run_policy(MODEL, scenario, levers, follow_up).outcome
 
 
 def simulate(scenario, follow_up=False, **levers):
     return Day(*outcome(scenario, follow_up, **levers).paths.T)
 
 
-def attack_rate(paths):
-    return paths.infected[0] + paths.infections.sum()
-
-
-@every_disease
-def test_the_calibration_matches_the_disease(disease):
-    scenario = scenario_for(disease)
-    achieved = calibrate(MODEL, scenario).calibration()
-    assert achieved.r0 == pytest.approx(scenario.disease.r0)
-    assert achieved.fatality_rate == pytest.approx(scenario.disease.infection_fatality_rate)
-    assert achieved.doubling_days == pytest.approx(doubling_days(Course.of(scenario).growth_rate))
-
-
 @every_disease
 def test_final_size_and_fatality_rate(disease):
     scenario = scenario_for(disease)
     paths, r0 = simulate(scenario), scenario.disease.r0
-    final_size = brentq(lambda z: z - 1 + np.exp(-r0 * z), 0.01, 1)
-    assert attack_rate(paths) == pytest.approx(final_size, abs=0.002)
-    fatality = paths.dead[-1] / attack_rate(paths)
+    assert ever_infected(paths) == pytest.approx(final_size(r0), abs=0.002)
+    fatality = paths.dead[-1] / ever_infected(paths)
     assert fatality == pytest.approx(scenario.disease.infection_fatality_rate, rel=0.001)
 
 
@@ -79,20 +68,11 @@ def test_a_declining_outbreak_starts_near_the_size_given(r0, relative_infectious
 
 
 @every_disease
-@pytest.mark.parametrize("lever", ["masks", "distancing", "isolation"])
+@every_lever_on_r
 def test_a_lever_gives_the_r_that_it_should(disease, lever):
     scenario = scenario_for(disease, days=4000).replace({"population.infected_share": 1e-6})
-    cut, ill_share = 1 - 1.3 / scenario.disease.r0, 1 - Course.of(scenario).silent_share
-    isolation = min(1, cut / ill_share)  # at R₀ = 8, silent spread alone gives more than 1.3
-    setting, expected = {
-        "masks": ({"transmission_reduction": cut}, 1.3),
-        "distancing": ({"contact_reduction": cut}, 1.3),
-        "isolation": (
-            {"effectiveness": isolation},
-            scenario.disease.r0 * (1 - isolation * ill_share),
-        ),
-    }[lever]
-    attack = attack_rate(simulate(scenario, **{lever: setting}))
+    policy, expected = policy_for_r_of_1_3(scenario, lever)
+    attack = ever_infected(simulate(scenario, **policy))
     assert -log(1 - attack) / attack == pytest.approx(expected, rel=0.01)
 
 
@@ -202,46 +182,11 @@ def test_what_the_model_cannot_express_is_unavailable():
         simulate(scenario_for("covid").replace(mostly_silent))
 
 
-def edged(low, high, *edges):
-    return st.sampled_from([low, high, *edges]) | st.floats(low, high)
-
-
-@st.composite
-def scenarios(draw):
-    latent, silent, ill = (draw(edged(0.05, 180, 3)) for _ in range(3))
-    symptomatic, infected = draw(edged(1e-6, 1, 0.6)), draw(edged(0, 1, 1e-4))
-    disease = {
-        "r0": draw(edged(0, 50, 0.5, 1, 1 + 1e-12, 2.5, 18)),
-        "latent_days": latent,
-        "incubation_days": latent + silent,
-        "infectious_days": silent + ill,
-        "symptomatic_share": symptomatic,
-        "relative_infectiousness": draw(edged(0, 10, 0.6)),
-        "infection_fatality_rate": symptomatic * draw(edged(0, 0.999, 0.01)),
-    }
-    population = {
-        "size": 1000,
-        "infected_share": infected,
-        "immune_share": (1 - infected) * draw(edged(0, 1)),
-        "imports_per_day": draw(edged(0, 1000)),
-    }
-    models = draw(st.sampled_from([{}, CONGESTED]))
-    days = draw(st.sampled_from([1, 60]))
-    return Scenario.from_dict(
-        {"days": days, "disease": disease, "population": population, "models": models}
-    )
-
-
-@given(scenarios(), st.tuples(*[edged(0, 1)] * 5))
-def test_any_scenario_is_conserved_and_non_negative_or_unavailable(scenario, strengths):
-    cut, masks, isolation, testing, vaccination = strengths
-    levers = {
-        "distancing": {"contact_reduction": cut, "start": 5},
-        "masks": {"transmission_reduction": masks, "days": 20},
-        "isolation": {"effectiveness": isolation},
-        "mass_testing": {"share_per_day": testing},
-        "vaccination": {"share_per_day": vaccination, "start": 30},
-    }
+@given(
+    scenarios(st.sampled_from([1, 60]), models=st.sampled_from([{}, CONGESTED])),
+    policies(tracing=False),
+)
+def test_any_scenario_is_conserved_and_non_negative_or_unavailable(scenario, levers):
     try:
         paths = outcome(scenario, follow_up=True, **levers).paths
     except Unavailable:

@@ -1,10 +1,10 @@
-"""Hornstein's (2021) SEIR model with silent spread, quarantine, tracing and random tests."""
+"""Hornstein (2021): an SEIR model with silent spread, quarantine, tracing and random tests."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from epiecon.models.augmented_seir.parameters import Options, Parameters
-from epiecon.models.augmented_seir.translation import ScenarioSimulator, translate
+from epiecon.models.augmented_seir.simulator import ScenarioSimulator
 from epiecon.models.protocol import PaperRun, PublishedModel, Support
 from epiecon.scenario.scenario import Scenario
 
@@ -39,17 +39,17 @@ class AugmentedSeir(PublishedModel):
 
     def calibrate(self, scenario: Scenario, options: Options) -> ScenarioSimulator:
         """Match the scenario's disease and population."""
-        return translate(scenario, options)
+        return ScenarioSimulator.of(scenario, options)
 
     def run(self, parameters: Parameters, seed: int, inputs: "PaperInputs") -> PaperRun:
         """Run the paper's experiment on a history or, without one, at a constant transmission."""
         # These bring in pandas, which a scenario does not need.
         from epiecon.models.augmented_seir.baseline import constant_baseline, fitted_baseline
-        from epiecon.models.augmented_seir.experiment import run_experiment
+        from epiecon.models.augmented_seir.paper_run import run_paper
 
         if inputs.history is None:
-            return run_experiment(parameters, constant_baseline(parameters))
-        return run_experiment(parameters, fitted_baseline(parameters, inputs.history))
+            return run_paper(parameters, constant_baseline(parameters))
+        return run_paper(parameters, fitted_baseline(parameters, inputs.history))
 
 
 MODEL = AugmentedSeir()

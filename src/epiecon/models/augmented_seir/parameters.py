@@ -5,8 +5,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from epiecon.limits import MAX_DAYS
 from epiecon.models.augmented_seir.measures import OUTPUT_PER_CONTACT
+from epiecon.models.quantities import (
+    R0,
+    Factor,
+    PositiveDays,
+)
+from epiecon.scenario.levers import Days
 from epiecon.scenario.sections import Disease, Duration, Money
 from epiecon.scenario.settings import WHOLE, Conflict, Problem, Settings, Share, quantity
 
@@ -40,7 +45,7 @@ class Options(Settings):
     ] = OUTPUT_PER_CONTACT
     tracing_formula: Annotated[
         TracingFormula,
-        quantity("As printed, tracing counts the chance of symptoms twice", source="eqs. 18-20"),
+        quantity("As printed, tracing counts the chance of symptoms twice", source="eqs. 18 to 20"),
     ] = "corrected"
 
 
@@ -48,8 +53,7 @@ class Parameters(Disease):
     """Hornstein's (2021) calibration for the United States in 2020, with no policy."""
 
     r0: Annotated[
-        float,
-        Field(ge=0, le=50),
+        R0,
         quantity("Without data: infections per case if nobody quarantines", "", "R₀", "ours"),
     ] = 2.5
     latent_days: Annotated[
@@ -67,8 +71,7 @@ class Parameters(Disease):
         quantity("Share of infections that bring symptoms", "share", "1 − p_AR", "Table 1"),
     ] = 0.6
     relative_infectiousness: Annotated[
-        float,
-        Field(ge=0, le=10),
+        Factor,
         quantity("Infectiousness without symptoms, against with", "", "σ", _CALIBRATION),
     ] = 0.6
     infection_fatality_rate: Annotated[
@@ -89,9 +92,7 @@ class Parameters(Disease):
     ] = 0.0002
 
     days: Annotated[
-        int,
-        Field(ge=1, le=MAX_DAYS),
-        WHOLE,
+        PositiveDays,
         quantity("The horizon; 288 days end with 2020", "days", source="Table 2"),
     ] = 288
     time_step: Annotated[
@@ -109,20 +110,18 @@ class Parameters(Disease):
         Share,
         quantity("Quarantine without symptoms, against with", "", "ε_AT/ε_S", "footnote 20"),
     ] = 1.0
-    tracing_effectiveness: Annotated[
+    tracing_coverage: Annotated[
         Share, quantity("Share of a new case's infectees traced", "share", "ε_T", "eq. 18")
     ] = 0.0
     tracing_formula: Annotated[
         TracingFormula,
-        quantity("Tracing and R as printed, or corrected", source="eqs. 18-20 and A.2"),
+        quantity("Tracing and R as printed, or corrected", source="eqs. 18 to 20 and A.2"),
     ] = "printed"
     testing_rate: Annotated[
         Share, quantity("Random tests a day, per head", "share", "f", "eq. 22")
     ] = 0.0
     ramp_days: Annotated[
-        int,
-        Field(ge=0, le=MAX_DAYS),
-        WHOLE,
+        Days,
         quantity("Time over which policies rise from day 0", "days", source="footnote 19"),
     ] = 40
 

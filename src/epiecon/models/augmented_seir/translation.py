@@ -1,81 +1,11 @@
 """The scenario's door: its disease is defined by this model, so the translation is direct."""
 
-from dataclasses import dataclass
-
-import numpy as np
-
-from epiecon.arrays import Floats
-from epiecon.models.augmented_seir.calibration import fatality_rate, growth_path, rates_of
-from epiecon.models.augmented_seir.dynamics import Rates, State
+from epiecon.models.augmented_seir.dynamics import State
 from epiecon.models.augmented_seir.measures import Conventions
 from epiecon.models.augmented_seir.parameters import Options
-from epiecon.models.augmented_seir.replay import paths_only, require_expressible
-from epiecon.models.augmented_seir.reproduction_number import effective_r
-from epiecon.models.course import Course, doubling_days
-from epiecon.models.protocol import Calibration, Outcome, Translated
-from epiecon.results.paths import COLUMN
+from epiecon.models.course import Course
 from epiecon.scenario.scenario import Scenario
-from epiecon.scenario.schedule import Schedule
-
-# Halving each person's contacts: twice the deepest fall in the paper's data.
-_STUDIED_DISTANCING = 0.75
-_ROUNDING = 1e-12
-
-
-@dataclass(frozen=True, slots=True)
-class ScenarioSimulator:
-    """The model at one scenario's disease and population."""
-
-    start: State
-    rates: Rates
-    transmission: float
-    conventions: Conventions
-    one_person: float  # as a share of the population
-
-    def calibration(self) -> Calibration:
-        """Describe the translation, for the report."""
-        rates, output = self.rates, self.conventions.output_per_contact
-        r0 = effective_r(rates, self.transmission, 1.0, 0.0)
-        growth, _ = growth_path(rates, self.transmission, 0.0)
-        return Calibration(
-            r0=r0,
-            doubling_days=doubling_days(growth if r0 > 1 + _ROUNDING else 0.0),
-            fatality_rate=fatality_rate(rates),
-            parameters=(
-                Translated("Transmission rate", self.transmission, "a day", "α"),
-                Translated("Rate of becoming infectious", rates.onset, "a day", "φ"),
-                Translated("Rate of falling ill", rates.symptoms, "a day", "β"),
-                Translated("Recovery rate without symptoms", rates.silent_recovery, "a day", "γ_A"),
-                Translated("Recovery rate with symptoms", rates.ill_recovery, "a day", "γ_S"),
-                Translated("Death rate with symptoms", rates.death, "a day", "δ"),
-                Translated(
-                    "Infectiousness without symptoms", rates.relative_infectiousness, "", "σ"
-                ),
-                Translated("Output lost per contact given up (ours, not the paper's)", output),
-            ),
-        )
-
-    def simulate(self, schedule: Schedule, seed: int) -> Outcome:
-        """Run one policy. The model is deterministic, so the seed is not used."""
-        warnings = []
-        if require_expressible(schedule) > _STUDIED_DISTANCING:
-            warnings.append(
-                "Distancing cuts contacts over twice as far as they fell in the United States in "
-                "2020, so its cost in output is extrapolated."
-            )
-        transmission = np.array([self.transmission])
-        paths = paths_only(self.start, self.rates, transmission, schedule, self.conventions)
-        if self.conventions.import_rate == 0 and self._revives(paths[: schedule.horizon + 1]):
-            warnings.append(
-                "Infections fall below one person and then return. With no imports, a real "
-                "outbreak would probably have ended."
-            )
-        return Outcome(paths, tuple(warnings))
-
-    def _revives(self, paths: Floats) -> bool:
-        present = paths[:, COLUMN["infected"]] >= self.one_person
-        rises = np.count_nonzero(present[1:] > present[:-1])
-        return bool(rises > (0 if present[0] else 1))
+from epiecon.scenario.sections import Population
 
 
 def conventions_of(scenario: Scenario, options: Options) -> Conventions:
@@ -88,17 +18,12 @@ def conventions_of(scenario: Scenario, options: Options) -> Conventions:
     )
 
 
-def translate(scenario: Scenario, options: Options) -> ScenarioSimulator:
-    """Match the scenario's disease and population."""
-    course, population = Course.of(scenario), scenario.population
-    start = State(
+def starting_state(course: Course, population: Population) -> State:
+    """Return day 0, on the disease's growth path."""
+    return State(
         susceptible=population.susceptible_share,
         latent=course.latent,
         silent=course.silent,
         ill=course.ill,
         immune=float(population.immune_share),
-    )
-    conventions = conventions_of(scenario, options)
-    return ScenarioSimulator(
-        start, rates_of(course), course.transmission, conventions, 1 / population.size
     )

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from epiecon.models.contact_network.paper import run_paper
+from epiecon.models.contact_network.paper_run import run_paper
 from epiecon.models.contact_network.parameters import Options, Parameters
-from epiecon.models.contact_network.translation import NetworkSimulator
-from epiecon.models.protocol import PaperRun, PublishedModel, Simulator, Support
+from epiecon.models.contact_network.simulator import ScenarioSimulator
+from epiecon.models.protocol import PaperRun, PublishedModel, Support
 from epiecon.scenario.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -30,9 +30,9 @@ class ContactNetwork(PublishedModel):
     name = "contact_network"
     paper = "kolumbus"
     citation = (
-        "Kolumbus, Y. and Nisan, N. (2021). On the effectiveness of tracking and testing in SEIR models "
-        "for improving health vs. economy trade-offs. Scientific Reports, "
-        "doi:10.1038/s41598-021-95415-7"
+        "Kolumbus, Y. and Nisan, N. (2021). On the effectiveness of tracking and testing in SEIR "
+        "models for improving health vs. economy trade-offs. Scientific Reports, "
+        "doi:10.1038/s41598-021-95415-7."
     )
     brings = "individuals and their contacts; recursive track-and-test; on-off lockdowns"
     stochastic = True
@@ -40,9 +40,9 @@ class ContactNetwork(PublishedModel):
     options = Options
     parameters = Parameters
 
-    def calibrate(self, scenario: Scenario, options: Options) -> Simulator:
+    def calibrate(self, scenario: Scenario, options: Options) -> ScenarioSimulator:
         """Match the scenario's disease with whole days and two chances of infection."""
-        return NetworkSimulator(scenario, options)
+        return ScenarioSimulator(scenario, options)
 
     def run(self, parameters: Parameters, seed: int, inputs: "PaperInputs") -> PaperRun:
         """Run the paper's model, on the user's contacts if there are any."""

@@ -67,7 +67,7 @@ def test_at_random(world: World, levers: Levers) -> None:
     days[today].tests += tested * unknown
 
     spacing = spacing_of(tested * rules.sensitivity)
-    first_active = days[today + 1 - rules.exposed_days - rules.infectious_days].cases_before
+    first_active = days[today + 1 - rules.latent_days - rules.infectious_days].cases_before
     case = first_active + gap(run, spacing) - 1
     while case < run.cases:
         count, case = _pick_cases(world, case, run.cases, spacing)

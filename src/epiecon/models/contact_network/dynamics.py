@@ -33,8 +33,8 @@ def advance(world: World, end: int, work: int, lookback: int) -> bool:
         if remembered + 2 * len(world.batch) > len(world.log):
             return False
         levers = levers_on(world.levers, day - rules.origin)
-        first_infectious = days[day - rules.exposed_days - rules.infectious_days].cases_before
-        first_exposed = days[day - rules.exposed_days].cases_before
+        first_infectious = days[day - rules.latent_days - rules.infectious_days].cases_before
+        first_exposed = days[day - rules.latent_days].cases_before
 
         if run.stage == _MORNING:
             _set_levers(world, levers, run.cases - first_infectious)

@@ -91,7 +91,7 @@ def _traces(experiment: Experiment) -> bool:
 
 def _new_world(experiment: Experiment, seed: int) -> World:
     rules, periods, seeds = experiment.rules, experiment.periods, experiment.seeds
-    agents, infected_days = rules.agents, rules.exposed_days + rules.infectious_days
+    agents, infected_days = rules.agents, rules.latent_days + rules.infectious_days
     first_day = max(infected_days, LONGEST_LOOKBACK) + _LONG_AGO + 1
     origin = first_day + len(seeds)
     quarantine = int(max(levers.quarantine_days for _, levers in periods))
@@ -155,8 +155,8 @@ def _census(world: World, experiment: Experiment) -> Census:
         return np.concatenate((np.zeros(1, values.dtype), values[:-1]))
 
     daily = days[origin:stop]
-    cases, past_exposure = cases_before(0), cases_before(rules.exposed_days)
-    finished = cases_before(rules.exposed_days + rules.infectious_days)
+    cases, past_exposure = cases_before(0), cases_before(rules.latent_days)
+    finished = cases_before(rules.latent_days + rules.infectious_days)
     return Census(
         susceptible=rules.agents - experiment.immune - cases - flow(daily["vaccinated"]).cumsum(),
         exposed=cases - past_exposure,

@@ -1,16 +1,24 @@
-"""What a user can set: the paper's own parameters, and the options for a scenario."""
+"""What a user can set: the paper's parameters, and the options of a scenario."""
 
 from itertools import product
 from string import ascii_uppercase
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from epiecon.limits import MAX_AGENTS, MAX_DAYS
+from epiecon.limits import MAX_AGENTS
 from epiecon.models.contact_network.world import LONGEST_LOOKBACK
+from epiecon.models.quantities import (
+    ONE_OR_MORE,
+    OURS,
+    R0,
+    Factor,
+    PositiveDays,
+    is_changed,
+)
 from epiecon.scenario.settings import WHOLE, Conflict, Problem, Settings, Share, quantity
 
-_METHODS, _RESULTS, _OURS = "Methods", "Results", "our extension"
+_METHODS, _RESULTS = "Methods", "Results"
 _APPENDIX_A = "our choice: Appendix A was not available"
 _FITTED = "chosen to fit Figs. 6 and 8"
 
@@ -41,20 +49,29 @@ Strategy = Literal["none", "quarantine", "random_tests", "track_and_quarantine",
 Stage = Annotated[int, Field(ge=1, le=365), WHOLE]
 
 
-def _as_tuple(value: object) -> object:
-    return tuple(value) if isinstance(value, list | tuple) else (value,)
+class Options(Settings):
+    """The `[models.contact_network]` table."""
+
+    agents: Annotated[
+        int,
+        Field(ge=1_000, le=MAX_AGENTS),
+        WHOLE,
+        quantity("People simulated; results are scaled to the population", "people", "N", OURS),
+    ] = 200_000
+    recovered_test_positive: Annotated[
+        bool,
+        quantity("Traced contacts who have recovered test positive", source="as the other models"),
+    ] = False
 
 
 class Parameters(Settings):
     """Kolumbus and Nisan's (2021) calibration: a closed system with no policy."""
 
-    days: Annotated[
-        int, Field(ge=1, le=MAX_DAYS), WHOLE, quantity("Horizon", "days", "", _METHODS)
-    ] = 540
+    days: Annotated[PositiveDays, quantity("The horizon", "days", "", _METHODS)] = 540
     agents: Annotated[
         int, Field(ge=2, le=MAX_AGENTS), WHOLE, quantity("Population", "people", "N", _METHODS)
     ] = 100_000
-    initial_infections: Annotated[
+    initial_exposed: Annotated[
         int,
         Field(ge=0, le=MAX_AGENTS),
         WHOLE,
@@ -66,18 +83,16 @@ class Parameters(Settings):
         quantity("Infections from outside; the open system has 0.143", "a day", "", _RESULTS),
     ] = 0.0
 
-    r0: Annotated[
-        float, Field(ge=0, le=50), quantity("Infections per early case", "", "R₀", _METHODS)
-    ] = 3.6
-    exposed_days: Annotated[
+    r0: Annotated[R0, quantity("Infections per early case", "", "R₀", _METHODS)] = 3.6
+    latent_days: Annotated[
         Stage, quantity("From infection to infectiousness", "days", "τ_E", _METHODS)
     ] = 6
     infectious_days: Annotated[Stage, quantity("Time infectious", "days", "τ_I", _METHODS)] = 8
-    symptom_rate: Annotated[
+    symptomatic_share: Annotated[
         Share, quantity("Share of infections that bring symptoms", "share", "q", _METHODS)
     ] = 0.5
-    fatality_rate: Annotated[
-        Share, quantity("Share of finished cases counted as deaths", "share", "", _OURS)
+    infection_fatality_rate: Annotated[
+        Share, quantity("Share of finished cases counted as deaths", "share", "", OURS)
     ] = 0.01
 
     network: Annotated[
@@ -106,12 +121,11 @@ class Parameters(Settings):
         quantity("Small world: distant links that each person adds", "links", "", _APPENDIX_A),
     ] = 1
     distance_exponent: Annotated[
-        float,
-        Field(ge=0, le=10),
+        Factor,
         quantity("Small world: power of distance by which links grow rarer", "", "", _METHODS),
     ] = 2.0
     repeat_contacts: Annotated[
-        bool, quantity("Start a dated list of contacts again when it ends", "", "", _OURS)
+        bool, quantity("Start a dated list of contacts again when it ends", "", "", OURS)
     ] = True
 
     strategy: Annotated[
@@ -119,16 +133,16 @@ class Parameters(Settings):
     ] = "none"
     quarantine_days: Annotated[Stage, quantity("Length of quarantine", "days", "", _METHODS)] = 14
     quarantine_effectiveness: Annotated[
-        Share, quantity("Share of meetings that quarantine stops", "share", "", _OURS)
+        Share, quantity("Share of meetings that quarantine stops", "share", "", OURS)
     ] = 1.0
-    tracking_days: Annotated[
+    lookback_days: Annotated[
         int,
         Field(ge=1, le=LONGEST_LOOKBACK),
         WHOLE,
         quantity("How far back contacts are sought", "days", "T", _METHODS),
     ] = 10
-    tracking_coverage: Annotated[
-        Share, quantity("Share of contacts that are found", "share", "", _OURS)
+    tracing_coverage: Annotated[
+        Share, quantity("Share of contacts that are found", "share", "", OURS)
     ] = 1.0
     test_capacity: Annotated[
         Share | None,
@@ -166,20 +180,20 @@ class Parameters(Settings):
     ] = None
 
     sweep: Annotated[
-        Literal["none", "symptom_rate", "lockdown", "test_capacity", "on_off_policy"],
+        Literal["none", "symptomatic_share", "lockdown", "test_capacity", "on_off_policy"],
         quantity("Also run across this parameter, into the summary", "", "", "Figs. 2 to 5"),
     ] = "none"
     sweep_values: Annotated[
         tuple[Share, ...],
         Field(max_length=200),
-        BeforeValidator(_as_tuple),
+        ONE_OR_MORE,
         quantity("The values to sweep; the paper's range if left out", "share", "", "Figs. 2 to 4"),
     ] = ()
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
         problems = [*self._policy_problems(), *self._sweep_problems()]
-        if self.infection_chance is not None and self.r0 != type(self).model_fields["r0"].default:
+        if self.infection_chance is not None and is_changed(self, "r0"):
             text = "and r0 both say how readily the disease spreads. Leave out one or the other."
             problems.append(Problem(("infection_chance",), text))
         if problems:
@@ -190,9 +204,7 @@ class Parameters(Settings):
         problems = []
         if self.on_off_policy or self.sweep == "on_off_policy":
             text = "is set by the on-off policy of Table 1. Leave out one or the other."
-            keys = ON_OFF_POLICIES["A"]
-            defaults = {key: type(self).model_fields[key].default for key in keys}
-            return [Problem((key,), text) for key in keys if getattr(self, key) != defaults[key]]
+            return [Problem((key,), text) for key in ON_OFF_POLICIES["A"] if is_changed(self, key)]
         if (self.on_above is None) != (self.off_below is None):
             absent = "on_above" if self.on_above is None else "off_below"
             text = "is missing. An on-off rule needs both on_above and off_below: add it."
@@ -216,24 +228,9 @@ class Parameters(Settings):
 
     def _sweep_problems(self) -> list[Problem]:
         if self.sweep_values and self.sweep in ("none", "on_off_policy"):
-            text = "needs a sweep over symptom_rate, lockdown or test_capacity. Set sweep."
+            text = "needs a sweep over symptomatic_share, lockdown or test_capacity. Set sweep."
             return [Problem(("sweep_values",), text)]
         if self.on_off_policy and self.sweep in ("lockdown", "test_capacity"):
             text = f"is {self.sweep}, which on_off_policy sets. Leave out one or the other."
             return [Problem(("sweep",), text)]
         return []
-
-
-class Options(Settings):
-    """The `[models.contact_network]` table."""
-
-    agents: Annotated[
-        int,
-        Field(ge=1_000, le=MAX_AGENTS),
-        WHOLE,
-        quantity("People simulated; results are scaled to the population", "people", "N", _OURS),
-    ] = 200_000
-    recovered_test_positive: Annotated[
-        bool,
-        quantity("Traced contacts who have recovered test positive", source="as the other models"),
-    ] = False

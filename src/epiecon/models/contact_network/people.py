@@ -20,7 +20,7 @@ def susceptible_on(person: Record, day: int) -> bool:
 @inlined
 def last_infected_day(rules: Rules, person: Record) -> int:
     """Return their last day exposed or infectious, or 0 if they have never been infected."""
-    return int(person.infected * (person.left_on + rules.exposed_days + rules.infectious_days))
+    return int(person.infected * (person.left_on + rules.latent_days + rules.infectious_days))
 
 
 @inlined
@@ -144,7 +144,7 @@ def report(world: World, levers: Levers, who: int, genuine: bool) -> None:
         world.files[who].named_on = today
         if release > today:
             file_past_confinement(person, world.files[who], today)
-    # In the paper a second order does not restart the clock (eq. 2).
+    # By eq. 2, someone already in quarantine keeps their day of release.
     if person.confined_until < today or rules.confine_until_recovery:
         confine(days, person, today, release)
     if levers.tracing_coverage > 0:

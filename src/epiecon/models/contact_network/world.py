@@ -97,7 +97,7 @@ class Rules(NamedTuple):
     """What holds throughout a run. Defaults are the paper's conventions."""
 
     agents: int
-    exposed_days: int  # τ_E
+    latent_days: int  # τ_E
     infectious_days: int  # τ_I
     pair_chance: float  # π: that two given people meet on a day, under uniform mixing
     silent_chance: float  # p: that a meeting infects, without symptoms

@@ -1,18 +1,28 @@
 """Melosi and Rottner (2023): people who choose their own caution, and tracing that can collapse."""
 
 from collections.abc import Mapping
-from types import MappingProxyType
 from typing import TYPE_CHECKING
 
 from epiecon.models.macro_equilibrium.paper_run import run_paper
 from epiecon.models.macro_equilibrium.parameters import Options, Parameters
-from epiecon.models.macro_equilibrium.simulator import MacroSimulator
+from epiecon.models.macro_equilibrium.simulator import ScenarioSimulator
 from epiecon.models.macro_equilibrium.translation import Translation
 from epiecon.models.protocol import PaperRun, PublishedModel, Support
 from epiecon.scenario.scenario import Scenario
 
 if TYPE_CHECKING:
     from epiecon.data.inputs import PaperInputs
+
+_LEVERS = {
+    "distancing": Support("native", "a consumption tax; cuts of under two thirds only"),
+    "masks": Support("native", "lower transmission in each meeting"),
+    "isolation": Support("extended", "that share of known cases lives in quarantine"),
+    "mass_testing": Support("native", "random tests of people of unknown status"),
+    "tracing": Support("native", "one period's contacts, up to capacity; coverage is ours"),
+    "vaccination": Support("extended", "the susceptible become known to be immune"),
+    "triggers": Support("unavailable", "people foresee the whole policy"),
+    "imports": Support("extended", "a hazard that no choice affects"),
+}
 
 
 class MacroEquilibrium(PublishedModel):
@@ -27,22 +37,13 @@ class MacroEquilibrium(PublishedModel):
     brings = "people who choose their own caution; tracing that can collapse; optimal distancing"
     options = Options
     parameters = Parameters
-    levers: Mapping[str, Support] = MappingProxyType(
-        {
-            "distancing": Support("native", "a consumption tax; cuts of under two thirds only"),
-            "masks": Support("native", "lower transmission in each meeting"),
-            "isolation": Support("extended", "that share of known cases lives in quarantine"),
-            "mass_testing": Support("native", "random tests of people of unknown status"),
-            "tracing": Support("native", "one period's contacts, up to capacity; coverage is ours"),
-            "vaccination": Support("extended", "the susceptible become known to be immune"),
-            "triggers": Support("unavailable", "people foresee the whole policy"),
-            "imports": Support("extended", "a hazard that no choice affects"),
-        }
-    )
+    levers: Mapping[str, Support] = _LEVERS
 
-    def calibrate(self, scenario: Scenario, options: Options) -> MacroSimulator:
+    def calibrate(self, scenario: Scenario, options: Options) -> ScenarioSimulator:
         """Match the scenario's disease and population, or raise `Unavailable`."""
-        return MacroSimulator(Translation.of(scenario, options.voluntary_caution))
+        return ScenarioSimulator(
+            Translation.of(scenario, options.voluntary_caution), scenario.population
+        )
 
     def run(self, parameters: Parameters, seed: int, inputs: "PaperInputs") -> PaperRun:
         """Run the paper's weekly model. It draws nothing at random and reads no data."""

@@ -13,7 +13,7 @@ from epiecon.arrays import Floats
 from epiecon.models.compiling import kernel
 from epiecon.models.daily import levers_on, record
 from epiecon.models.macro_equilibrium.equilibrium import Equilibrium
-from epiecon.models.macro_equilibrium.levers import CHOSEN_MEETINGS
+from epiecon.models.macro_equilibrium.measures import CHOSEN_MEETINGS
 from epiecon.models.macro_equilibrium.records import (
     Chances,
     Economy,

@@ -27,7 +27,7 @@ LABELS = {
     "dead": "Deaths so far, D (share)",
     "infections": "New infections, T (share a week)",
     "infection_chance": "Chance of infection, τ_t (a week)",
-    "effective_r": "Effective reproduction number, eq. 28",
+    "r": "Effective reproduction number, eq. 28",
     "consumption": "Total consumption (share of normal)",
     "hours": "Total hours (share of normal)",
     "activity": "Consumption and hours of someone of unknown status (share of normal)",
@@ -114,7 +114,7 @@ def summarise(weekly: WeeklyEconomy, equilibrium: Equilibrium) -> dict[str, floa
     short = chances.exposed > weekly.capacity
     figures = {
         "deaths_share": people.dead[-1],
-        "infected_share": p.initial_infected + equilibrium.infections.sum(),
+        "infected_share": p.infected_share + equilibrium.infections.sum(),
         "output_loss_share": consumption_lost.mean(),
         "hours_loss_share": hours_lost.mean(),
         "peak_output_loss_share": consumption_lost.max(),
@@ -145,7 +145,7 @@ def weekly_paths(equilibrium: Equilibrium) -> dict[str, Floats]:
         "dead": people.dead[:-1],
         "infections": equilibrium.infections,
         "infection_chance": chances.infection,
-        "effective_r": _effective_r(equilibrium),
+        "r": _effective_r(equilibrium),
         "consumption": 1 - consumption_lost,
         "hours": 1 - hours_lost,
         "activity": chances.activity,

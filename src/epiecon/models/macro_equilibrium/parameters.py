@@ -1,10 +1,14 @@
-"""The paper's parameters, and the options that a scenario can set."""
+"""What a user can set: the paper's parameters, and the options of a scenario."""
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from epiecon.limits import MAX_DAYS
+from epiecon.models.quantities import (
+    ONE_OR_MORE,
+    PopulationSize,
+)
 from epiecon.scenario.settings import WHOLE, Conflict, Problem, Settings, Share, quantity
 
 MAX_WEEKS = MAX_DAYS // 7
@@ -25,15 +29,15 @@ Meetings = Annotated[float, Field(ge=0, le=1e3)]
 Tests = Annotated[float, Field(ge=0, le=1e12)]
 Week = Annotated[int, Field(ge=1, le=MAX_WEEKS), WHOLE]
 Weeks = Annotated[int, Field(ge=0, le=MAX_WEEKS), WHOLE]
-_LIST = BeforeValidator(lambda given: tuple(given) if isinstance(given, list | tuple) else (given,))
+Caution = Annotated[
+    bool, quantity("People consume and work less when infection is likely", source="eq. 7")
+]
 
 
 class Options(Settings):
     """`[models.macro_equilibrium]`."""
 
-    voluntary_caution: Annotated[
-        bool, quantity("People consume and work less when infection is likely", source="eq. 7")
-    ] = True
+    voluntary_caution: Caution = True
 
 
 class Parameters(Settings):
@@ -54,14 +58,12 @@ class Parameters(Settings):
         ),
     ] = 58_000.0
     population: Annotated[
-        float, Field(ge=1, le=1e11), quantity("People alive in week 1", "people", "", "Appendix F")
+        PopulationSize, quantity("People alive in week 1", "people", "", "Appendix F")
     ] = 328e6
     ill_productivity: Annotated[
         float, Field(ge=0.01, le=1), quantity("Productivity with symptoms", "share", "φ", "Table 1")
     ] = 0.8
-    voluntary_caution: Annotated[
-        bool, quantity("People consume and work less when infection is likely", source="eq. 7")
-    ] = True
+    voluntary_caution: Caution = True
 
     consumption_meetings: Annotated[
         Meetings,
@@ -99,15 +101,15 @@ class Parameters(Settings):
     death_rate: Annotated[
         Share, quantity("Chance of death with symptoms", "a week", "π_D", "Table 1")
     ] = 0.006
-    initial_infected: Annotated[
+    infected_share: Annotated[
         Share, quantity("Infected in week 1", "share", "ε", "chosen to fit; 0.001 in Table 1")
     ] = 1e-4
     initial_ill_share: Annotated[
-        Share, quantity("Share of those who have symptoms", "share", "", "Section 4")
+        Share, quantity("Share of those who have symptoms", "share", "", "section 4")
     ] = 0.5
 
     strategy: Annotated[
-        Strategy, quantity("Who is tested or quarantined", source="Section 3, Appendices A to C")
+        Strategy, quantity("Who is tested or quarantined", source="section 3, Appendices A to C")
     ] = "none"
     weekly_test_share: Annotated[
         Share | None,
@@ -115,7 +117,7 @@ class Parameters(Settings):
             "Constant test capacity; 1 is unlimited. Left out: the US ramp, or 0.1 for random",
             "share a week",
             "Υ",
-            "Sections 5.1 and 5.2",
+            "sections 5.1 and 5.2",
         ),
     ] = None
     first_week_tests: Annotated[
@@ -125,7 +127,7 @@ class Parameters(Settings):
         Tests, quantity("Capacity that the ramp adds each week", "tests a week", "", "footnote 19")
     ] = (6_936_961 - 231_081) / 28
     last_growth_week: Annotated[
-        Week, quantity("Week in which the ramp levels off", "week", "", "Section 5.2")
+        Week, quantity("Week in which the ramp levels off", "week", "", "section 5.2")
     ] = 52
     false_negative_rate: Annotated[
         Share, quantity("Chance that a test misses an infection", "share", "π_F", "Table 1")
@@ -150,13 +152,13 @@ class Parameters(Settings):
     tax_path: Annotated[
         tuple[Tax, ...],
         Field(max_length=MAX_WEEKS),
-        _LIST,
+        ONE_OR_MORE,
         quantity("A tax for each week from the first, then none", "rate", "μ^S_t", "eq. 10"),
     ] = ()
     tax_sweep: Annotated[
         tuple[Tax, ...],
         Field(max_length=_MAX_SWEEP),
-        _LIST,
+        ONE_OR_MORE,
         quantity(
             "Try each of these as the constant tax; follow the best", "rate", "", "Appendix H"
         ),
@@ -175,7 +177,7 @@ class Parameters(Settings):
     mask_reduction: Annotated[
         Share, quantity("Share by which a mask mandate lowers τ", "share", "", "Appendix G.1")
     ] = 0.0
-    mask_week: Annotated[
+    mask_start_week: Annotated[
         Week, quantity("First week of the mandate", "week", "", "Appendix G.1")
     ] = 42
     masks_foreseen: Annotated[
@@ -203,7 +205,7 @@ class Parameters(Settings):
             problems.append(Problem((name,), f"sets the tax, and so does {chosen[0]}. Keep one."))
         spans = {"tax_path": len(self.tax_path), "optimal_tax_weeks": self.optimal_tax_weeks}
         if self.mask_reduction:
-            spans["mask_week"] = self.mask_week
+            spans["mask_start_week"] = self.mask_start_week
         if self.tax or self.tax_sweep or self.find_collapse_threshold:
             spans["tax_start_week"] = self.tax_start_week
         for name, week in spans.items():

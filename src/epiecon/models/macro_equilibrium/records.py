@@ -1,6 +1,6 @@
 """What the kernels pass around, and the tables that hold one such record for each period.
 
-Activity is hours worked over their normal level. Each type gets its own tax back, so it is also
+Activity is hours worked over their normal level. Taxes return to whoever paid them, so it is also
 consumption over its normal level, but for the ill, who are less productive.
 """
 

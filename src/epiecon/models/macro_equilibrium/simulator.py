@@ -1,4 +1,4 @@
-"""Running a scenario's policy: the equilibrium it brings, and the surprise of its ending."""
+"""The model, calibrated to one scenario: its runs, and its account of the translation."""
 
 from dataclasses import dataclass
 from math import ceil
@@ -7,10 +7,11 @@ import numpy as np
 
 from epiecon.arrays import Floats
 from epiecon.errors import SolverError, Unavailable
+from epiecon.models.caveats import revival_warnings
 from epiecon.models.daily import empty_paths
 from epiecon.models.macro_equilibrium.days import first_day, state_on, write_days
 from epiecon.models.macro_equilibrium.equilibrium import Equilibrium, solve
-from epiecon.models.macro_equilibrium.levers import (
+from epiecon.models.macro_equilibrium.measures import (
     CHOSEN_MEETINGS,
     QUARANTINE_TAX,
     measures_from,
@@ -21,6 +22,7 @@ from epiecon.models.macro_equilibrium.translation import Translation
 from epiecon.models.protocol import Calibration, Outcome
 from epiecon.results.paths import COLUMN, Day
 from epiecon.scenario.schedule import Levers, Schedule, as_table
+from epiecon.scenario.sections import Population
 
 _FORESIGHT_DAYS = 3 * 365
 _TOLERANCE = 1e-8
@@ -28,10 +30,11 @@ _DISTINCT = 0.01  # the relative difference in infections that tells two equilib
 
 
 @dataclass(frozen=True)
-class MacroSimulator:
+class ScenarioSimulator:
     """The model, calibrated to one scenario."""
 
     translation: Translation
+    population: Population
 
     def calibration(self) -> Calibration:
         """Describe the translation, for the report."""
@@ -43,7 +46,7 @@ class MacroSimulator:
         announced = as_table(schedule.announced)
         equilibrium = self._solve(announced, self.translation.start, 0, horizon)
         paths = self._paths(equilibrium, announced, horizon, schedule.days)
-        warnings = _tax_warnings(schedule)
+        warnings = _tax_warnings(schedule) + revival_warnings(paths, horizon, self.population)
         if schedule.days > horizon:  # a run that is reported, not one of a search's thousands
             warnings += self._second_equilibrium(equilibrium, announced, paths[: horizon + 1])
             levers = schedule.table()

@@ -5,7 +5,8 @@ from math import expm1, inf, log1p, sqrt
 from typing import Self
 
 from epiecon.errors import Unavailable
-from epiecon.models.course import Course, doubling_days, require_growth
+from epiecon.models.caveats import SCALED_DOWN
+from epiecon.models.course import Course, doubling_days, require_growth, within_twofold
 from epiecon.models.macro_equilibrium.records import Economy, State
 from epiecon.models.protocol import Calibration, Translated
 from epiecon.scenario.scenario import Scenario
@@ -75,31 +76,29 @@ class Translation:
         ill_exit = economy.ill_recovery + economy.death
         symptomatic = economy.onset / (economy.onset + economy.recovery)
         parameters = [
-            Translated("period", period, "days", "Δ"),
-            Translated("meetings", 3 * economy.other_meetings, "a period", "φ"),
-            Translated("silent transmission", economy.transmission, "a meeting", "Ξ_A"),
-            Translated("transmission with symptoms", economy.ill_transmission, "a meeting", "Ξ_S"),
-            Translated("chance of symptoms", economy.onset, "a period", "π_IS"),
-            Translated("recovery without symptoms", economy.recovery, "a period", "π_R"),
-            Translated("recovery with symptoms", economy.ill_recovery, "a period", "π_R^S"),
-            Translated("chance of death with symptoms", economy.death, "a period", "π_D"),
+            Translated("Period", period, "days", "Δ"),
+            Translated("Contacts", 3 * economy.other_meetings, "a period", "φ"),
+            Translated("Transmission without symptoms", economy.transmission, "a meeting", "Ξ_A"),
+            Translated("Transmission with symptoms", economy.ill_transmission, "a meeting", "Ξ_S"),
+            Translated("Chance of falling ill", economy.onset, "a period", "π_IS"),
+            Translated("Chance of recovery without symptoms", economy.recovery, "a period", "π_R"),
+            Translated(
+                "Chance of recovery with symptoms", economy.ill_recovery, "a period", "π_R^S"
+            ),
+            Translated("Chance of death with symptoms", economy.death, "a period", "π_D"),
         ]
         if economy.cautious:
             normal_utility = (1 - economy.discount) * economy.life_value
             parameters += [
-                Translated("discount factor", economy.discount, "a period", "β"),
-                Translated("utility of normal life", normal_utility, "a period", "u*"),
+                Translated("Discount factor", economy.discount, "a period", "β"),
+                Translated("Utility of normal life", normal_utility, "a period", "u*"),
             ]
-        warning = (
-            "Matching day 0's new infections would need more cases than there are people who are "
-            "not immune, so this model starts with fewer."
-        )
         return Calibration(
             r0=sum(_reproduction(economy)),
             doubling_days=doubling_days(_daily_growth(economy, period)),
             fatality_rate=symptomatic * economy.death / ill_exit,
             parameters=tuple(parameters),
-            warnings=(warning,) if self.scaled_down else (),
+            warnings=(SCALED_DOWN,) if self.scaled_down else (),
         )
 
 
@@ -169,6 +168,5 @@ def _first_cases(
         days_worth = period * growth / log1p(growth) if growth else period
         cases = course.incidence * days_worth / infections_per_case
     if course.start_r < 1:
-        # As R falls to zero so does incidence, and it ceases to say how many are infected.
-        cases = min(max(cases, infected_share / 2), 2 * infected_share)
+        cases = within_twofold(cases, infected_share)
     return cases * silent_share, cases * (1 - silent_share)

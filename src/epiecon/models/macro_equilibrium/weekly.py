@@ -50,8 +50,8 @@ class WeeklyEconomy:
             ill_in_pool=float(p.ill_in_meeting_pool),
             cautious=float(p.voluntary_caution),
         )
-        ill = p.initial_infected * p.initial_ill_share
-        start = State(1 - p.initial_infected, silent=p.initial_infected - ill, ill=ill)
+        ill = p.infected_share * p.initial_ill_share
+        start = State(1 - p.infected_share, silent=p.infected_share - ill, ill=ill)
         return cls(p, economy, start, _capacity(p))
 
     @property
@@ -80,7 +80,7 @@ class WeeklyEconomy:
         if p.mask_reduction and not p.masks_foreseen:
             expected = self._policy(taxes, masks=False)
             guess = solve(self.economy, expected, self.start, guess, tolerance=tolerance).losses
-            settled = p.mask_week - 1
+            settled = p.mask_start_week - 1
         policy = self._policy(taxes, masks=True)
         return solve(self.economy, policy, self.start, guess, settled=settled, tolerance=tolerance)
 
@@ -94,7 +94,7 @@ class WeeklyEconomy:
         tax[: len(taxes)] = taxes
         if masks and p.infection_chance:
             masked = -log1p(-p.infection_chance * (1 - p.mask_reduction))
-            unmasked[p.mask_week - 1 :] = masked / self.economy.transmission
+            unmasked[p.mask_start_week - 1 :] = masked / self.economy.transmission
         capacity = np.append(self.capacity, 0.0)
         return measures_table(
             tax,

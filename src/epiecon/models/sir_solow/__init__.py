@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from epiecon.models.protocol import PaperRun, PublishedModel, Simulator, Support
+from epiecon.models.caveats import NO_TRACING
+from epiecon.models.protocol import PaperRun, PublishedModel, Support
 from epiecon.models.sir_solow.packages import death_cap, evaluate_packages
 from epiecon.models.sir_solow.paper_run import run_paper
 from epiecon.models.sir_solow.parameters import Options, Parameters
-from epiecon.models.sir_solow.simulator import NO_TRACING, SirSolowSimulator
+from epiecon.models.sir_solow.simulator import ScenarioSimulator
 from epiecon.scenario.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -41,9 +42,9 @@ class SirSolow(PublishedModel):
     parameters = Parameters
     options = Options
 
-    def calibrate(self, scenario: Scenario, options: Options) -> Simulator:
+    def calibrate(self, scenario: Scenario, options: Options) -> ScenarioSimulator:
         """Match the scenario's disease and population, or raise `Unavailable`."""
-        return SirSolowSimulator(scenario, options)
+        return ScenarioSimulator(scenario, options)
 
     def run(self, parameters: Parameters, seed: int, inputs: "PaperInputs") -> PaperRun:
         """Run the paper's daily equations. They need no seed and no data."""

@@ -22,7 +22,7 @@ from epiecon.models.sir_solow.parameters import Parameters
 
 
 class Package(NamedTuple):
-    """A restriction and a testing programme, both starting on `policy_start`."""
+    """A restriction and a testing programme, both starting on `policy_start_day`."""
 
     restriction: float  # ν
     restriction_days: float
@@ -36,8 +36,8 @@ class Setting(NamedTuple):
     rates: Rates
     start: Stocks
     days: int
-    substeps: int
-    policy_start: int
+    steps_per_day: int
+    policy_start_day: int
     capital_share: float
     wear: float
     productivity_growth: float  # a factor, per day
@@ -78,13 +78,13 @@ def setting_of(p: Parameters) -> Setting:
         congestion=p.congestion_strength,
         waning=p.reinfection_rate,
     )
-    infected = (p.initial_exposed, p.initial_symptomatic, p.initial_asymptomatic)
+    infected = (p.initial_exposed_share, p.initial_symptomatic_share, p.initial_asymptomatic_share)
     return Setting(
         rates=rates,
         start=Stocks(1 - p.initial_infected, *infected, 0.0, 0.0, 0.0, 0.0, 0.0),
         days=p.days,
-        substeps=p.substeps,
-        policy_start=p.policy_start,
+        steps_per_day=p.steps_per_day,
+        policy_start_day=p.policy_start_day,
         capital_share=p.capital_share,
         wear=daily_wear(p.depreciation_rate),
         productivity_growth=(1 + p.productivity_growth) ** (1 / DAYS_A_YEAR),
@@ -107,9 +107,9 @@ def run_package(setting: Setting, package: Package) -> dict[str, Floats]:
     for name in Stocks._fields:
         if paths[name][failed_day - 1] < 0:
             raise NegativeStock(
-                f"substeps is {setting.substeps}, and on day {failed_day} the equations take more "
-                f"people out of the {name.replace('_', ' ')} stock than it holds. "
-                f"Raise substeps to {2 * setting.substeps} or more."
+                f"steps_per_day is {setting.steps_per_day}, and on day {failed_day} the equations "
+                f"take more people out of the {name.replace('_', ' ')} stock than it holds. "
+                f"Raise steps_per_day to {2 * setting.steps_per_day} or more."
             )
     raise NegativeStock(
         f"test_cost is {setting.test_cost:g}, and by day {failed_day} tests have used up all the "
@@ -120,22 +120,22 @@ def run_package(setting: Setting, package: Package) -> dict[str, Floats]:
 def normal_output(setting: Setting) -> Floats:
     """Return the path of output with no infection and no policy."""
     healthy = Stocks(1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-    return run_package(setting._replace(start=healthy, substeps=1), NO_PACKAGE)["output"]
+    return run_package(setting._replace(start=healthy, steps_per_day=1), NO_PACKAGE)["output"]
 
 
 @kernel
 def _run(setting: Setting, package: Package, rows: Floats) -> int:
     """Fill a row a day. Return the day on which a stock turned negative, or 0."""
     now, capital, productivity = setting.start, 1.0, 1.0
-    never_infected, dt = now.susceptible, 1 / setting.substeps
+    never_infected, dt = now.susceptible, 1 / setting.steps_per_day
     for day in range(1, setting.days + 1):
-        elapsed = day - setting.policy_start
+        elapsed = day - setting.policy_start_day
         active = 1 - package.restriction if 0 <= elapsed < package.restriction_days else 1.0
         testing = package.testing_rate if 0 <= elapsed < package.testing_days else 0.0
         controls = paper_controls(active**2, testing)
 
         infections = first_infections = 0.0
-        for _ in range(setting.substeps if day > 1 else 0):
+        for _ in range(setting.steps_per_day if day > 1 else 0):
             risk = dt * force_of_infection(now, setting.rates, controls)
             infections += risk * now.susceptible
             first_infections += risk * never_infected

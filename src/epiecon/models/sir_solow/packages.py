@@ -76,13 +76,13 @@ def evaluate_packages(parameters: Parameters, packages: ArrayLike) -> Effects:
     """Return the deaths and the loss of each package, in place of the one in `parameters`.
 
     `packages` has a row each: restriction, its whole days, testing rate, its whole days. Both
-    results are NaN for a package that drives a stock below zero; more `substeps` prevent that.
+    results are NaN for a package that drives a stock below zero; more `steps_per_day` prevent that.
     """
     table = _checked(packages)
     setting = setting_of(parameters)
     series = power_series(setting.capital_share)
     results = np.empty((len(table), 3))
-    batch = _LANES * max(1, _STEPS_A_CALL // (_LANES * setting.days * setting.substeps))
+    batch = _LANES * max(1, _STEPS_A_CALL // (_LANES * setting.days * setting.steps_per_day))
     for first in range(0, len(table), batch):
         _run_lanes(setting, series, table[first : first + batch], results[first : first + batch])
     deaths, net_output, margin = results.T
@@ -164,8 +164,8 @@ def _advance(
     productivity: float,
 ) -> None:
     """Take every lane through one day, `elapsed` days into its policy."""
-    dt = 1 / setting.substeps
-    for _ in range(setting.substeps if day > 1 else 0):
+    dt = 1 / setting.steps_per_day
+    for _ in range(setting.steps_per_day if day > 1 else 0):
         for lane in range(_LANES):
             controls, production = _in_force(lanes, lane, elapsed)
             now = step(_load(lanes, lane), setting.rates, controls, dt)
@@ -205,7 +205,7 @@ def _run_lanes(setting: Setting, series: tuple[float, ...], table: Floats, resul
 
         productivity = 1.0
         for day in range(1, setting.days + 1):
-            elapsed = float(day - setting.policy_start)
+            elapsed = float(day - setting.policy_start_day)
             if 0 <= elapsed < longest:
                 _advance(lanes, setting, series, day, elapsed, productivity)
             else:  # given a constant, the compiler drops every term of policy from this copy

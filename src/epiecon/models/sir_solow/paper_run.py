@@ -60,7 +60,7 @@ def run_paper(p: Parameters) -> PaperRun:
         if optimum.negative:
             warnings.append(
                 f"The search left out {optimum.negative:,} packages that drive a stock below "
-                "zero. Raise substeps to include them."
+                "zero. Raise steps_per_day to include them."
             )
 
     setting = setting_of(p)
@@ -74,7 +74,7 @@ def run_paper(p: Parameters) -> PaperRun:
         "infections_per_person": p.initial_infected + float(raw["infections"].sum()),
         "tests_per_person": float(raw["tests"].sum()),
         "peak_hospitalised_share": float(raw["hospitalised"].max()),
-        **_peaks(paths["active_cases"], p.policy_start, package),
+        **_peaks(paths["active_cases"], p.policy_start_day, package),
         **found,
     }
     warnings += _postponed_deaths(setting, package, deaths)
@@ -97,7 +97,7 @@ def _in_paper_units(raw: dict[str, Floats], p: Parameters, setting: Setting) -> 
     }
 
 
-def _peaks(active_cases: Floats, policy_start: int, package: Package) -> dict[str, float]:
+def _peaks(active_cases: Floats, policy_start_day: int, package: Package) -> dict[str, float]:
     """Date the highest count of active cases: over the whole run, and once the policy is over."""
     peaks = {
         "peak_active_share": float(active_cases.max()),
@@ -107,7 +107,7 @@ def _peaks(active_cases: Floats, policy_start: int, package: Package) -> dict[st
         package.restriction_days * (package.restriction > 0),
         package.testing_days * (package.testing_rate > 0),
     )
-    first_free_day = policy_start + int(length)
+    first_free_day = policy_start_day + int(length)
     if length and first_free_day <= len(active_cases):
         after = active_cases[first_free_day - 1 :]
         peaks["peak_day_after_policy"] = float(first_free_day + np.argmax(after))

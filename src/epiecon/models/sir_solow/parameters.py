@@ -1,24 +1,27 @@
-"""The paper's parameters, and the options of `[models.sir_solow]`."""
+"""What a user can set: the paper's parameters, and the options of a scenario."""
 
 from math import floor, sqrt
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from epiecon.limits import MAX_DAYS
+from epiecon.models.quantities import (
+    R0,
+    Factor,
+    PositiveDays,
+    is_changed,
+)
+from epiecon.scenario.levers import Days
+from epiecon.scenario.sections import Duration
 from epiecon.scenario.settings import WHOLE, Conflict, Problem, Settings, Share, quantity
 
-MAX_SUBSTEPS = 1_000
+MAX_STEPS_A_DAY = 1_000
 _MAX_PACKAGES = 5_000_000
 _MAX_SEARCH_STEPS = 20_000_000_000  # packages × days × sub-steps: about a minute
 
 _CALIBRATION = "section 3.1"
 _GRID = "section 3.4"
 
-Duration = Annotated[float, Field(ge=0.05, le=365)]
-Days = Annotated[int, Field(ge=0, le=MAX_DAYS), WHOLE]
-CountedFromOne = Annotated[int, Field(ge=1, le=MAX_DAYS), WHOLE]
-Factor = Annotated[float, Field(ge=0, le=10)]
 Spacing = Annotated[float, Field(ge=0.0001, le=1)]
 
 HospitalDays = Annotated[
@@ -68,11 +71,11 @@ class Parameters(Settings):
     """Kobayashi and Nutahara (2021). The defaults are their calibration, with no policy."""
 
     days: Annotated[
-        CountedFromOne, quantity("Last day of the run; day 1 is the start", "days", "", _GRID)
+        PositiveDays, quantity("Last day of the run; day 1 is the start", "days", "", _GRID)
     ] = 720
-    substeps: Annotated[
+    steps_per_day: Annotated[
         int,
-        Field(ge=1, le=MAX_SUBSTEPS),
+        Field(ge=1, le=MAX_STEPS_A_DAY),
         WHOLE,
         quantity("Steps of the epidemic in a day", "", "", "ours; 1 is the printed equations"),
     ] = 1
@@ -91,16 +94,15 @@ class Parameters(Settings):
         Share, quantity("People of unknown status tested", "share a day", "θ", "eqs. 17 to 20")
     ] = 0.0
     testing_days: Annotated[Days, quantity("Length of the testing", "days", "", _GRID)] = 360
-    policy_start: Annotated[
-        CountedFromOne, quantity("First day of restriction and testing", "day", "", "section 3.2")
+    policy_start_day: Annotated[
+        PositiveDays, quantity("First day of restriction and testing", "day", "", "section 3.2")
     ] = 30
     test_cost: Annotated[
         Factor, quantity("Cost of testing everyone once", "days of output", "Φ", _CALIBRATION)
     ] = 0.1
 
     r0: Annotated[
-        float,
-        Field(ge=0, le=50),
+        R0,
         quantity("Transmission rate times infectious_days", "", "β̄/γ_I", _CALIBRATION),
     ] = 2.3
     latent_days: Annotated[Duration, quantity("Time exposed", "days", "1/σ_I", _CALIBRATION)] = 5.2
@@ -136,13 +138,13 @@ class Parameters(Settings):
         Factor, quantity("Death rate in an empty hospital", "a day", "μ̄", _CALIBRATION)
     ] = 0.02
     congestion_strength: CongestionStrength = 80_000.0
-    initial_exposed: Annotated[Share, quantity("Exposed on day 1", "share", "E₁", _CALIBRATION)] = (
-        0.001393
-    )
-    initial_symptomatic: Annotated[
+    initial_exposed_share: Annotated[
+        Share, quantity("Exposed on day 1", "share", "E₁", _CALIBRATION)
+    ] = 0.001393
+    initial_symptomatic_share: Annotated[
         Share, quantity("Infectious with symptoms on day 1", "share", "I₁", _CALIBRATION)
     ] = 0.000087
-    initial_asymptomatic: Annotated[
+    initial_asymptomatic_share: Annotated[
         Share, quantity("Infectious without symptoms on day 1", "share", "X₁", _CALIBRATION)
     ] = 0.00061
 
@@ -199,7 +201,7 @@ class Parameters(Settings):
         360
     )
     policy_days_step: Annotated[
-        CountedFromOne, quantity("Grid spacing of the two lengths", "days", "", _GRID)
+        PositiveDays, quantity("Grid spacing of the two lengths", "days", "", _GRID)
     ] = 30
 
     @model_validator(mode="after")
@@ -210,10 +212,10 @@ class Parameters(Settings):
             problems.append(Problem(("contact_reduction",), text))
         if self.initial_infected > 1:
             text = (
-                "and the initial_symptomatic and initial_asymptomatic together exceed 1. "
-                "Lower them: they are fractions, so the paper's 0.1393 is 0.001393."
+                "and the initial_symptomatic_share and initial_asymptomatic_share together exceed "
+                "1. Lower them: they are fractions, so the paper's 0.1393 is 0.001393."
             )
-            problems.append(Problem(("initial_exposed",), text))
+            problems.append(Problem(("initial_exposed_share",), text))
         if self.search:
             problems += self._search_problems()
         if problems:
@@ -230,15 +232,15 @@ class Parameters(Settings):
                 ("testing_rate", "max_testing_rate"),
                 ("testing_days", "max_policy_days"),
             )
-            if getattr(self, name) != type(self).model_fields[name].default
+            if is_changed(self, name)
         ]
         restrictions, lengths, testing_rates = map(len, self.grid_axes())
         packages = restrictions * lengths * testing_rates * lengths
-        most = min(_MAX_PACKAGES, _MAX_SEARCH_STEPS // (self.days * self.substeps))
+        most = min(_MAX_PACKAGES, _MAX_SEARCH_STEPS // (self.days * self.steps_per_day))
         if packages > most:
             text = (
-                f"would try {packages:,} packages, and the limit at these days and substeps is "
-                f"{most:,}. Raise restriction_step, testing_rate_step or policy_days_step."
+                f"would try {packages:,} packages, and the limit at these days and steps_per_day "
+                f"is {most:,}. Raise restriction_step, testing_rate_step or policy_days_step."
             )
             problems.append(Problem(("search",), text))
         return problems
@@ -246,7 +248,11 @@ class Parameters(Settings):
     @property
     def initial_infected(self) -> float:
         """E₁ + I₁ + X₁."""
-        return self.initial_exposed + self.initial_symptomatic + self.initial_asymptomatic
+        return (
+            self.initial_exposed_share
+            + self.initial_symptomatic_share
+            + self.initial_asymptomatic_share
+        )
 
     def grid_axes(self) -> tuple[list[float], list[float], list[float]]:
         """Return the restrictions, the lengths and the testing rates that the search tries."""

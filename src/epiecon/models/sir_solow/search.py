@@ -35,8 +35,8 @@ def search_grid(parameters: Parameters) -> Optimum:
     negative = int(np.isnan(deaths).sum())
     if negative == len(packages):
         raise InputError(
-            f"substeps is {parameters.substeps}, and every package drives a stock below zero. "
-            f"Raise substeps to {2 * parameters.substeps} or more."
+            f"steps_per_day is {parameters.steps_per_day}, and every package drives a stock "
+            f"below zero. Raise steps_per_day to {2 * parameters.steps_per_day} or more."
         )
     allowed = np.flatnonzero(deaths <= cap)
     if not len(allowed):

@@ -1,6 +1,7 @@
-"""The model, calibrated to one scenario."""
+"""The model, calibrated to one scenario: its runs, and its account of the translation."""
 
 from epiecon.errors import Unavailable
+from epiecon.models.caveats import SCALED_DOWN, refuse_tracing, revival_warnings
 from epiecon.models.course import Course, doubling_days
 from epiecon.models.daily import empty_paths
 from epiecon.models.protocol import Calibration, Outcome, Translated
@@ -18,18 +19,17 @@ from epiecon.results.paths import COLUMN
 from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.schedule import Schedule
 
-NO_TRACING = "it has no contacts to trace"
-
 _MOST_STEPS_A_DAY = 2_000
 _DEEPEST_CUT_STUDIED = 0.8
 _UNLIKE_LATENT_RATIO = 5
 
 
-class SirSolowSimulator:
+class ScenarioSimulator:
     """Runs policies for one disease and population."""
 
     def __init__(self, scenario: Scenario, options: Options) -> None:
         self._course = course = Course.of(scenario)
+        self._population = scenario.population
         rates = translate(scenario.disease, course, options)
         start, self._scaled_down = starting_stocks(rates, course, scenario.population)
         imports = scenario.population.import_rate
@@ -43,16 +43,15 @@ class SirSolowSimulator:
 
     def simulate(self, schedule: Schedule, seed: int) -> Outcome:
         """Run one policy. The model is deterministic, so the seed is not used."""
-        if schedule.strongest("tracing_coverage") > 0:
-            raise Unavailable(NO_TRACING)
+        refuse_tracing(schedule)
         paths = empty_paths(schedule.days)
         integrate(self.world, schedule.table(), paths)
+        warnings = revival_warnings(paths, schedule.horizon, self._population)
         if schedule.strongest("contact_reduction") > _DEEPEST_CUT_STUDIED:
             deepest = paths[: schedule.horizon + 1, COLUMN["contact_reduction"]].max()
             if deepest > _DEEPEST_CUT_STUDIED:
-                warning = "Contacts are cut by more than 80%, the most that the paper studied."
-                return Outcome(paths, (warning,))
-        return Outcome(paths)
+                warnings += ("Contacts are cut by more than 80%, the most that the paper studied.",)
+        return Outcome(paths, warnings)
 
     def calibration(self) -> Calibration:
         """Describe the translation."""
@@ -60,7 +59,7 @@ class SirSolowSimulator:
         parameters = (
             Translated("Transmission rate with symptoms", rates.transmission, "a day", "β̄"),
             Translated("Infectiousness without symptoms", rates.relative_infectiousness, "", "φ"),
-            Translated("Time exposed", 1 / rates.onset, "days", "1/σ_I"),
+            Translated("Time latent", 1 / rates.onset, "days", "1/σ_I"),
             Translated("Share with symptoms", rates.symptomatic_share, "share", "ξ"),
             Translated("Recovery rate", rates.recovery, "a day", "γ_I"),
             Translated("Admission rate with symptoms", rates.hospitalisation, "a day", "γ_H"),
@@ -77,9 +76,7 @@ class SirSolowSimulator:
         rates, course = self.world.rates, self._course
         warnings = []
         if self._scaled_down:
-            warnings.append(
-                "Day 0's outbreak needs more people than are not immune, so it was scaled down."
-            )
+            warnings.append(SCALED_DOWN)
         if rates.symptomatic_share < 0.99 * course.symptomatic_share:
             warnings.append(
                 f"Only {rates.symptomatic_share:.0%} of cases have symptoms here, not "

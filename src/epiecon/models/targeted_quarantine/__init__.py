@@ -1,11 +1,13 @@
-"""Berger, Herkenhoff and Mongey's model: quarantine that depends on what is known about you."""
+"""Berger, Herkenhoff and Mongey (2020): quarantine that depends on what is known about you."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
+from epiecon.models.caveats import NO_TRACING
 from epiecon.models.protocol import PaperRun, PublishedModel, Support
-from epiecon.models.targeted_quarantine.experiment import run_experiment
+from epiecon.models.targeted_quarantine.paper_run import run_paper
 from epiecon.models.targeted_quarantine.parameters import Options, Parameters
-from epiecon.models.targeted_quarantine.translation import Translation
+from epiecon.models.targeted_quarantine.simulator import ScenarioSimulator
 from epiecon.scenario.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -13,15 +15,15 @@ if TYPE_CHECKING:
 
 _LEVERS = {
     "distancing": Support(
-        "extended", "All but the immune enter a quarantine just strict enough to give the cut"
+        "extended", "all but the immune enter a quarantine just strict enough to give the cut"
     ),
-    "masks": Support("extended", "Lower chances of infection at a meeting"),
-    "isolation": Support("extended", "Known cases transmit less"),
-    "mass_testing": Support("native", "Random tests of people whose status is unknown"),
-    "tracing": Support("unavailable", "It keeps no record of who met whom"),
-    "vaccination": Support("native", "The uninfected become immune at a constant rate"),
-    "triggers": Support("extended", "Distancing is switched by the known cases"),
-    "imports": Support("extended", "A constant hazard of infection from outside"),
+    "masks": Support("extended", "lower chances of infection at a meeting"),
+    "isolation": Support("extended", "known cases transmit less"),
+    "mass_testing": Support("native", "random tests of people whose status is unknown"),
+    "tracing": Support("unavailable", NO_TRACING),
+    "vaccination": Support("native", "the uninfected become immune at a constant rate"),
+    "triggers": Support("extended", "distancing is switched by the known cases"),
+    "imports": Support("extended", "a constant hazard of infection from outside"),
 }
 
 
@@ -31,21 +33,21 @@ class TargetedQuarantine(PublishedModel):
     name = "targeted_quarantine"
     paper = "berger"
     citation = (
-        "Berger, Herkenhoff and Mongey (2020). "
-        "An SEIR Infectious Disease Model with Testing and Conditional Quarantine."
+        "Berger, D., Herkenhoff, K. and Mongey, S. (2020). "
+        "An SEIR Infectious Disease Model with Testing and Conditional Quarantine. Working paper."
     )
     brings = "what is known about each person; quarantine that depends on it"
-    levers = _LEVERS
+    levers: Mapping[str, Support] = _LEVERS
     options = Options
     parameters = Parameters
 
-    def calibrate(self, scenario: Scenario, options: Options) -> Translation:
+    def calibrate(self, scenario: Scenario, options: Options) -> ScenarioSimulator:
         """Match the scenario's disease and population."""
-        return Translation.of(scenario, options)
+        return ScenarioSimulator.of(scenario, options)
 
     def run(self, parameters: Parameters, seed: int, inputs: "PaperInputs") -> PaperRun:
         """Run the paper's hourly model, which needs neither a seed nor data."""
-        return run_experiment(parameters)
+        return run_paper(parameters)
 
 
 MODEL = TargetedQuarantine()

@@ -31,7 +31,7 @@ def disease_per_step(parameters: Parameters) -> Disease:
     relative = parameters.relative_infectiousness if full else 0.0
     onset = 1.0 if parameters.structure == "sir" else 1 / (parameters.incubation_days * steps)
     recovery = 1 / (parameters.recovery_days * steps)
-    death = recovery * parameters.fatality_rate / (1 - parameters.fatality_rate)
+    death = recovery * parameters.infection_fatality_rate / (1 - parameters.infection_fatality_rate)
     transmission = parameters.transmission
     if transmission is None:
         transmission = parameters.r0 / (meetings * (relative / onset + 1 / (recovery + death)))

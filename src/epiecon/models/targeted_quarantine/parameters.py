@@ -1,19 +1,25 @@
-"""The paper's parameters, and the model's options in a scenario."""
+"""What a user can set: the paper's parameters, and the options of a scenario."""
 
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from epiecon.limits import MAX_DAYS
+from epiecon.models.quantities import (
+    OURS,
+    R0,
+    Factor,
+    PopulationSize,
+    PositiveDays,
+    is_changed,
+)
+from epiecon.scenario.levers import Days
 from epiecon.scenario.settings import WHOLE, Conflict, Problem, Settings, Share, quantity
 
 HOURS_A_DAY = 14
 MAX_STEPS_A_DAY = 1_400
 
 _CODE = "the authors' code"
-_OURS = "our extension"
-_TAGGING = "After a negative test, a later infection is seen at once"
-_Day = Annotated[int, Field(ge=0, le=MAX_DAYS), WHOLE]
+_TAGGING = "Whoever has tested negative becomes a known case on being infected"
 _Duration = Annotated[float, Field(ge=0.01, le=365)]
 _People = Annotated[float, Field(ge=0)]
 
@@ -43,11 +49,9 @@ class Options(Settings):
 class Parameters(Settings):
     """The defaults are the paper's baseline: a late vaccine, and no other policy."""
 
-    days: Annotated[
-        int, Field(ge=1, le=MAX_DAYS), WHOLE, quantity("The horizon", "days", "", "Table 7")
-    ] = 600
+    days: Annotated[PositiveDays, quantity("The horizon", "days", "", "Table 7")] = 600
     population: Annotated[
-        float, Field(ge=1, le=1e11), quantity("People alive on day 0", "people", "", "Figure 3")
+        PopulationSize, quantity("People alive on day 0", "people", "", "Fig. 3")
     ] = 340e6
     initial_asymptomatic: Annotated[
         _People,
@@ -64,8 +68,7 @@ class Parameters(Settings):
         quantity("The full model, or the SEIR or SIR model that it nests", source="section 3.3.4"),
     ] = "full"
     r0: Annotated[
-        float,
-        Field(ge=0, le=50),
+        R0,
         quantity("Infections per case without quarantine; sets transmission", "", "R₀", "Table 4"),
     ] = 2.5
     transmission: Annotated[
@@ -73,8 +76,7 @@ class Parameters(Settings):
         quantity("Chance that meeting an ill person infects, in place of r0", "", "ρ_S", "eq. 1"),
     ] = None
     relative_infectiousness: Annotated[
-        float,
-        Field(ge=0, le=10),
+        Factor,
         quantity("Infectiousness without symptoms, against with", "", "ρ_A/ρ_S", "Table 4"),
     ] = 1.0
     meeting_rate: Annotated[
@@ -90,7 +92,7 @@ class Parameters(Settings):
     recovery_days: Annotated[
         _Duration, quantity("From symptoms to recovery", "days", "1/ω_R", "Table 4")
     ] = 14.0
-    fatality_rate: Annotated[
+    infection_fatality_rate: Annotated[
         float, Field(ge=0, lt=1), quantity("Share of the ill who die", "share", "π_D", "section 4")
     ] = 0.02
 
@@ -103,11 +105,11 @@ class Parameters(Settings):
     positive_release_rate: Annotated[Share, _daily("Release of known cases", "r⁺")] = 0.0
     recovered_release_rate: Annotated[Share, _daily("Release of the immune", "rʳ")] = 1.0
     quarantine_start_day: Annotated[
-        _Day, quantity("Quarantine and release begin after this day", "day", "", "section 5")
+        Days, quantity("Quarantine and release begin after this day", "day", "", "section 5")
     ] = 17
     testing_rate: Annotated[Share, _daily("Tests of people of unknown status", "τ")] = 0.0
     testing_start_day: Annotated[
-        _Day, quantity("Testing begins after this day", "day", "", "chosen to fit; the text has 17")
+        Days, quantity("Testing begins after this day", "day", "", "chosen to fit; the text has 17")
     ] = 0
     tagging: Annotated[bool, quantity(_TAGGING, source="section 3.1")] = True
     equal_deaths: Annotated[
@@ -122,14 +124,14 @@ class Parameters(Settings):
         quantity("Vaccination of the uninfected", "a day", "", f"{_CODE}; the text has 0.001"),
     ] = 0.014
     vaccination_start_day: Annotated[
-        _Day, quantity("Vaccination begins after this day", "day", "", f"{_CODE}; the text has 500")
+        Days, quantity("Vaccination begins after this day", "day", "", f"{_CODE}; the text has 500")
     ] = 503
     isolation: Annotated[
         Share,
-        quantity("Cut in known cases' transmission once quarantine begins", "share", "", _OURS),
+        quantity("Cut in known cases' transmission once quarantine begins", "share", "", OURS),
     ] = 0.0
     imports_per_day: Annotated[
-        _People, quantity("Infections from outside, if all are uninfected", "a day", "", _OURS)
+        _People, quantity("Infections from outside, if all are uninfected", "a day", "", OURS)
     ] = 0.0
 
     quarantine_productivity: Annotated[
@@ -158,7 +160,7 @@ class Parameters(Settings):
         problems = [
             Problem((name,), f'has no place in structure "{self.structure}". Leave one out.')
             for name in _FIXED_BY[self.structure]
-            if self._changed(name)
+            if is_changed(self, name)
         ]
         if self.initial_asymptomatic + self.initial_symptomatic > self.population:
             text = f"is {self.population:g}, fewer than are infected on day 0. Raise it."
@@ -166,7 +168,7 @@ class Parameters(Settings):
         if self.imports_per_day > self.population:
             text = f"is {self.imports_per_day:g}, more than the population. Lower it."
             problems.append(Problem(("imports_per_day",), text))
-        if self.transmission is not None and self._changed("r0"):
+        if self.transmission is not None and is_changed(self, "r0"):
             problems.append(Problem(("transmission",), "sets R0, as r0 does. Leave one out."))
         if self.equal_deaths:
             problems += self._equal_deaths_problems()
@@ -174,16 +176,13 @@ class Parameters(Settings):
             raise Conflict(problems)
         return self
 
-    def _changed(self, name: str) -> bool:
-        return bool(getattr(self, name) != type(self).model_fields[name].default)
-
     def _equal_deaths_problems(self) -> list[Problem]:
         problems = [
             Problem((name,), "is 0, so equal_deaths has nothing to solve. Raise it.")
             for name in ("quarantine_rate", "testing_rate")
             if getattr(self, name) == 0
         ]
-        if self._changed("negative_quarantine_rate"):
+        if is_changed(self, "negative_quarantine_rate"):
             text = "is what equal_deaths solves for. Leave one out."
             problems.append(Problem(("negative_quarantine_rate",), text))
         if not self.tagging:

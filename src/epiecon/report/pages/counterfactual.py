@@ -8,10 +8,11 @@ import pandas as pd
 
 from epiecon.models.registry import built_in
 from epiecon.report.about import policies_table, provenance, warnings_section
-from epiecon.report.blocks import Block, Cell, Chart, Key, Panel, Section, Table
+from epiecon.report.blocks import UNAVAILABLE, Block, Cell, Chart, Key, Panel, Section, Table
 from epiecon.report.numbers import count, money, number
 from epiecon.report.page import Page
-from epiecon.report.pages.fit import FitPage, date_axis, method_blocks, repair_blocks
+from epiecon.report.pages.fit import FitPage
+from epiecon.report.pages.fitted import date_axis, method_blocks, repair_blocks
 from epiecon.report.plots import Axis, Bar, Series, bars, lines
 from epiecon.report.plots.axes import as_floats
 from epiecon.report.theme import INK, PALETTE, policy_keys
@@ -113,7 +114,7 @@ class CounterfactualPage(Page[Counterfactual]):
         }
         rows: list[list[str | Cell | Key]] = []
         for row in self._rows:
-            cells = [Cell("unavailable", style="quiet")] + [Cell("")] * 3
+            cells = [UNAVAILABLE] + [Cell("")] * 3
             if row["status"] == "ok":
                 cells = [_with_ends(row, name, write) for name, write in columns.values()]
             if in_one_line and cells[0].note:

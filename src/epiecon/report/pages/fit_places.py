@@ -12,7 +12,7 @@ from epiecon.report.about import provenance, warnings_section
 from epiecon.report.blocks import Chart, Key, Panel, Points, Section, Table
 from epiecon.report.numbers import count, percent
 from epiecon.report.page import Page
-from epiecon.report.pages.fit import (
+from epiecon.report.pages.fitted import (
     FITTED,
     as_r,
     date_axis,

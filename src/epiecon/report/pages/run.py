@@ -114,7 +114,7 @@ class RunPage(Page[ModelRun]):
 def _outcome(name: str, value: float) -> str:
     if not isfinite(value):
         return "none"
-    if name.endswith("_share"):
+    if name.partition("[")[0].endswith("_share"):  # a sweep adds "[lockdown=0.3]"
         return f"{number(100 * value, 4)}%"
     return stated(value) if abs(value) >= 1e6 else number(value, 4)
 

@@ -9,10 +9,9 @@ import pandas as pd
 
 from epiecon.report.about import assumptions
 from epiecon.report.blocks import Block, Cell, Table
-from epiecon.report.numbers import stated
 from epiecon.report.pages.compare.grid import Grid
 from epiecon.report.settings import Setting, lever_name, unit_of
-from epiecon.report.words import day_name, listed, on_date, policy_phrases, sentence, several
+from epiecon.report.words import day_name, listed, policy_phrases, sentence, several
 from epiecon.results.comparison import Comparison
 from epiecon.results.ledger import DAYS_A_YEAR
 from epiecon.scenario.levers import Policy
@@ -55,15 +54,6 @@ def with_later_deaths(comparison: Comparison) -> Comparison:
 def horizon(scenario: Scenario) -> str:
     """Name the last day that is costed."""
     return day_name(scenario.days, scenario.start_date)
-
-
-def setting_line(scenario: Scenario, models: int) -> str:
-    """End a subtitle: "in five models, for 1 million people over 365 days"."""
-    start = f" from {on_date(scenario.start_date)}" if scenario.start_date else ""
-    return (
-        f"in {several(models, 'model')}, for {stated(scenario.population.size)} people over "
-        f"{several(scenario.days, 'day')}{start}"
-    )
 
 
 def in_words(scenario: Scenario, levers: Mapping[str, Any]) -> str:

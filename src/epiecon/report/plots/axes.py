@@ -13,6 +13,7 @@ from epiecon.arrays import Floats
 from epiecon.report.blocks import Spec
 from epiecon.report.numbers import currency_prefix
 
+_LOG_RATIO = 30
 _EPOCH = date(1970, 1, 1)
 _MILLISECONDS_A_DAY = 86_400_000
 _SIZE = "abs(datum.value)"
@@ -140,3 +141,8 @@ def pixels(field: str) -> Spec:
 def layer(rows: list[dict[str, Any]], mark: Spec, **encoding: Any) -> Spec:
     """Return one layer that draws its own rows."""
     return {"data": {"values": rows}, "mark": mark, "encoding": encoding}
+
+
+def spans_decades(low: float, high: float, least: float = 0.0) -> bool:
+    """Say whether values above `least` range so widely that a linear axis would heap them up."""
+    return bool(low > least and high > _LOG_RATIO * low)

@@ -5,14 +5,13 @@ from functools import cached_property, partial
 
 import pandas as pd
 
-from epiecon.report.about import assumptions, policies_table, provenance
+from epiecon.report.about import assumptions, policies_table, provenance, setting_line
 from epiecon.report.blocks import Block, Chart, Points, Section
-from epiecon.report.numbers import stated
 from epiecon.report.page import Page
 from epiecon.report.pages.compare import answer, cost_charts, path_charts, tables
 from epiecon.report.pages.compare.doubts import doubts
 from epiecon.report.pages.compare.grid import Grid
-from epiecon.report.words import on_date, several
+from epiecon.report.words import several
 from epiecon.results.comparison import Comparison
 
 # A longer sheet of paths would take minutes to write; result.nc always has them.
@@ -30,11 +29,7 @@ class ComparePage(Page[Comparison]):
     def subtitle(self) -> str:
         scenario, grid = self.result.scenario, self.grid
         policies = several(len(grid.policies) - 1, "policy", "policies")
-        start = f" from {on_date(scenario.start_date)}" if scenario.start_date else ""
-        return (
-            f"{policies.capitalize()} in {several(len(grid.all_models), 'model')}, for "
-            f"{stated(scenario.population.size)} people over {several(scenario.days, 'day')}{start}"
-        )
+        return f"{policies.capitalize()} {setting_line(scenario, len(grid.all_models))}"
 
     def headline(self) -> list[str]:
         return answer.headline(self.grid)

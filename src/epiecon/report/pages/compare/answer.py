@@ -3,9 +3,10 @@
 from math import isfinite
 
 from epiecon.report.about import shared_calibration
-from epiecon.report.numbers import count, percent, spread
+from epiecon.report.numbers import percent, spread
 from epiecon.report.pages.compare.doubts import chance, postponement, why_not
 from epiecon.report.pages.compare.grid import Grid
+from epiecon.report.pages.compare.stakes import extra_cost, lives_saved, who_dies
 from epiecon.report.words import listed, quoted, sentence, several, spelt
 from epiecon.scenario.levers import NO_POLICY
 
@@ -69,10 +70,9 @@ def _preference(grid: Grid) -> str:
 
 
 def _baseline(grid: Grid) -> list[str]:
-    deaths = spread(grid.values(NO_POLICY, "deaths"))
     if not grid.able(NO_POLICY):
         return []
-    who = {"0": "nobody dies", "1": "one person dies"}.get(deaths, f"{deaths} people die")
+    who = who_dies(grid.values(NO_POLICY, "deaths"))
     return [f"With no policy, {who} in {several(grid.scenario.days, 'day')}."]
 
 
@@ -86,19 +86,8 @@ def _effect(grid: Grid, policy: str) -> list[str]:
     saved = [-change for change in grid.changes(policy, "deaths")]
     if not saved:
         return []
-    if max(map(abs, saved)) < 0.5:
-        lives = "saves no lives"
-    elif min(saved) > -0.5:
-        figure = spread(saved)
-        lives = "saves one life" if figure == "1" else f"saves {figure} lives"
-    elif max(saved) < 0.5:
-        figure = spread(-s for s in saved)
-        lives = "adds one death" if figure == "1" else f"adds {figure} deaths"
-    else:
-        lives = f"ranges from {count(max(saved))} fewer deaths to {count(-min(saved))} more"
-    extra = grid.changes(policy, "economic_cost")
-    cost = f"and costs the economy {grid.more_or_less(extra)} than no policy"
-    return [f"{quoted(policy)} {lives}, {cost if any(extra) else 'at no extra economic cost'}."]
+    cost = extra_cost(grid, grid.changes(policy, "economic_cost"))
+    return [f"{quoted(policy)} {lives_saved(saved)}, {cost}."]
 
 
 def _odds(grid: Grid) -> list[str]:

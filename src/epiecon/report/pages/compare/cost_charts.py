@@ -4,25 +4,30 @@ from math import isfinite
 
 import numpy as np
 
-from epiecon.report.blocks import Chart, Key, Panel
-from epiecon.report.numbers import count, percent
+from epiecon.report.blocks import Chart, Key, Panel, columns_for
+from epiecon.report.numbers import percent
 from epiecon.report.pages.compare.grid import COST_PARTS, Grid, Row, cost_part
+from epiecon.report.pages.compare.trade_off import (
+    HOW_TO_READ,
+    MOST_LETTERS,
+    MOST_POLICIES,
+    RUN_WHISKERS,
+    scatter_domain,
+    totals_tip,
+)
 from epiecon.report.plots import Axis, Bar, Dot, bars, scatter
-from epiecon.report.plots.axes import extent
+from epiecon.report.plots.axes import extent, spans_decades
 from epiecon.report.theme import INK
 from epiecon.report.words import listed
 
-_MOST_POLICIES, _MOST_LETTERS = 40, 12
 # No hue of a policy's: these run from dark to light, and so survive a black-and-white printer.
 _PART_COLOURS = dict(zip(COST_PARTS, ("#2b3442", "#8d9bb0", "#8a5a2b", "#dcc39a"), strict=True))
-# Past this ratio of largest to smallest, a linear axis would heap the best policies in a corner.
-_LOG_RATIO = 30
 
 
 def deaths_and_cost(grid: Grid) -> Chart:
     """Set each policy's deaths against every other cost."""
-    shown = grid.leading(_MOST_POLICIES)
-    lettered = grid.leading(_MOST_LETTERS)
+    shown = grid.leading(MOST_POLICIES)
+    lettered = grid.leading(MOST_LETTERS)
     cells = {model: [row[p] for p in shown if p in row] for model, row in grid.cells.items()}
     rows = [row for own in cells.values() for row in own]
     x = _fitted(rows, "deaths", "Deaths", least=0.5)
@@ -43,7 +48,7 @@ def deaths_and_cost(grid: Grid) -> Chart:
     legend = [grid.keys[policy] for policy in shown]
     if grid.choices:
         legend.append(Key("Lowest total cost", INK, symbol="ring"))
-    caption = "Lower and further left is better. Economic cost is everything but lives."
+    caption = HOW_TO_READ
     if x.log or y.log:
         which = (
             "Both scales are"
@@ -54,12 +59,12 @@ def deaths_and_cost(grid: Grid) -> Chart:
     caption += _whiskers(grid) + grid.left_out(shown)
     if len(lettered) < len(shown):
         caption += " Letters mark “No policy” and the best ranked."
-    return Chart("Deaths against economic cost", panels, caption, legend, _columns(grid))
+    return Chart("Deaths against economic cost", panels, caption, legend, columns_for(grid.cells))
 
 
 def cost_split(grid: Grid) -> Chart:
     """Split each total cost into its parts, the cheapest policy first."""
-    shown = grid.leading(_MOST_POLICIES)
+    shown = grid.leading(MOST_POLICIES)
     ranked = _ranked(grid, shown)
     reach = [
         sum(side(cost_part(row, part), 0.0) for part in COST_PARTS)
@@ -88,13 +93,17 @@ def cost_split(grid: Grid) -> Chart:
     price = grid.money(grid.scenario.economy.value_of_life)
     caption = f"Total cost, cheapest first, with each death counted at {price}."
     return Chart(
-        "What makes up the cost", panels, caption + grid.left_out(shown), legend, _columns(grid)
+        "What makes up the cost",
+        panels,
+        caption + grid.left_out(shown),
+        legend,
+        columns_for(grid.cells),
     )
 
 
 def chance_best(grid: Grid) -> Chart:
     """Show the share of draws in which each policy costs least."""
-    shown = grid.leading(_MOST_POLICIES)
+    shown = grid.leading(MOST_POLICIES)
     x = Axis(kind="percent", domain=(0, 1))
     panels = []
     for model, own in _ranked(grid, shown).items():
@@ -112,7 +121,10 @@ def chance_best(grid: Grid) -> Chart:
         "cost, among those that the model can express."
     )
     return Chart(
-        "Chance of being the best", panels, caption + grid.left_out(shown), columns=_columns(grid)
+        "Chance of being the best",
+        panels,
+        caption + grid.left_out(shown),
+        columns=columns_for(grid.cells),
     )
 
 
@@ -123,19 +135,15 @@ def _ranked(grid: Grid, shown: list[str]) -> dict[str, list[Row]]:
     }
 
 
-def _columns(grid: Grid) -> int:
-    return 2 if len(grid.cells) in (2, 4) else 3
-
-
 def _fitted(rows: list[Row], column: str, title: str, least: float, currency: str = "") -> Axis:
     values = np.array([row[column] for row in rows])
     ends = [end for row in rows for end in _interval(row, column) or ()]
-    log = bool(values.min() > least and values.max() > _LOG_RATIO * values.min())
+    log = spans_decades(values.min(), values.max(), least)
     floor = values.min() / 10 if log else -np.inf
     reach = np.maximum([*values, *ends, *[2 * least] * (not log)], floor)
-    low, high = extent(reach, log=log, margin=0.08)
-    domain = (low if log else min(low, -0.05 * high), high)  # points at zero clear the axis line
-    return Axis(title, "money" if currency else "number", currency, log, domain)
+    return Axis(
+        title, "money" if currency else "number", currency, log, scatter_domain(reach.tolist(), log)
+    )
 
 
 def _interval(row: Row, column: str) -> tuple[float, float] | None:
@@ -145,17 +153,12 @@ def _interval(row: Row, column: str) -> tuple[float, float] | None:
 
 def _dot(grid: Grid, row: Row, lettered: bool) -> Dot:
     key = grid.keys[row["policy"]]
-    tip = (
-        f"{key.name}\nDeaths: {count(row['deaths'])}\n"
-        f"Economic cost: {grid.money(row['economic_cost'])}\n"
-        f"Total cost: {grid.money(row['total_cost'])}"
-    )
     return Dot(
         row["deaths"],
         row["economic_cost"],
         key.colour,
         key.tag if lettered else "",
-        tip,
+        totals_tip(grid, key.name, row),
         _interval(row, "deaths"),
         _interval(row, "economic_cost"),
         ringed=row["rank"] == 1 and row["model"] in grid.choices,
@@ -171,5 +174,5 @@ def _whiskers(grid: Grid) -> str:
     if grid.has_draws:
         return " Points are at the stated values, and whiskers hold 90% of the draws."
     if any(row["interval"] == "runs" for row in grid.rows):
-        return " Whiskers, where wider than a point, are 90% intervals for a mean of random runs."
+        return RUN_WHISKERS
     return ""

@@ -9,6 +9,7 @@ from epiecon.analysis.cautions import postpones
 from epiecon.report.numbers import money, spread
 from epiecon.report.theme import policy_keys
 from epiecon.results.comparison import Comparison
+from epiecon.results.ledger import DAYS_A_YEAR
 from epiecon.scenario.levers import NO_POLICY
 
 Row = dict[Any, Any]
@@ -68,6 +69,13 @@ class Grid:
             return f"{spread((-gap for gap in gaps), self.money)} less"
         return f"between {self.money(-min(gaps))} less and {self.money(max(gaps))} more"
 
+    def values_between(self, low: float, high: float, *, short: bool = False) -> str:
+        """Say a range of values of a life, which may be open at either end."""
+        say = self.short_money if short else self.money
+        if high == inf:
+            return f"{say(low)} or more" if low else "any value"
+        return spread([low, high], say) if low else f"up to {say(high)}"
+
     @cached_property
     def favourites(self) -> list[str]:
         """The policies that some model prefers: most votes first, then fewest models against."""
@@ -126,7 +134,8 @@ class Grid:
     def best_with_later_deaths(self, model: str) -> str:
         """Return a model's choice if later deaths were priced as though on the horizon."""
         economy, cells = self.scenario.economy, self.cells[model]
-        price = economy.value_of_life / (1 + economy.discount_rate) ** (self.scenario.days / 365)
+        years = self.scenario.days / DAYS_A_YEAR
+        price = economy.value_of_life / (1 + economy.discount_rate) ** years
         costs = {p: r["total_cost"] + price * r["deaths_after_horizon"] for p, r in cells.items()}
         known = all(map(isfinite, costs.values()))
         least = min(costs, key=costs.__getitem__)

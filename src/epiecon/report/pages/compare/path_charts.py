@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from epiecon.arrays import Floats
-from epiecon.report.blocks import Chart, Key, Panel
+from epiecon.report.blocks import Chart, Key, Panel, columns_for
 from epiecon.report.numbers import count, spread
 from epiecon.report.pages.compare.grid import Grid
 from epiecon.report.plots import Axis, Series, lines, run_band, time_axis
@@ -91,7 +91,7 @@ def deaths(grid: Grid) -> Chart:
     legend = [grid.keys[policy] for policy in shown]
     caption = "A line that is still rising at the end has deaths to come." + paths.bands()
     caption += grid.left_out(shown)
-    return Chart("Deaths over time", panels, caption, legend, _columns(panels))
+    return Chart("Deaths over time", panels, caption, legend, columns_for(panels))
 
 
 def infections(grid: Grid) -> Chart:
@@ -109,7 +109,7 @@ def infections(grid: Grid) -> Chart:
     ]
     caption = "All panels share one " + ("logarithmic scale." if log else "scale.")
     caption += _on_off(grid, shown) + paths.bands() + grid.left_out(shown)
-    return Chart("New infections", panels, caption, paths.legend(shown), _columns(panels))
+    return Chart("New infections", panels, caption, paths.legend(shown), columns_for(panels))
 
 
 def output_loss(grid: Grid) -> Chart:
@@ -120,7 +120,7 @@ def output_loss(grid: Grid) -> Chart:
     panels = [paths.panel(policy, own, y) for policy, own in series.items()]
     caption = "The share of a normal day’s output that is lost." + paths.bands()
     caption += grid.left_out(shown)
-    return Chart("Lost output", panels, caption, paths.legend(shown), _columns(panels))
+    return Chart("Lost output", panels, caption, paths.legend(shown), columns_for(panels))
 
 
 def tracing_policies(grid: Grid) -> list[str]:
@@ -161,17 +161,13 @@ def tracing_demand(grid: Grid) -> Chart:
     if len(shown) < len(tracing):
         caption += f" It shows the {len(shown)} best ranked of {len(tracing):,} tracing policies."
     title = "Tests that tracing asks for, against capacity"
-    return Chart(title, panels, caption + paths.bands(), legend, _columns(panels))
+    return Chart(title, panels, caption + paths.bands(), legend, columns_for(panels))
 
 
 def _reach(groups: list[list[Series]]) -> list[float]:
     """Return the lowest and highest value of each line and band."""
     arrays = [v for own in groups for s in own for v in (s.y, s.low, s.high) if v is not None]
     return [float(end(values)) for values in arrays for end in (np.min, np.max)]
-
-
-def _columns(panels: list[Panel]) -> int:
-    return 2 if len(panels) in (2, 4) else 3
 
 
 def _weekly(runs: Floats) -> Floats:

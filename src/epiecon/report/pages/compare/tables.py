@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from functools import partial
-from math import inf, isfinite, isnan
+from math import isfinite, isnan
 
-from epiecon.report.blocks import Block, Cell, Folded, Key, Table
+from epiecon.report.blocks import UNAVAILABLE, Block, Cell, Folded, Key, Table
 from epiecon.report.numbers import count, number, percent, spread
 from epiecon.report.pages.compare.grid import Grid, Row
 from epiecon.report.words import listed, quoted, sentence, several
@@ -31,7 +31,7 @@ def savings(grid: Grid) -> Table:
         if policy == NO_POLICY:
             continue
         if not saved:
-            rows.append([grid.keys[policy], Cell("unavailable", style="quiet"), "", "", ""])
+            rows.append([grid.keys[policy], UNAVAILABLE, "", "", ""])
             continue
         gains = [-change for change in grid.changes(policy, "total_cost")]
         later = "mostly postponed" * bool(grid.only_postponing(policy))
@@ -69,7 +69,7 @@ def total_costs(grid: Grid) -> Table:
 
     def cell(model: str, policy: str) -> Cell:
         if not (row := grid.cells[model].get(policy)):
-            return Cell("unavailable", style="quiet")
+            return UNAVAILABLE
         best = row["rank"] == 1 and model in grid.choices
         notes = ["lowest"] * best + ["within chance of the lowest"] * bool(row["close_to_best"])
         text = "† " * bool(row["warnings"]) + grid.short_money(row["total_cost"])
@@ -91,11 +91,7 @@ def choices(grid: Grid) -> Table:
         cells = grid.cells[model]
         second = min((p for p in cells if p != best), key=lambda p: cells[p]["rank"])
         lead = cells[second]["total_cost"] - cells[best]["total_cost"]
-        low, high = grid.holds_for(model)
-        if high == inf:
-            holds = f"{grid.money(low)} or more" if low else "any value"
-        else:
-            holds = spread([low, high], grid.money) if low else f"up to {grid.money(high)}"
+        holds = grid.values_between(*grid.holds_for(model))
         ahead = Cell(grid.money(lead) if lead else "a tie", f"next is {grid.keys[second].tag}")
         rows.append([Cell(model, _ABOUT.get(model, "")), grid.keys[best], ahead, holds])
     headings = ["Model", "Prefers", "Ahead by", "Holds if a life is valued at"]

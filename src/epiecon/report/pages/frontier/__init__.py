@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from functools import cached_property, partial
 
-from epiecon.report.about import policies_table, provenance
+from epiecon.report.about import policies_table, provenance, setting_line
 from epiecon.report.blocks import Block, Chart, Points, Section
 from epiecon.report.page import Page
 from epiecon.report.pages.compare import tables as compared
 from epiecon.report.pages.frontier import answer, charts, tables
 from epiecon.report.pages.frontier.placing import Placing
-from epiecon.report.pages.searched import search_table, setting_line, stated_assumptions
+from epiecon.report.pages.searched import search_table, stated_assumptions
 from epiecon.results.frontier import Frontier
 
 

@@ -67,7 +67,7 @@ def _holds(placing: Placing) -> list[str]:
     stands = "That choice stands" if len(grid.choices) == 1 else "Every model keeps its choice"
     if not changes:
         return [f"{stands} whatever the value of a life."]
-    values = placing.values_of_life({"preferred_from": low, "preferred_to": high})
+    values = grid.values_between(low, high)
     texts = [f"{stands} if a life is valued at {values}."]
     for side, value, own in (("below", low, lower), ("above", high, higher)):
         if change := next((c for c in own if c["value_of_life"] == value), None):

@@ -3,45 +3,45 @@
 from dataclasses import replace
 from math import inf, isfinite
 
-from epiecon.report.blocks import Chart, Key, Panel
-from epiecon.report.numbers import count
+from epiecon.report.blocks import Chart, Key, Panel, columns_for
 from epiecon.report.pages.compare.grid import Row
+from epiecon.report.pages.compare.trade_off import (
+    HOW_TO_READ,
+    MOST_LETTERS,
+    MOST_POLICIES,
+    RUN_WHISKERS,
+    scatter_domain,
+    totals_tip,
+)
 from epiecon.report.pages.frontier.placing import Placing
 from epiecon.report.pages.searched import horizon, in_words
 from epiecon.report.plots import Axis, Bar, Dot, Series, bars, scatter
-from epiecon.report.plots.axes import extent, layer, pixels
+from epiecon.report.plots.axes import layer, pixels, spans_decades
 from epiecon.report.theme import INK
 from epiecon.report.words import listed, sentence
 
 _POINT = "#a9b8c9"
-_MOST_POLICIES, _MOST_LETTERS = 40, 12
-_LOG_RATIO = 30  # of largest to smallest, past which a linear axis heaps points in a corner
 _OPEN_END = 5  # how many times beyond the last switch the first and the last bar reach
 
 
 def frontier(placing: Placing) -> Chart:
     """Draw each model's points, unjoined, with the scenario's policies among them."""
     grid = placing.grid
-    shown, lettered = grid.leading(_MOST_POLICIES), grid.leading(_MOST_LETTERS)
+    shown, lettered = grid.leading(MOST_POLICIES), grid.leading(MOST_LETTERS)
     own = {m: [r for p, r in grid.cells.get(m, {}).items() if p in shown] for m in placing.models}
     rows = [row for group in (*own.values(), *placing.points.values()) for row in group]
     currency = placing.scenario.economy.currency
     deaths = [row["deaths"] for row in rows]
-    x = Axis("Deaths", log=_spans_decades(deaths, 0.5))
-    x = replace(x, domain=_domain(deaths if x.log else [*deaths, 1], x.log))
+    x = Axis("Deaths", log=spans_decades(min(deaths), max(deaths), 0.5))
+    x = replace(x, domain=scatter_domain(deaths if x.log else [*deaths, 1], x.log))
     costs = {m: [row["economic_cost"] for row in own[m] + placing.points.get(m, [])] for m in own}
-    log = all(_spans_decades(values, 0.0) for values in costs.values())
-    ys = {m: Axis("Economic cost", "money", currency, log, _domain(costs[m], log)) for m in own}
-
-    def tip(name: str, row: Row) -> str:
-        return (
-            f"{name}\nDeaths: {count(row['deaths'])}\n"
-            f"Economic cost: {grid.money(row['economic_cost'])}\n"
-            f"Total cost: {grid.money(row['total_cost'])}"
-        )
+    log = all(spans_decades(min(values), max(values)) for values in costs.values())
+    ys = {
+        m: Axis("Economic cost", "money", currency, log, scatter_domain(costs[m], log)) for m in own
+    }
 
     def point_tip(row: Row) -> str:
-        return tip(sentence(in_words(placing.scenario, row["policy"])), row)
+        return totals_tip(grid, sentence(in_words(placing.scenario, row["policy"])), row)
 
     panels = []
     for model, policies in own.items():
@@ -51,7 +51,7 @@ def frontier(placing: Placing) -> Chart:
                 row["economic_cost"],
                 key.colour,
                 key.tag * (key.name in lettered),
-                tip(key.name, row),
+                totals_tip(grid, key.name, row),
                 _interval(row, "deaths"),
                 _interval(row, "economic_cost"),
                 ringed=not placing.points and row["rank"] == 1 and model in grid.choices,
@@ -71,7 +71,7 @@ def frontier(placing: Placing) -> Chart:
         panels.append(Panel(spec, model, _missing(placing, model, shown)))
 
     legend = [grid.keys[policy] for policy in shown]
-    caption = "Lower and further left is better. Economic cost is everything but lives."
+    caption = HOW_TO_READ
     price = f"at {grid.money(placing.price)} a life"
     if placing.points:
         legend += [Key("Frontier point", _POINT), Key(f"Best point {price}", INK, symbol="ring")]
@@ -82,9 +82,7 @@ def frontier(placing: Placing) -> Chart:
     caption += " The cost scale is logarithmic." * log
     caption += " Each panel has its own cost scale." * (len(panels) > 1)
     if any(row["interval"] == "runs" for row in grid.rows):
-        caption += (
-            " Whiskers, where wider than a point, are 90% intervals for a mean of random runs."
-        )
+        caption += RUN_WHISKERS
     if placing.result.count_later_deaths:
         caption += f" Deaths after {horizon(placing.scenario)} are included."
     title = (
@@ -92,7 +90,7 @@ def frontier(placing: Placing) -> Chart:
         if placing.points
         else "Deaths against economic cost"
     )
-    return Chart(title, panels, caption + grid.left_out(shown), legend, _columns(panels))
+    return Chart(title, panels, caption + grid.left_out(shown), legend, columns_for(panels))
 
 
 def preferred(placing: Placing) -> Chart:
@@ -124,19 +122,6 @@ def preferred(placing: Placing) -> Chart:
         + "The scale is logarithmic. Outcomes are priced anew: nobody’s behaviour changes."
     )
     return Chart("The best policy at each value of a life", panels, caption, columns=2)
-
-
-def _columns(panels: list[Panel]) -> int:
-    return 2 if len(panels) in (2, 4) else 3
-
-
-def _spans_decades(values: list[float], least: float) -> bool:
-    return bool(min(values) > least and max(values) > _LOG_RATIO * min(values))
-
-
-def _domain(values: list[float], log: bool) -> tuple[float, float]:
-    low, high = extent(values, log=log, margin=0.08)
-    return low if log else min(low, -0.05 * high), high  # points at zero clear the axis line
 
 
 def _interval(row: Row, column: str) -> tuple[float, float] | None:

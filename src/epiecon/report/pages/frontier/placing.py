@@ -1,10 +1,9 @@
 """A frontier as plain rows: its points, and the scenario's policies placed against them."""
 
-from math import inf, isnan
+from math import isnan
 
 import xarray as xr
 
-from epiecon.report.numbers import spread
 from epiecon.report.pages.compare.grid import Grid, Row
 from epiecon.report.pages.searched import counted_figures, with_later_deaths
 from epiecon.results.comparison import Comparison
@@ -51,13 +50,8 @@ class Placing:
 
     def values_of_life(self, row: Row, *, short: bool = False) -> str:
         """Say for which values of a life a policy or a point is the best."""
-        say = self.grid.short_money if short else self.grid.money
         low, high = row["preferred_from"], row["preferred_to"]
-        if isnan(low):
-            return "never"
-        if high == inf:
-            return f"{say(low)} or more" if low else "any value"
-        return spread([low, high], say) if low else f"up to {say(high)}"
+        return "never" if isnan(low) else self.grid.values_between(low, high, short=short)
 
 
 def by_value_of_life(rows: list[Row]) -> list[Row]:

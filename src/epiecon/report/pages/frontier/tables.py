@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from epiecon.report.blocks import Block, Cell, Code, Folded, Key, Table
+from epiecon.report.blocks import UNAVAILABLE, Block, Cell, Code, Folded, Key, Table
 from epiecon.report.numbers import count
 from epiecon.report.pages.compare.grid import Row
 from epiecon.report.pages.frontier.placing import Placing, by_value_of_life
@@ -36,7 +36,7 @@ def excess(placing: Placing) -> Table:
 
     def cell(model: str, policy: str) -> Cell:
         if not (row := grid.cells[model].get(policy)):
-            return Cell("unavailable", style="quiet")
+            return UNAVAILABLE
         if row["excess_cost"] > 0:
             return Cell(grid.short_money(row["excess_cost"]))
         return Cell("none", style="best")

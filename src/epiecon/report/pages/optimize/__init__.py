@@ -5,7 +5,7 @@ from functools import cached_property, partial
 
 import pandas as pd
 
-from epiecon.report.about import provenance
+from epiecon.report.about import provenance, setting_line
 from epiecon.report.blocks import Block, Chart, Code, Section
 from epiecon.report.page import Page
 from epiecon.report.pages.compare import ComparePage, path_charts
@@ -13,7 +13,7 @@ from epiecon.report.pages.compare import tables as compared
 from epiecon.report.pages.compare.grid import Grid
 from epiecon.report.pages.optimize import answer, charts, tables
 from epiecon.report.pages.optimize.winners import Winners
-from epiecon.report.pages.searched import search_table, setting_line, stated_assumptions
+from epiecon.report.pages.searched import search_table, stated_assumptions
 from epiecon.results.optimum import Optimum
 
 

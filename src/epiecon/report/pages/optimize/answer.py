@@ -2,8 +2,9 @@
 
 from epiecon.analysis.cautions import postpones
 from epiecon.report.about import shared_calibration
-from epiecon.report.numbers import count, spread, stated
+from epiecon.report.numbers import spread, stated
 from epiecon.report.pages.compare.grid import Row
+from epiecon.report.pages.compare.stakes import extra_cost, lives_saved, who_dies
 from epiecon.report.pages.optimize.winners import Winners, against
 from epiecon.report.pages.searched import fresh_seeds, horizon
 from epiecon.report.words import listed, quoted, sentence, several, spelt
@@ -13,8 +14,6 @@ from epiecon.scenario.levers import NO_POLICY
 _NO_PROOF = (
     "A search gives the best that it found within its ranges, not a proof that none is better."
 )
-
-
 _NOT_ENTERED = "The scenario’s own policies took no part, and one with other levers may cost less."
 
 
@@ -140,8 +139,7 @@ def _stakes(winners: Winners, rows: list[Row], who: str, *, baseline: bool = Tru
     pairs = [(row, none) for row in rows if (none := grid.cells[row["model"]].get(NO_POLICY))]
     if not pairs:
         return []
-    deaths = spread(none["deaths"] for _, none in pairs)
-    die = {"0": "nobody dies", "1": "one person dies"}.get(deaths, f"{deaths} people die")
+    die = who_dies(none["deaths"] for _, none in pairs)
     period = f" in {several(winners.scenario.days, 'day')}" * (
         not winners.result.count_later_deaths
     )
@@ -150,26 +148,11 @@ def _stakes(winners: Winners, rows: list[Row], who: str, *, baseline: bool = Tru
     extra = [row["economic_cost"] - none["economic_cost"] for row, none in pairs]
     if not any(saved) and not any(extra):
         return texts
-    lives = _lives(saved)
+    lives = lives_saved(saved)
     if late := sum(row["model"] in grid.only_postponing(row["policy"]) for row, _ in pairs):
         where = " in some models" * (late < len(pairs))
         lives += f" (most of those deaths are only postponed{where})"
-    cost = f"and costs the economy {grid.more_or_less(extra)} than no policy"
-    return [
-        *texts,
-        f"{who} {lives}, {cost if any(extra) else 'at no extra economic cost'}.",
-    ]
-
-
-def _lives(saved: list[float]) -> str:
-    if max(map(abs, saved)) < 0.5:
-        return "saves no lives"
-    if min(saved) > -0.5:
-        return "saves one life" if spread(saved) == "1" else f"saves {spread(saved)} lives"
-    if max(saved) < 0.5:
-        added = spread(-lives for lives in saved)
-        return "adds one death" if added == "1" else f"adds {added} deaths"
-    return f"ranges from {count(max(saved))} fewer deaths to {count(-min(saved))} more"
+    return [*texts, f"{who} {lives}, {extra_cost(grid, extra)}."]
 
 
 def _the_caps(winners: Winners) -> str:

@@ -1,6 +1,6 @@
 """A search's tables."""
 
-from epiecon.report.blocks import Cell, Key, Table
+from epiecon.report.blocks import UNAVAILABLE, Cell, Key, Table
 from epiecon.report.numbers import spread, stated
 from epiecon.report.pages.compare.grid import Row
 from epiecon.report.pages.optimize.winners import Winners, against
@@ -10,7 +10,6 @@ from epiecon.results.optimum import ROBUST, optimum_name
 from epiecon.scenario.levers import NO_POLICY
 
 _Cells = list[str | Cell | Key]
-_UNAVAILABLE = Cell("unavailable", style="quiet")
 
 
 def best(winners: Winners) -> Table:
@@ -77,7 +76,7 @@ def regret(winners: Winners) -> Table:
 
     def cell(model: str, policy: str) -> Cell:
         if not (row := grid.cells[model].get(policy)):
-            return _UNAVAILABLE
+            return UNAVAILABLE
         if not row["feasible"]:
             return Cell("over a cap", listed(cap.what for cap in winners.broken(row)), "bad")
         return Cell(grid.short_money(row["regret"]), "" if row["regret"] else "the best")

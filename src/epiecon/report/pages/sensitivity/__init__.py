@@ -5,10 +5,10 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from epiecon.report.about import assumptions, policies_table, provenance
+from epiecon.report.about import assumptions, policies_table, provenance, setting_line
 from epiecon.report.blocks import Block, Chart, Points, Section, Table
 from epiecon.report.page import Page
-from epiecon.report.pages.searched import setting_line, stated_assumptions
+from epiecon.report.pages.searched import stated_assumptions
 from epiecon.report.pages.sensitivity import index_blocks, indices, sweep, sweep_blocks
 from epiecon.report.words import listed, quoted, sentence, several
 from epiecon.results.sensitivity import Sensitivity

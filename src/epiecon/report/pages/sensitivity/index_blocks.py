@@ -1,6 +1,6 @@
 """Sobol indices as charts and tables: little at first, and all of it on a click."""
 
-from epiecon.report.blocks import Block, Cell, Chart, Folded, Key, Panel, Table
+from epiecon.report.blocks import UNAVAILABLE, Block, Cell, Chart, Folded, Key, Panel, Table
 from epiecon.report.pages.compare.grid import Row
 from epiecon.report.pages.sensitivity.indices import OUTPUTS, Indices, bounded, interval, share
 from epiecon.report.plots import Axis, Bar, bars
@@ -9,7 +9,7 @@ from epiecon.report.words import quoted, several
 _Cells = list[str | Cell | Key]
 _ALONE, _TOGETHER = "#7f90a8", "#cdd5e0"
 _MOST_BARS, _MOST_COLUMNS, _SHORT_TITLE = 8, 6, 15
-_UNAVAILABLE, _FLAT = Cell("unavailable", style="quiet"), Cell("does not vary", style="quiet")
+_FLAT = Cell("does not vary", style="quiet")
 
 _METHOD = (
     "Shares are Sobol indices. A value’s share in all is the part of the variance that would "
@@ -64,7 +64,7 @@ def leaders(indices: Indices, output: str) -> Table:
     def cell(model: str, policy: str) -> Cell:
         case = indices.cases[output].get(model, {}).get(policy)
         if not case or not case.varies:
-            return _FLAT if case else _UNAVAILABLE
+            return _FLAT if case else UNAVAILABLE
         ends = f" ({interval(case.top)})" * bool(interval(case.top))
         title = indices.settings[case.top["key"]].title + "\N{NO-BREAK SPACE}†" * case.close
         return Cell(title, share(case.top["total_order"]) + ends)

@@ -7,16 +7,15 @@ from typing import Any, Literal
 import numpy as np
 
 from epiecon.arrays import Bools, Floats
-from epiecon.report.blocks import Chart, Key, Panel, Spec, Table
+from epiecon.report.blocks import Chart, Key, Panel, Spec, Table, columns_for
 from epiecon.report.numbers import count
 from epiecon.report.pages.sensitivity.sweep import NO_CHOICE, Sweep
 from epiecon.report.plots import Axis, Series, heat_map, lines
-from epiecon.report.plots.axes import OWN_COLOUR, compact, extent, layer
+from epiecon.report.plots.axes import OWN_COLOUR, compact, extent, layer, spans_decades
 from epiecon.report.theme import INK, QUIET
 from epiecon.report.words import listed, quoted, sentence
 
 _TITLES = {"total_cost": "Total cost", "deaths": "Deaths"}
-_LOG_RATIO = 30  # of largest to smallest, past which a scale is logarithmic
 _MOST_LINES, _MOST_DOTS, _MOST_TICKS, _MOST_TIPS = 10, 30, 8, 900
 # A letter needs this share of a map's side to itself, on a phone.
 _LETTER_ROOM = 0.07
@@ -68,7 +67,7 @@ def line_chart(sweep: Sweep, output: str) -> Chart:
             f" It shows {len(shown)} of the {total:,} policies: no policy and the best ranked."
         )
     title = f"{_TITLES[output]} against {sweep.settings[0].name}"
-    return Chart(title, panels, caption, legend, _columns(panels))
+    return Chart(title, panels, caption, legend, columns_for(panels))
 
 
 def stretches(sweep: Sweep) -> Table:
@@ -100,7 +99,7 @@ def best_map(sweep: Sweep) -> Chart:
         "The policy of lowest total cost at each point, among those that the model can express."
     )
     return Chart(
-        "Which policy is best", panels, caption + _own_values(sweep), legend, _columns(panels)
+        "Which policy is best", panels, caption + _own_values(sweep), legend, columns_for(panels)
     )
 
 
@@ -127,7 +126,7 @@ def figure_map(sweep: Sweep, output: str) -> Chart:
     if not sweep.swept and sweep.wins.any():
         caption += " This policy is the best at some points; an export to .xlsx has the others."
     return Chart(
-        f"{_TITLES[output]} under {names}", panels, caption, list(legend), _columns(panels)
+        f"{_TITLES[output]} under {names}", panels, caption, list(legend), columns_for(panels)
     )
 
 
@@ -202,7 +201,7 @@ def _legible_on(colour: str) -> str:
 def _key_axis(sweep: Sweep, number: int) -> Axis:
     """An axis is logarithmic if its values are spread more evenly that way."""
     values = sweep.values[number]
-    log = len(values) > 2 and values[-1] > _LOG_RATIO * values[0] > 0
+    log = len(values) > 2 and spans_decades(values[0], values[-1])
     if log:
         steps, ratios = np.diff(values), np.diff(np.log(values))
         log = ratios.max() / ratios.min() < steps.max() / steps.min()
@@ -211,7 +210,7 @@ def _key_axis(sweep: Sweep, number: int) -> Axis:
 
 def _output_axis(sweep: Sweep, output: str, figures: Floats, *, fitted: bool = False) -> Axis:
     low, high = float(np.nanmin(figures)), float(np.nanmax(figures))
-    log = low > 0.5 and high > _LOG_RATIO * low
+    log = spans_decades(low, high, 0.5)
     domain = (low, high) if fitted and high > low else extent([low, high], log=log)
     kind: Literal["number", "money"] = "number" if output == "deaths" else "money"
     return Axis(_TITLES[output], kind, sweep.scenario.economy.currency, log, domain)
@@ -248,7 +247,3 @@ def _missing(sweep: Sweep, place: int, shown: list[int]) -> str:
     notes = [f"Cannot run {(~run).sum():,} of the points."] * (not run.all())
     notes += [f"Cannot express {listed(never, 12)}."] * bool(never)
     return " ".join(notes + [f"Lacks {listed(partly, 12)} at some points."] * bool(partly))
-
-
-def _columns(panels: list[Panel]) -> int:
-    return 2 if len(panels) in (2, 4) else 3

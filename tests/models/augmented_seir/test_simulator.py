@@ -1,23 +1,21 @@
-import pickle
 from math import exp, log
 
 import numpy as np
 import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
-from scipy.optimize import brentq
 
-from diseases import DISEASES, scenario_for
+from diseases import scenario_for
 from epiecon.errors import Unavailable
 from epiecon.models.augmented_seir import MODEL
 from epiecon.models.augmented_seir.parameters import Options
 from epiecon.models.course import Course
 from epiecon.results.paths import Day
 from epiecon.scenario.levers import Policy
-from epiecon.scenario.scenario import Scenario
 from models.augmented_seir.plain_seir import solve
+from models.extremes import policies, scenarios
+from models.translations import every_disease, every_lever_on_r, final_size, policy_for_r_of_1_3
 
-every_disease = pytest.mark.parametrize("disease", DISEASES)
 ISOLATE = {"isolation": {"effectiveness": 0.6}}
 
 
@@ -35,8 +33,7 @@ def test_attack_rate_solves_the_final_size_equation_and_deaths_follow_the_fatali
     scenario = scenario_for(disease)
     days = simulate(scenario)
     attack = 1 - days.susceptible[-1]
-    expected = brentq(lambda z: 1 - exp(-scenario.disease.r0 * z) - z, 0.01, 1)
-    assert attack == pytest.approx(expected, abs=0.002)
+    assert attack == pytest.approx(final_size(scenario.disease.r0), abs=0.002)
     fatality = scenario.disease.infection_fatality_rate
     assert days.dead[-1] / attack == pytest.approx(fatality, rel=0.001)
 
@@ -55,26 +52,10 @@ def test_infections_and_deaths_keep_to_the_growth_path_from_the_first_day(diseas
 
 
 @every_disease
-def test_calibration_achieves_the_disease(disease):
-    scenario = scenario_for(disease)
-    achieved = MODEL.calibrate(scenario, Options()).calibration()
-    assert achieved.r0 == pytest.approx(scenario.disease.r0)
-    assert achieved.doubling_days == pytest.approx(log(2) / Course.of(scenario).growth_rate)
-    assert achieved.fatality_rate == pytest.approx(scenario.disease.infection_fatality_rate)
-
-
-@every_disease
-@pytest.mark.parametrize("lever", ["masks", "distancing", "isolation"])
+@every_lever_on_r
 def test_levers_deliver_the_reproduction_number_they_promise(disease, lever):
     scenario = scenario_for(disease, days=3000)
-    cut = 1 - 1.3 / scenario.disease.r0
-    policy = {lever: {"transmission_reduction" if lever == "masks" else "contact_reduction": cut}}
-    promised = 1.3
-    if lever == "isolation":
-        silent = Course.of(scenario).silent_share
-        effectiveness = min(1.0, cut / (1 - silent))
-        policy = {lever: {"effectiveness": effectiveness}}
-        promised = scenario.disease.r0 * (silent + (1 - silent) * (1 - effectiveness))
+    policy, promised = policy_for_r_of_1_3(scenario, lever)
     spared = simulate(scenario, policy).susceptible[-1]
     assert -log(spared) / (1 - spared) == pytest.approx(promised, rel=0.01)
 
@@ -129,72 +110,11 @@ def test_tracing_as_printed_saves_fewer_lives_than_corrected():
     assert simulate(scenario, policy).dead[-1] < printed < simulate(scenario, ISOLATE).dead[-1]
 
 
-def test_an_outbreak_that_returns_from_less_than_one_person_is_flagged():
-    scenario = scenario_for("flu", days=600)
-    policy = {"masks": {"transmission_reduction": 0.9, "days": 100}}
-    assert "below one person" in outcome(scenario, policy).warnings[0]
-    assert outcome(scenario.replace({"days": 100}), policy, follow_up=True).warnings == ()
-    assert outcome(scenario).warnings == ()
-
-
-def test_the_model_survives_pickling():
-    assert pickle.loads(pickle.dumps(MODEL)).name == "augmented_seir"
-
-
-def edges(low, high):
-    return st.sampled_from([low, high]) | st.floats(low, high)
-
-
-@st.composite
-def scenarios(draw):
-    latent, silent = draw(edges(0.05, 180.0)), draw(edges(0.05, 180.0))
-    symptomatic, infected = draw(edges(1e-6, 1.0)), draw(edges(0.0, 1.0))
-    disease = {
-        "r0": draw(st.sampled_from([1.0, 18.0]) | edges(0.0, 50.0)),
-        "latent_days": latent,
-        "incubation_days": latent + silent,
-        "infectious_days": silent + draw(edges(0.05, 180.0)),
-        "symptomatic_share": symptomatic,
-        "relative_infectiousness": draw(edges(0.0, 10.0)),
-        "infection_fatality_rate": symptomatic * draw(edges(0.0, 0.999)),
-    }
-    population = {
-        "size": 1000,
-        "infected_share": infected,
-        "immune_share": (1 - infected) * draw(edges(0.0, 1.0)),
-        "contacts_per_day": draw(edges(0.1, 200.0)),
-        "imports_per_day": draw(edges(0.0, 1000.0)),
-    }
-    days = draw(st.integers(1, 60))
-    return Scenario.from_dict({"days": days, "disease": disease, "population": population})
-
-
-def phases(**settings):
-    return st.fixed_dictionaries(
-        {"start": st.integers(0, 9), "days": st.integers(0, 40)} | settings
-    )
-
-
-share = edges(0.0, 1.0)
-policies = st.fixed_dictionaries(
-    {"isolation": phases(effectiveness=share)},
-    optional={
-        "distancing": phases(contact_reduction=edges(0.0, 0.9)),
-        "masks": phases(transmission_reduction=share),
-        "mass_testing": phases(share_per_day=share),
-        "vaccination": phases(share_per_day=share),
-        "tracing": phases(
-            coverage=share,
-            lookback_days=st.integers(1, 60),
-            test_share_per_day=share,
-            untested=st.sampled_from(["quarantine", "ignore"]),
-            quarantine_days=st.integers(1, 120),
-        ),
-    },
+@given(
+    scenarios(st.integers(1, 60)),
+    policies(most_distancing=0.9),
+    st.sampled_from(["printed", "corrected"]),
 )
-
-
-@given(scenarios(), policies, st.sampled_from(["printed", "corrected"]))
 @example(
     scenario_for("r0_8", days=60),
     ISOLATE | {"mass_testing": {"share_per_day": 1}, "tracing": {"coverage": 1}},

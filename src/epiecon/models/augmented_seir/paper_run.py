@@ -35,7 +35,7 @@ _LABELS = _STATE_LABELS | {
 }
 
 
-def run_experiment(parameters: Parameters, baseline: Baseline) -> PaperRun:
+def run_paper(parameters: Parameters, baseline: Baseline) -> PaperRun:
     """Run the policies on the chosen employment path, against no policy on the actual one."""
     unchanged = Levers(isolation=parameters.baseline_quarantine)
     without = _replay(parameters, baseline, baseline.actual_transmission, [unchanged])
@@ -81,7 +81,7 @@ def _ramp(parameters: Parameters) -> list[Levers]:
         Levers(
             isolation=before + done * (parameters.final_quarantine - before),
             mass_testing=done * parameters.testing_rate,
-            tracing_coverage=done * parameters.tracing_effectiveness,
+            tracing_coverage=done * parameters.tracing_coverage,
             lookback_days=WHOLE_PAST_DAYS,
         )
         for done in progress
@@ -113,7 +113,7 @@ def _account(
     quarantined = parameters.final_quarantine * run.states["identified"].sum() * people
     quarantine_cost = quarantined * parameters.cost_per_quarantine
     test_cost = run.states["tests"].sum() * people * parameters.cost_per_test
-    tracing_cost = parameters.tracing_programme_cost * (parameters.tracing_effectiveness > 0)
+    tracing_cost = parameters.tracing_programme_cost * (parameters.tracing_coverage > 0)
     gdp_gain = baseline.daily_gdp_gain[:-1].sum()
     health_benefit = deaths_avoided * parameters.value_per_death
     return {

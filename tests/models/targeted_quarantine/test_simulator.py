@@ -9,24 +9,29 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import brentq
 
-from diseases import DISEASES, scenario_for
-from epiecon.analysis.evaluation import calibrate, evaluate
+from diseases import scenario_for
+from epiecon.analysis.evaluation import calibrate
 from epiecon.errors import Unavailable
 from epiecon.models.course import Course
 from epiecon.models.targeted_quarantine import MODEL
 from epiecon.results.paths import Day
 from epiecon.scenario.levers import Policy
 from epiecon.scenario.scenario import Scenario
+from models.extremes import policies, scenarios
 from models.targeted_quarantine.literal import quarantine_day_by_day
+from models.translations import (
+    every_disease,
+    every_lever_on_r,
+    policy_for_r_of_1_3,
+    run_policy,
+)
 
 TAGGING = {"targeted_quarantine": {"tagging": True}}
 TEST_AND_ISOLATE = {"isolation": {"effectiveness": 0.6}, "mass_testing": {"share_per_day": 0.05}}
-each_disease = pytest.mark.parametrize("disease", DISEASES)
 
 
 def run(scenario, follow_up=False, **levers):
-    schedule = scenario.schedule(Policy(**levers), follow_up=follow_up)
-    return evaluate(calibrate(MODEL, scenario), scenario, schedule, 0)
+    return run_policy(MODEL, scenario, levers, follow_up)
 
 
 def columns(scenario, **levers):
@@ -38,28 +43,19 @@ def tiny_seed(disease, **population):
     return scenario_for(disease, days=30, population=population)
 
 
-@each_disease
-def test_calibration_achieves_the_scenarios_disease(disease):
-    scenario = scenario_for(disease)
-    achieved = calibrate(MODEL, scenario).calibration()
-    assert achieved.r0 == pytest.approx(scenario.disease.r0)
-    assert achieved.doubling_days == pytest.approx(log(2) / Course.of(scenario).growth_rate)
-    assert achieved.fatality_rate == pytest.approx(scenario.disease.infection_fatality_rate)
-
-
-@each_disease
+@every_disease
 def test_final_size_and_deaths_match_the_closed_form(disease):
     scenario = scenario_for(disease)
     r0, fatality = scenario.disease.r0, scenario.disease.infection_fatality_rate
     totals = run(scenario).totals
     # The dead leave the mixing pool. As fatality falls to zero, this is 1 − z = exp(−R0·z).
-    final_size = brentq(lambda z: 1 - (1 - fatality * z) ** (r0 / fatality) - z, 0.01, 1)
-    assert totals.infected_share == pytest.approx(final_size, abs=0.002)
+    expected = brentq(lambda z: 1 - (1 - fatality * z) ** (r0 / fatality) - z, 0.01, 1)
+    assert totals.infected_share == pytest.approx(expected, abs=0.002)
     deaths_share = totals.deaths / scenario.population.size
     assert deaths_share / totals.infected_share == pytest.approx(fatality, rel=1e-3)
 
 
-@each_disease
+@every_disease
 def test_starts_at_the_scenarios_incidence_and_grows_at_its_rate(disease):
     scenario = tiny_seed(disease)
     course, paths = Course.of(scenario), columns(scenario)
@@ -80,23 +76,15 @@ def test_a_running_epidemic_continues_without_a_jump(immune_share):
     assert on_day_0 / Course.of(scenario).incidence == pytest.approx(1, rel=1e-3)
 
 
-@each_disease
-@pytest.mark.parametrize("lever", ["masks", "distancing", "isolation"])
+@every_disease
+@every_lever_on_r
 def test_a_lever_set_to_give_r_of_1_3_does(disease, lever):
     scenario = scenario_for(
         disease, 3000, population={"infected_share": 1e-5, "imports_per_day": 0}
     )
-    course = Course.of(scenario)
-    # Isolation leaves silent spread alone, so at R0 = 8 it can bring R down only to 2.1.
-    target = max(1.3, course.r0 * course.silent_share) if lever == "isolation" else 1.3
-    cut = 1 - target / course.r0
-    setting = {
-        "masks": {"transmission_reduction": cut},
-        "distancing": {"contact_reduction": cut},
-        "isolation": {"effectiveness": min(1.0, cut / (1 - course.silent_share))},
-    }[lever]
-    attack = run(scenario, **{lever: setting}).totals.infected_share
-    tolerance = 0.035 if course.fatality_rate > 0.05 else 0.01
+    policy, target = policy_for_r_of_1_3(scenario, lever)
+    attack = run(scenario, **policy).totals.infected_share
+    tolerance = 0.035 if scenario.disease.infection_fatality_rate > 0.05 else 0.01
     assert -log(1 - attack) / attack == pytest.approx(target, rel=tolerance)
 
 
@@ -176,7 +164,7 @@ def test_imports_and_vaccination_are_plain_hazards():
 
 def test_tracing_is_unavailable_only_if_it_acts():
     scenario, isolation = scenario_for("covid", 100), {"effectiveness": 0.5}
-    with pytest.raises(Unavailable, match="cannot trace"):
+    with pytest.raises(Unavailable, match="no contacts to trace"):
         run(scenario, isolation=isolation, tracing={"coverage": 0.5})
     late = run(scenario, follow_up=True, isolation=isolation, tracing={"coverage": 1, "start": 100})
     assert late.totals.deaths == run(scenario, isolation=isolation).totals.deaths
@@ -208,55 +196,12 @@ def test_the_model_and_its_simulator_can_be_sent_to_a_worker():
     assert pickle.loads(pickle.dumps(simulator)) == simulator
 
 
-def within(low, high):
-    return st.sampled_from([low, high]) | st.floats(low, high)
-
-
-@st.composite
-def any_scenario(draw):
-    share, stage = within(0.0, 1.0), within(0.05, 180.0) | st.floats(0.05, 10)
-    latent, silent, ill = draw(stage), draw(stage), draw(stage)
-    symptomatic, immune = draw(within(1e-6, 1.0)), draw(share)
-
-    def phase(**settings):
-        timing = {"start": st.integers(0, 50), "days": st.integers(0, 400)}
-        return st.fixed_dictionaries(settings, optional=timing)
-
-    rule = {"on_above": st.floats(0.001, 0.1), "off_below": st.floats(0, 0.001)}
-    levers = {
-        "distancing": phase(contact_reduction=share) | phase(contact_reduction=share, **rule),
-        "masks": phase(transmission_reduction=share),
-        "mass_testing": phase(share_per_day=share),
-        "vaccination": phase(share_per_day=share),
-    }
-    isolation = {"isolation": st.fixed_dictionaries({"effectiveness": within(0.01, 1.0)})}
-    return Scenario.from_dict(
-        {
-            "days": draw(st.sampled_from([1, 60, 540])),
-            "disease": {
-                "r0": draw(st.sampled_from([1.0, 18.0]) | within(0.0, 50.0)),
-                "latent_days": latent,
-                "incubation_days": latent + silent,
-                "infectious_days": silent + ill,
-                "symptomatic_share": symptomatic,
-                "relative_infectiousness": draw(within(0.0, 10.0)),
-                "infection_fatality_rate": symptomatic * draw(within(0.0, 0.999999)),
-            },
-            "population": {
-                "size": 1000,
-                "immune_share": immune,
-                "infected_share": (1 - immune) * draw(share | st.just(1e-4)),
-                "imports_per_day": draw(within(0.0, 1000.0)),
-            },
-            "background": draw(st.fixed_dictionaries(isolation, optional=levers)),
-            "models": {MODEL.name: {"tagging": draw(st.booleans())}},
-        }
-    )
-
-
-@given(any_scenario())
-def test_every_scenario_is_finite_conserved_and_non_negative(scenario):
-    paths = run(scenario, follow_up=True).outcome.paths
+@given(
+    scenarios(st.sampled_from([1, 60, 540]), models=st.sampled_from([{}, TAGGING])),
+    policies(tracing=False, on_off=True),
+)
+def test_every_scenario_is_finite_conserved_and_non_negative(scenario, policy):
+    paths = run(scenario, follow_up=True, **policy).outcome.paths
     day = Day(*paths.T)
     assert paths.min() >= 0
     assert paths.max() <= 1 + 1e-5

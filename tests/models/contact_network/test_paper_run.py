@@ -15,7 +15,7 @@ from epiecon.models.contact_network.parameters import ON_OFF_POLICIES, Parameter
 from epiecon.scenario.problems import validate
 
 SMALL = {"agents": 10_000, "days": 300}
-TRACK_AND_TEST = SMALL | {"strategy": "track_and_test", "initial_infections": 100}
+TRACK_AND_TEST = SMALL | {"strategy": "track_and_test", "initial_exposed": 100}
 
 
 def run(seed=0, contacts=None, **settings):
@@ -43,16 +43,16 @@ def test_final_size_under_a_lockdown(lockdown):
 
 
 def test_stages_last_six_and_eight_days_and_quarantine_fourteen():
-    paths = run(agents=20, r0=0, symptom_rate=1, strategy="quarantine", days=25).paths
+    paths = run(agents=20, r0=0, symptomatic_share=1, strategy="quarantine", days=25).paths
     assert paths["exposed"].tolist() == [1] * 6 + [0] * 20
     assert paths["infectious"].tolist() == [0] * 6 + [1] * 8 + [0] * 12
-    assert paths["known_active"].tolist() == [0] * 7 + [1] * 7 + [0] * 12
+    assert paths["known_cases"].tolist() == [0] * 7 + [1] * 7 + [0] * 12
     assert paths["labour_lost"].tolist() == [0] * 8 + [1] * 14 + [0] * 4
 
 
 @pytest.mark.parametrize("rate", [0, 0.2, 0.9, 1])
 def test_the_symptom_rate_is_the_share_who_fall_ill(rate):
-    summary = run(symptom_rate=rate).summary
+    summary = run(symptomatic_share=rate).summary
     assert summary["symptomatic_share"] / summary["infected_share"] == pytest.approx(rate, abs=5e-3)
     assert summary["deaths_share"] == pytest.approx(0.01 * summary["infected_share"])
 
@@ -76,7 +76,7 @@ def test_each_strategy_infects_fewer_than_the_last():
     [
         ({"test_capacity": 0}, {"strategy": "track_and_quarantine"}),
         ({"test_capacity": 1}, {}),
-        ({"tracking_coverage": 0}, {"strategy": "quarantine"}),
+        ({"tracing_coverage": 0}, {"strategy": "quarantine"}),
         ({"strategy": "random_tests", "test_capacity": 0}, {"strategy": "quarantine"}),
         ({"strategy": "quarantine", "quarantine_effectiveness": 0}, {"strategy": "none"}),
         ({"infection_chance": 0.2}, {}),
@@ -89,11 +89,11 @@ def test_limiting_cases_give_the_very_same_run(settings, same_as):
 @pytest.mark.parametrize("strategy", ["random_tests", "track_and_test"])
 def test_capacity_bounds_the_tests(strategy):
     summary = run(**TRACK_AND_TEST | {"strategy": strategy, "test_capacity": 0.002}).summary
-    assert summary["peak_daily_tests_share"] == pytest.approx(0.002)
+    assert summary["peak_daily_test_share"] == pytest.approx(0.002)
 
 
 @pytest.mark.parametrize(
-    "worse", [{"sensitivity": 0.5}, {"recovered_test_positive": False}, {"tracking_days": 3}]
+    "worse", [{"sensitivity": 0.5}, {"recovered_test_positive": False}, {"lookback_days": 3}]
 )
 def test_weaker_tracking_infects_more(worse):
     usual = mean("infected_share", **TRACK_AND_TEST)
@@ -103,9 +103,9 @@ def test_weaker_tracking_infects_more(worse):
 def test_false_positives_confine_the_healthy_at_the_renewal_rate():
     """Each spell is 14 days in quarantine, then a geometric wait for the next false result."""
     settings = {"strategy": "random_tests", "test_capacity": 0.1, "specificity": 0.8}
-    paths = run(**SMALL, **settings, initial_infections=0).paths
+    paths = run(**SMALL, **settings, initial_exposed=0).paths
     assert paths["quarantined"][100:].mean() == pytest.approx(14 / (14 + 1 / 0.02), rel=0.02)
-    assert not paths["known_active"].any()
+    assert not paths["known_cases"].any()
 
 
 def test_table_1():
@@ -128,7 +128,7 @@ def test_a_trembling_hand_policy_moves_between_its_two_levels():
     ("sweep", "value", "settings"),
     [
         ("lockdown", 0.3, {"sweep_values": [0.3, 0.35]}),
-        ("symptom_rate", 0.95, {"strategy": "quarantine"}),
+        ("symptomatic_share", 0.95, {"strategy": "quarantine"}),
         ("test_capacity", 0.03, {"strategy": "random_tests"}),
         ("on_off_policy", "Q", {}),
     ],
@@ -167,8 +167,8 @@ def test_a_small_world_slows_the_epidemic_and_long_links_speed_it():
 
 
 def test_infection_walks_along_a_chain_of_contacts_one_generation_at_a_time():
-    result = run(contacts=chain(12), initial_infections=1, infection_chance=1, days=100)
-    infected_on = np.flatnonzero(np.diff(result.paths["total_infected"]))
+    result = run(contacts=chain(12), initial_exposed=1, infection_chance=1, days=100)
+    infected_on = np.flatnonzero(np.diff(result.paths["ever_infected"]))
     assert infected_on.tolist() == list(range(6, 6 + 7 * len(infected_on), 7))
     assert result.summary["infected_share"] == 1
     assert "die out by luck" in result.warnings[0]
@@ -177,7 +177,7 @@ def test_infection_walks_along_a_chain_of_contacts_one_generation_at_a_time():
 
 def test_a_dated_list_repeats_or_ends_and_says_which():
     contacts = chain(4, day=np.array([0, 1, 2]))
-    settings = {"contacts": contacts, "initial_infections": 1, "infection_chance": 1}
+    settings = {"contacts": contacts, "initial_exposed": 1, "infection_chance": 1}
     repeated, once = run(**settings), run(**settings, repeat_contacts=False)
     assert (repeated.summary["infected_share"], once.summary["infected_share"]) == (1, 0.25)
     assert "repeated" in repeated.warnings[0]
@@ -194,8 +194,8 @@ def test_a_list_sets_the_chance_of_infection_from_its_own_contacts():
     [
         ({"r0": 19}, "meets only 18"),
         ({"r0": 2, "infection_chance": 0.1}, "both say"),
-        ({"agents": 10}, "initial_infections"),
-        ({"agents": 3, "initial_infections": 1}, "only 2 others"),
+        ({"agents": 10}, "initial_exposed"),
+        ({"agents": 3, "initial_exposed": 1}, "only 2 others"),
         ({"on_above": 0.1}, "off_below"),
         ({"on_above": 0.1, "off_below": 0.2}, "above on_above"),
         ({"low_lockdown": 0.1}, "only under an on-off rule"),

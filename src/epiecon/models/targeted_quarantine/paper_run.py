@@ -40,7 +40,7 @@ _LABELS = {
 }
 
 
-def run_experiment(parameters: Parameters) -> PaperRun:
+def run_paper(parameters: Parameters) -> PaperRun:
     """Run one policy, after solving for Δ if `equal_deaths` asks for it."""
     found: dict[str, float] = {}
     warnings = _idle_settings(parameters)
@@ -92,7 +92,7 @@ def _summary(paths: dict[str, Floats], parameters: Parameters) -> dict[str, floa
         "peak_hospital_load": paths["hospital_load"].max() * people,
         "peak_day": paths["symptomatic"].argmax(),
         "reported_cases": paths["reported_cases"][-1] * people,
-        "tests": paths["tests"][-1] * people,
+        "tests_per_person": paths["tests"][-1],
         "r0": disease.r0,
         "r0_in_quarantine": disease.r0 * disease.quarantined_meetings / disease.meetings,
         "transmission": disease.ill_transmission,

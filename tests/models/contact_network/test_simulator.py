@@ -7,27 +7,30 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.optimize import brentq
 
 import epiecon
-from diseases import DISEASES, scenario_for
-from epiecon.analysis.evaluation import calibrate, evaluate
+from diseases import scenario_for
+from epiecon.analysis.evaluation import calibrate
 from epiecon.errors import Unavailable
 from epiecon.models.contact_network import MODEL
 from epiecon.models.course import Course, doubling_days
 from epiecon.results.paths import COLUMN, Day
-from epiecon.scenario.levers import Policy
-from epiecon.scenario.problems import validate
 from epiecon.scenario.scenario import Scenario
+from models.extremes import policies, scenarios
+from models.translations import (
+    every_disease,
+    every_lever_on_r,
+    final_size,
+    policy_for_r_of_1_3,
+    run_policy,
+)
 
 FEW = {"contact_network": {"agents": 20_000}}
 ISOLATION = {"isolation": {"effectiveness": 0.6}}
-every_disease = pytest.mark.parametrize("disease", DISEASES)
 
 
 def run(scenario, policy=None, seed=0, follow_up=False):
-    schedule = scenario.schedule(validate(Policy, policy or {}), follow_up=follow_up)
-    return evaluate(calibrate(MODEL, scenario), scenario, schedule, seed)
+    return run_policy(MODEL, scenario, policy, follow_up, seed)
 
 
 def mean_paths(scenario, policy=None, runs=4):
@@ -60,23 +63,16 @@ def test_final_size_and_fatality_rate(disease):
     scenario = scenario_for(disease)
     paths, r0 = mean_paths(scenario, runs=16 if disease == "flu" else 4), scenario.disease.r0
     attack = 1 - paths.susceptible[-1]
-    assert attack == pytest.approx(brentq(lambda z: z - 1 + exp(-r0 * z), 0.01, 1), abs=0.002)
+    assert attack == pytest.approx(final_size(r0), abs=0.002)
     assert paths.dead[-1] / attack == pytest.approx(scenario.disease.infection_fatality_rate, 1e-3)
 
 
 @every_disease
-@pytest.mark.parametrize("lever", ["masks", "distancing", "isolation"])
+@every_lever_on_r
 def test_a_lever_set_to_give_r_of_1_3_does(disease, lever):
     scenario = scenario_for(disease, days=2_000)
-    r0, silent = scenario.disease.r0, Course.of(scenario).silent_share
-    cut = 1 - 1.3 / r0
-    effectiveness = min(1.0, cut / (1 - silent))  # at R0 = 8 isolation cannot get there
-    policy, expected = {
-        "masks": ({"transmission_reduction": cut}, 1.3),
-        "distancing": ({"contact_reduction": cut}, 1.3),
-        "isolation": ({"effectiveness": effectiveness}, r0 * (1 - effectiveness * (1 - silent))),
-    }[lever]
-    susceptible = mean_paths(scenario, {lever: policy}).susceptible
+    policy, expected = policy_for_r_of_1_3(scenario, lever)
+    susceptible = mean_paths(scenario, policy).susceptible
     r = log(susceptible[0] / susceptible[-1]) / (1 - susceptible[-1])
     assert r == pytest.approx(expected, rel=0.01)
 
@@ -206,56 +202,14 @@ def test_a_disease_too_fast_for_whole_days_is_unavailable():
         calibrate(MODEL, Scenario.from_dict({"disease": disease}))
 
 
-shares = st.sampled_from([0.0, 1.0]) | st.floats(0, 1)
-stages = st.sampled_from([0.05, 180.0]) | st.floats(0.05, 15)
-
-
-@st.composite
-def scenarios(draw):
-    latent, silent, ill, infected = draw(stages), draw(stages), draw(stages), draw(shares)
-    symptomatic = draw(st.sampled_from([1.0, 1e-12]) | st.floats(0.01, 1))
-    return Scenario.from_dict(
-        {
-            "days": draw(st.sampled_from([1, 80])),
-            "disease": {
-                "r0": draw(st.sampled_from([0, 0.5, 1, 18, 50]) | st.floats(0, 5)),
-                "latent_days": latent,
-                "incubation_days": latent + silent,
-                "infectious_days": silent + ill,
-                "symptomatic_share": symptomatic,
-                "relative_infectiousness": draw(st.floats(0, 10)),
-                "infection_fatality_rate": 0.99 * symptomatic * draw(shares),
-            },
-            "population": {
-                "size": 1_000,
-                "infected_share": infected,
-                "immune_share": (1 - infected) * draw(shares),
-                "contacts_per_day": draw(st.sampled_from([0.1, 4, 200])),
-                "imports_per_day": draw(st.sampled_from([0, 1, 1_000])),
-            },
-            "models": {"contact_network": {"agents": 1_000}},
-        }
-    )
-
-
-@st.composite
-def policies(draw):
-    return {
-        "distancing": {"contact_reduction": draw(shares)},
-        "masks": {"transmission_reduction": draw(shares), "days": 30},
-        "isolation": {"effectiveness": draw(st.just(1.0) | st.floats(0.01, 1))},
-        "mass_testing": {"share_per_day": draw(shares), "start": 3},
-        "tracing": {
-            "coverage": draw(shares),
-            "lookback_days": draw(st.integers(1, 60)),
-            "test_share_per_day": draw(shares),
-            "quarantine_days": draw(st.integers(1, 120)),
-        },
-        "vaccination": {"share_per_day": draw(shares), "start": draw(st.integers(0, 100))},
-    }
-
-
-@given(scenarios(), st.just({}) | policies())
+@given(
+    scenarios(
+        st.sampled_from([1, 80]),
+        rarest_symptoms=1e-12,
+        models=st.just({"contact_network": {"agents": 1_000}}),
+    ),
+    policies(),
+)
 def test_any_scenario_conserves_people_or_is_unavailable(scenario, policy):
     try:
         achieved = calibrate(MODEL, scenario).calibration()

@@ -68,7 +68,7 @@ def test_flows_match_a_literal_table_3(masses, rates, quarantine, release, other
         )
         | {
             "r0": st.floats(0, 30),
-            "fatality_rate": st.floats(0, 0.5),
+            "infection_fatality_rate": st.floats(0, 0.5),
             "vaccination_start_day": st.integers(0, 100),
             "imports_per_day": st.floats(0, 1e6),
             "tagging": st.booleans(),
@@ -106,7 +106,7 @@ def test_each_quarantine_and_release_rate_moves_its_own_group(name):
 @pytest.mark.parametrize("r0", [1.8, 4.0])
 def test_calibration_gives_the_final_size_of_its_r0(structure, r0):
     summary = run(
-        structure=structure, r0=r0, fatality_rate=0, vaccination_rate=0, days=1500
+        structure=structure, r0=r0, infection_fatality_rate=0, vaccination_rate=0, days=1500
     ).summary
     assert summary["r0"] == pytest.approx(r0)
     final_size = brentq(lambda z: 1 - exp(-r0 * z) - z, 0.01, 1)
@@ -114,7 +114,7 @@ def test_calibration_gives_the_final_size_of_its_r0(structure, r0):
 
 
 def test_transmission_can_be_given_in_place_of_r0():
-    summary = run(transmission=0.01, fatality_rate=0).summary
+    summary = run(transmission=0.01, infection_fatality_rate=0).summary
     assert summary["r0"] == pytest.approx(0.01 * 14 * (6 + 14))
     assert summary["r0_in_quarantine"] == pytest.approx(summary["r0"] / 2)
 
@@ -128,12 +128,12 @@ def test_the_nested_seir_is_the_textbook_model():
         susceptible -= infections
         exposed += infections - onsets
         infectious += onsets - recoveries
-    ill = run(structure="seir", fatality_rate=0, days=200).paths["symptomatic"]
+    ill = run(structure="seir", infection_fatality_rate=0, days=200).paths["symptomatic"]
     assert ill[-1] == pytest.approx(infectious, rel=1e-10)
 
 
 def test_the_nested_sir_approaches_the_closed_form_peak():
-    ill = run(structure="sir", fatality_rate=0, steps_per_day=280).paths["symptomatic"]
+    ill = run(structure="sir", infection_fatality_rate=0, steps_per_day=280).paths["symptomatic"]
     assert ill.max() == pytest.approx(1 - (1 + np.log(2.5)) / 2.5, rel=1e-3)
 
 

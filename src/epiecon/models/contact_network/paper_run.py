@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from epiecon.data.inputs import ContactList
 
 SWEEPS: dict[str, tuple[Any, ...]] = {
-    "symptom_rate": (0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 1.0),
+    "symptomatic_share": (0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 1.0),
     "lockdown": (0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8),
     "test_capacity": (0.0, 0.001, 0.0025, 0.005, 0.01, 0.02, 0.03, 0.05),
     "on_off_policy": tuple(ON_OFF_POLICIES),
@@ -30,9 +30,9 @@ _LABELS = {
     "exposed": "Exposed (share of the population)",
     "infectious": "Infectious (share of the population)",
     "removed": "Removed (share of the population)",
-    "active": "Active cases (share of the population)",
-    "total_infected": "Infected so far (share of the population)",
-    "known_active": "Known active cases (share of the population)",
+    "active_cases": "Active cases (share of the population)",
+    "ever_infected": "Infected so far (share of the population)",
+    "known_cases": "Known active cases (share of the population)",
     "quarantined": "In quarantine (share of the population)",
     "tests": "Tests (share of the population a day)",
     "lockdown": "Lockdown level (share of meetings)",
@@ -56,7 +56,7 @@ def run_paper(parameters: Parameters, seed: int, contacts: "ContactList | None" 
     def outcome(changes: dict[str, Any]) -> tuple[dict[str, float], dict[str, Floats]]:
         census = simulate(experiment_for(parameters.model_copy(update=changes), mixing), seed)
         paths = _paths(census, mixing.agents)
-        return _summary(census, paths, mixing.agents, parameters.fatality_rate), paths
+        return _summary(census, paths, mixing.agents, parameters.infection_fatality_rate), paths
 
     summary, paths = outcome({})
     swept = parameters.sweep
@@ -65,10 +65,10 @@ def run_paper(parameters: Parameters, seed: int, contacts: "ContactList | None" 
         for name in ("infected_share", "symptomatic_share", "output_loss_share"):
             summary[f"{name}[{swept}={value}]"] = found[name]
     warnings = mixing.warnings
-    if 0 < parameters.initial_infections < _FEW_CASES:
+    if 0 < parameters.initial_exposed < _FEW_CASES:
         warnings += (
             "So few people start infected that some runs die out by luck. A mean mixes those with "
-            "the runs that take off: raise initial_infections to see the latter alone.",
+            "the runs that take off: raise initial_exposed to see the latter alone.",
         )
     return PaperRun(summary, paths, warnings=warnings, labels=_LABELS)
 
@@ -127,9 +127,9 @@ def experiment_for(parameters: Parameters, mixing: Mixing) -> Experiment:
     if parameters.on_off_policy:
         parameters = parameters.model_copy(update=ON_OFF_POLICIES[parameters.on_off_policy])
     agents, infectious_days = mixing.agents, parameters.infectious_days
-    if parameters.initial_infections > agents:
+    if parameters.initial_exposed > agents:
         raise InputError(
-            f"initial_infections is {parameters.initial_infections:,}, more than the "
+            f"initial_exposed is {parameters.initial_exposed:,}, more than the "
             f"{agents:,} people. Lower it."
         )
     meetings = mixing.contacts_per_day * infectious_days  # m
@@ -143,13 +143,13 @@ def experiment_for(parameters: Parameters, mixing: Mixing) -> Experiment:
         )
     rules = Rules(
         agents=agents,
-        exposed_days=parameters.exposed_days,
+        latent_days=parameters.latent_days,
         infectious_days=infectious_days,
         pair_chance=mixing.contacts_per_day / (agents - 1),
         silent_chance=float(chance),
         ill_chance=float(chance),
         # The paper prints q for 1 − q here, which would give symptoms to a share 1 − q.
-        symptom_chance=1 - (1 - parameters.symptom_rate) ** (1 / infectious_days),
+        symptom_chance=1 - (1 - parameters.symptomatic_share) ** (1 / infectious_days),
         import_chance=-expm1(-parameters.imports_per_day / agents),
         recovered_positive=parameters.recovered_test_positive,
         sensitivity=float(parameters.sensitivity),
@@ -157,7 +157,7 @@ def experiment_for(parameters: Parameters, mixing: Mixing) -> Experiment:
         low_lockdown=float(parameters.low_lockdown),
         lift_when_over=parameters.imports_per_day == 0,
     )
-    periods, seeds = (Period(0, _levers(parameters)),), (float(parameters.initial_infections),)
+    periods, seeds = (Period(0, _levers(parameters)),), (float(parameters.initial_exposed),)
     return Experiment(rules, periods, parameters.days, seeds, network=mixing.network)
 
 
@@ -176,8 +176,8 @@ def _levers(parameters: Parameters) -> Levers:
     if strategy in ("track_and_quarantine", "track_and_test"):
         unbounded = float(strategy == "track_and_test")
         return levers._replace(
-            tracing_coverage=parameters.tracking_coverage,
-            lookback_days=parameters.tracking_days,
+            tracing_coverage=parameters.tracing_coverage,
+            lookback_days=parameters.lookback_days,
             tracing_capacity=unbounded if capacity is None else capacity,
             quarantine_untested=1.0,
         )
@@ -191,9 +191,9 @@ def _paths(census: Census, agents: int) -> dict[str, Floats]:
         "exposed": census.exposed / agents,
         "infectious": census.infectious / agents,
         "removed": census.recovered / agents,
-        "active": (census.exposed + census.infectious) / agents,
-        "total_infected": (agents - census.susceptible) / agents,
-        "known_active": census.known / agents,
+        "active_cases": (census.exposed + census.infectious) / agents,
+        "ever_infected": (agents - census.susceptible) / agents,
+        "known_cases": census.known / agents,
         "quarantined": quarantined,
         "tests": census.tests / agents,
         "lockdown": census.lockdown,
@@ -202,18 +202,18 @@ def _paths(census: Census, agents: int) -> dict[str, Floats]:
 
 
 def _summary(
-    census: Census, paths: dict[str, Floats], agents: int, fatality_rate: float
+    census: Census, paths: dict[str, Floats], agents: int, infection_fatality_rate: float
 ) -> dict[str, float]:
     summary = {
-        "deaths_share": fatality_rate * paths["removed"][-1],
-        "infected_share": paths["total_infected"][-1],
+        "deaths_share": infection_fatality_rate * paths["removed"][-1],
+        "infected_share": paths["ever_infected"][-1],
         "output_loss_share": paths["labour_lost"][1:].mean(),
         "symptomatic_share": census.onsets.sum() / agents,
-        "peak_active_share": paths["active"].max(),
+        "peak_active_share": paths["active_cases"].max(),
         "peak_quarantined_share": paths["quarantined"].max(),
         "tests_per_person": paths["tests"].sum(),
-        "peak_daily_tests_share": paths["tests"].max(),
-        "last_active_day": np.flatnonzero(paths["active"]).max(initial=0),
+        "peak_daily_test_share": paths["tests"].max(),
+        "last_active_day": np.flatnonzero(paths["active_cases"]).max(initial=0),
         "switched_on_share": census.locked[1:].mean(),
         "times_switched_on": (census.locked[1:] > census.locked[:-1]).sum(),
     }

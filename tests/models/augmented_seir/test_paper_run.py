@@ -108,7 +108,7 @@ def test_without_data_transmission_is_constant_and_says_so():
 
 
 def test_one_day_steps_are_the_printed_equations():
-    result = run(quarantine_effectiveness=0.8, tracing_effectiveness=0.5, testing_rate=0.05)
+    result = run(quarantine_effectiveness=0.8, tracing_coverage=0.5, testing_rate=0.05)
     s, e, i_a, i_s, r, d, e_t, i_at = (result.paths[name][0] for name in STOCKS)
     alpha, phi, beta, gamma_a, gamma_s, delta, sigma = (
         2.5 / 6.8,
@@ -158,7 +158,7 @@ def test_tracing_helps_more_when_corrected_and_not_at_all_if_the_traced_stay_out
     def deaths(**settings):
         return run(**settings).summary["deaths_share"]
 
-    traced = {"tracing_effectiveness": 1}
+    traced = {"tracing_coverage": 1}
     assert deaths(**traced, tracing_formula="corrected") < deaths(**traced) < deaths()
     assert deaths(**traced, testing_rate=0.1, silent_compliance=0) == pytest.approx(deaths())
 
@@ -167,7 +167,7 @@ def test_the_account_prices_tests_cases_and_lives():
     plain = run(days=2000).summary
     fell_ill = 0.6 * plain["infected_share"] * 329.5e6
     assert plain["quarantine_cost"] == pytest.approx(4400 * 0.5 * fell_ill, rel=1e-3)
-    policy = run(testing_rate=0.01, tracing_effectiveness=0.5).summary
+    policy = run(testing_rate=0.01, tracing_coverage=0.5).summary
     assert policy["test_cost"] == pytest.approx(267.5 * 0.01 * 329.5e6 * 100)
     assert policy["health_benefit"] == pytest.approx(policy["deaths_avoided"] * 24.15e6)
     costs = policy["quarantine_cost"] + policy["test_cost"] + 25e9
@@ -187,7 +187,7 @@ stage = st.sampled_from([0.05, 1.0]) | st.floats(0.05, 100)
             "infected_share": share,
             "baseline_quarantine": share,
             "quarantine_effectiveness": share,
-            "tracing_effectiveness": share,
+            "tracing_coverage": share,
             "testing_rate": share,
             "ramp_days": st.integers(0, 50),
             "days": st.integers(1, 100),

@@ -1,0 +1,72 @@
+"""The model, calibrated to one scenario: its runs, and its account of the translation."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from epiecon.models.caveats import SCALED_DOWN, refuse_tracing, revival_warnings
+from epiecon.models.course import doubling_days
+from epiecon.models.protocol import Calibration, Outcome, Translated
+from epiecon.models.targeted_quarantine.dynamics import Disease
+from epiecon.models.targeted_quarantine.integration import integrate
+from epiecon.models.targeted_quarantine.parameters import Options
+from epiecon.models.targeted_quarantine.tracked import Tracked
+from epiecon.models.targeted_quarantine.translation import growth_of, translate
+from epiecon.scenario.scenario import Scenario
+from epiecon.scenario.schedule import Schedule
+from epiecon.scenario.sections import Population
+
+# Section 3.4.1 takes Wuhan's tenfold cut in meetings as the most that quarantine can do.
+_STRICTEST_QUARANTINE = 0.9
+_BEYOND_WUHAN = (
+    "Distancing cuts contacts by over 90%, which the paper takes as the limit of any quarantine."
+)
+# Slower growth than this, a day, is rounding error at R0 = 1.
+_NO_GROWTH = 1e-13
+
+
+@dataclass(frozen=True, slots=True)
+class ScenarioSimulator:
+    """The model at one scenario's disease and population."""
+
+    disease: Disease
+    start: Tracked
+    scaled_down: bool
+    population: Population
+
+    @classmethod
+    def of(cls, scenario: Scenario, options: Options) -> Self:
+        """Match the scenario's disease and population."""
+        return cls(*translate(scenario, options), scenario.population)
+
+    def calibration(self) -> Calibration:
+        """Describe the translation, from the model's own rates."""
+        disease = self.disease
+        growth, ill_exit = growth_of(disease, 1.0), disease.recovery + disease.death
+        return Calibration(
+            r0=disease.r0,
+            doubling_days=doubling_days(growth if growth > _NO_GROWTH else 0.0),
+            fatality_rate=disease.death / ill_exit,
+            parameters=(
+                Translated("Time without symptoms", 1 / disease.onset, "days", "1/δ"),
+                Translated("Time with symptoms", 1 / ill_exit, "days", "1/(ω_R + ω_D)"),
+                Translated(
+                    "Transmission rate without symptoms",
+                    disease.silent_transmission,
+                    "a day",
+                    "λρ_A",
+                ),
+                Translated(
+                    "Transmission rate with symptoms", disease.ill_transmission, "a day", "λρ_S"
+                ),
+                Translated("Death rate with symptoms", disease.death, "a day", "ω_D"),
+            ),
+            warnings=(SCALED_DOWN,) * self.scaled_down,
+        )
+
+    def simulate(self, schedule: Schedule, seed: int) -> Outcome:
+        """Run one policy."""
+        refuse_tracing(schedule)
+        paths = integrate(self.start, self.disease, schedule)
+        too_strict = schedule.strongest("contact_reduction") > _STRICTEST_QUARANTINE
+        revival = revival_warnings(paths, schedule.horizon, self.population)
+        return Outcome(paths, (_BEYOND_WUHAN,) * too_strict + revival)
