@@ -12,6 +12,8 @@ from epiecon.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
+_LONGEST_NAME = 255  # bytes, on the usual file systems
+
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,6 +24,15 @@ _BYTE_ORDER_MARKS = (
 )
 
 
+def as_path(path: PathLike) -> Path:
+    """Return a path with ~ as the home folder, as a shell would have it."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"A {type(path).__name__} is not a path. Give the name of a file.")
+    if not os.fspath(path) or "\0" in os.fspath(path):
+        raise InputError(f"{os.fspath(path)!r} is not a path. Give the name of a file.")
+    return Path(os.path.expanduser(path))  # noqa: PTH111  # pathlib raises on "~$book.xlsx"
+
+
 def read_bytes(path: PathLike, max_bytes: int) -> bytes:
     """Return a file's content, or say why it cannot be had."""
     too_large = InputError(
@@ -29,7 +40,7 @@ def read_bytes(path: PathLike, max_bytes: int) -> bytes:
         "Check that it is the right file, or keep only the part you need."
     )
     try:
-        with Path(path).open("rb") as file:
+        with as_path(path).open("rb") as file:
             if os.fstat(file.fileno()).st_size > max_bytes:
                 raise too_large
             blocks, size = [], 0
@@ -39,7 +50,8 @@ def read_bytes(path: PathLike, max_bytes: int) -> bytes:
                     raise too_large
                 blocks.append(block)
     except FileNotFoundError:
-        raise InputError(f"{path}: there is no such file. Check its name and folder.") from None
+        fix = "Download it first" if "://" in str(path) else "Check its name and folder"
+        raise InputError(f"{path}: there is no such file. {fix}.") from None
     except IsADirectoryError:
         raise InputError(f"{path} is a folder. Name a file inside it.") from None
     except OSError as error:
@@ -70,7 +82,7 @@ def _unmarked_encodings(head: bytes) -> list[str]:
 
 def require_writable(folder: PathLike) -> None:
     """Find out, before any computing and without leaving a trace, that a folder can be written."""
-    existing = Path(folder).absolute()
+    existing = as_path(folder).absolute()
     try:
         while not existing.exists():
             existing = existing.parent
@@ -84,20 +96,23 @@ def require_writable(folder: PathLike) -> None:
 
 def require_new(path: PathLike, *, force: bool) -> None:
     """Refuse to replace a file that the user may have edited, unless told to."""
-    require_writable(Path(path).parent)
-    if Path(path).is_dir():
+    file = as_path(path)
+    require_writable(file.parent)
+    if len(os.fsencode(file.name)) > _LONGEST_NAME:
+        raise InputError(f"The name {file.name[:40]}… is too long for a file. Shorten it.")
+    if file.is_dir():
         raise InputError(f"{path} is a folder. Name a file.")
-    if Path(path).exists() and not force:
+    if file.exists() and not force:
         raise InputError(f"{path} exists. Choose another name, or add --force to replace it.")
 
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a temporary path that takes the place of `path` only once it is whole."""
-    target = Path(path).resolve()
     require_new(path, force=True)
+    target = as_path(path).resolve()
     target.parent.mkdir(parents=True, exist_ok=True)
-    draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}.part")
+    draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.part")
     try:
         yield draft
         with draft.open("rb+") as file:

@@ -1,6 +1,8 @@
 import pickle
 from datetime import date
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import epiecon
@@ -205,3 +207,69 @@ def test_a_preset_loads_also_with_its_commented_tables_switched_on(name):
     assert full.search
     assert full.uncertainty
     assert full.models
+
+
+@pytest.mark.parametrize("day", [pd.Timestamp("2020-03-01"), np.datetime64("2020-03-01", "ns")])
+def test_numpy_and_pandas_values_equal_plain_ones(day):
+    keys = (
+        "start_date",
+        "population.size",
+        "models.macro_equilibrium.voluntary_caution",
+        "search.distancing.contact_reduction",
+    )
+    plain = dict(zip(keys, (date(2020, 3, 1), 8_300_000, False, [0, 0.5]), strict=True))
+    computed = dict(zip(keys, (day, 8.3 * 1e6, np.False_, np.array([0, 0.5])), strict=True))
+    example = epiecon.load_scenario()
+    assert parse_scenario(example.replace(computed).to_toml(), "s") == example.replace(plain)
+
+
+@pytest.mark.parametrize(
+    ("key", "fix"),
+    [
+        ("r0", "Did you mean disease.r0"),
+        (3, "is not a key"),
+        ("disease[0]", "has no phases"),
+        ("policies.Long distancin.distancing.contact_reduction", "Did you mean Long distancing"),
+    ],
+)
+def test_replace_names_the_slip_in_a_key(key, fix):
+    with pytest.raises(InputError, match=fix):
+        epiecon.load_scenario().replace({key: 0.3})
+
+
+def test_a_tilde_is_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    Scenario(days=9).save("~/s.toml")
+    assert (tmp_path / "home" / "s.toml").exists()
+    assert epiecon.load_scenario("~/s.toml").days == 9
+
+
+@pytest.mark.parametrize("path", [3, "", "a\0b", "a" * 300])
+def test_what_is_no_path_gets_a_message(path):
+    for use in (epiecon.load_scenario, epiecon.init):
+        with pytest.raises(InputError):
+            use(path)
+
+
+def test_a_guessed_code_page_is_announced(tmp_path, caplog):
+    (tmp_path / "s.toml").write_bytes('name = "Österreich"'.encode("cp1252"))
+    with caplog.at_level("INFO", "epiecon"):
+        assert epiecon.load_scenario(tmp_path / "s.toml").name == "Österreich"
+    assert "read as Windows-1252" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "fix"),
+    [
+        ("[population]\nsize = 624.000", "Write 624000"),
+        ("start_date = 2020-3-1", "Write a date as 2020-03-01"),
+        ("[background]\nmasks = { transmission_reduction = 0.3, }", "Delete the comma"),
+        ("days = 18*30", "as one number"),
+        ("days = 30 // a month", "comment with #"),
+        ("```toml\ndays = 30\n```", "Delete this line"),
+    ],
+)
+def test_more_slips_of_typing_get_their_fix(text, fix):
+    assert fix in problems(text)[0]

@@ -57,6 +57,8 @@ def with_value(node: Any, key: Key, value: object, above: Key = ()) -> Any:
             raise InputError(f"{dotted(above)} has no phase [{part}]. Phases count from 0.")
         changed = with_value(node[part], rest, value, (*above, part))
         return [*node[:part], changed, *node[part + 1 :]]
+    if isinstance(part, int):
+        raise InputError(f"{dotted(above) or 'The scenario'} has no phases. Leave out [{part}].")
     if isinstance(node, BaseModel):
         node = {name: getattr(node, name) for name in node.model_fields_set}
     table = _children(node)

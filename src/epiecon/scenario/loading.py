@@ -9,6 +9,7 @@ from typing import Any
 from epiecon.errors import InputError
 from epiecon.files import PathLike, decode, read_bytes
 from epiecon.limits import MAX_NESTING, MAX_SCENARIO_BYTES
+from epiecon.progress import notify
 from epiecon.scenario.problems import InvalidSettings
 from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.settings import Key, Problem
@@ -30,7 +31,9 @@ def example_scenario() -> Scenario:
 
 def read_scenario(path: PathLike, check_options: OptionsCheck | None = None) -> Scenario:
     """Read a scenario file, or raise one `InputError` that lists every problem in it."""
-    text, _ = decode(read_bytes(path, MAX_SCENARIO_BYTES), str(path))
+    text, encoding = decode(read_bytes(path, MAX_SCENARIO_BYTES), str(path))
+    if encoding == "cp1252":
+        notify(f"{path} is read as Windows-1252. If its names look wrong, save it as UTF-8.")
     return parse_scenario(text, str(path), check_options)
 
 
@@ -40,6 +43,7 @@ def parse_scenario(text: str, source: str, check_options: OptionsCheck | None = 
     table = _parse_toml(text, source)
     options = table.get("models")
     problems = check_options(options) if check_options and isinstance(options, dict) else []
+    problems += _thousands_as_decimals(table, text)
     try:
         scenario = Scenario.from_dict(table)
     except InvalidSettings as error:
@@ -54,6 +58,18 @@ def parse_scenario(text: str, source: str, check_options: OptionsCheck | None = 
         return f"{source}, line {line}: " if line else f"{source}: "
 
     raise InvalidSettings(problems, where)
+
+
+def _thousands_as_decimals(table: dict[str, Any], text: str) -> list[Problem]:
+    """To TOML, 624.000 is 624, which would pass for a whole number of people."""
+    population = table.get("population")
+    if not (isinstance(population, dict) and isinstance(population.get("size"), float)):
+        return []
+    found = re.search(r"\bsize *= *([1-9]\d{0,2})\.000(?![\w.])", without_text(text))
+    if found is None:
+        return []
+    fix = f"is {found[1]}.000, which means {found[1]}. Write {found[1]}000, or {found[1]}."
+    return [Problem(("population", "size"), fix)]
 
 
 def _parse_toml(text: str, source: str) -> dict[str, Any]:

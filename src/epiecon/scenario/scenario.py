@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date
+from difflib import get_close_matches
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import (
@@ -20,11 +21,20 @@ from epiecon.files import PathLike, require_new, write_file
 from epiecon.limits import MAX_DAYS, MAX_POLICIES
 from epiecon.scenario.keys import parse_key, value_at, with_value
 from epiecon.scenario.levers import NO_POLICY, Policy, read_date
-from epiecon.scenario.problems import InvalidSettings, explain, shown, validate
+from epiecon.scenario.problems import InvalidSettings, dotted, explain, shown, validate
 from epiecon.scenario.schedule import Schedule, build_schedule
 from epiecon.scenario.search import extreme, read_search
 from epiecon.scenario.sections import SCALED_WITH_POPULATION, Disease, Economy, Population
-from epiecon.scenario.settings import WHOLE, Conflict, FrozenDict, Key, Problem, Settings, quantity
+from epiecon.scenario.settings import (
+    WHOLE,
+    Conflict,
+    FrozenDict,
+    Key,
+    Problem,
+    Settings,
+    as_written,
+    quantity,
+)
 from epiecon.scenario.timing import timing_problems
 from epiecon.scenario.uncertainty import Distribution
 from epiecon.scenario.writing import to_table, to_toml
@@ -111,18 +121,23 @@ class Scenario(_Scaling):
     @classmethod
     def from_dict(cls, table: Mapping[str, Any]) -> Self:
         """Validate a table laid out as the TOML file is. An `InputError` lists every problem."""
+        if not isinstance(table, Mapping):
+            raise InputError("from_dict takes a dictionary. For a file, use load_scenario.")
+        table = as_written(dict(table))
         version = table.get("format")
         if isinstance(version, int) and version > FORMAT:
             text = f"is {version}, and this release reads format {FORMAT}. Upgrade epiecon."
             raise InvalidSettings([Problem(("format",), text)])
         try:
-            return cls.model_validate(dict(table))
+            return cls.model_validate(table)
         except ValidationError as error:
             raise InvalidSettings(explain(error, cls, table) + _policy_problems(table)) from None
 
     def replace(self, changes: Mapping[str, object]) -> Self:
         """Return a validated copy with values changed by dotted key: `{"disease.r0": 3.0}`."""
-        keys = {parse_key(key): value for key, value in changes.items()}
+        if not hasattr(changes, "items"):
+            raise InputError('replace takes a dictionary, such as {"disease.r0": 3.0}.')
+        keys = {self._changed_key(key): as_written(value) for key, value in changes.items()}
         # Sampling makes thousands of copies, and nothing else depends on these three sections.
         sections_only = all(key[0] in _SECTIONS for key in keys)
         kept = _SECTIONS if sections_only else self.model_fields_set
@@ -136,6 +151,23 @@ class Scenario(_Scaling):
         copy = self.model_copy(update=checked.__dict__)
         copy.model_fields_set.intersection_update(touched)
         return copy
+
+    def _changed_key(self, text: str) -> Key:
+        """Parse a key, and catch the slips that validation would misname or let through."""
+        if not isinstance(text, str):
+            raise InputError(f"{text!r} is not a key. Write one such as disease.r0.")
+        key = parse_key(text)
+        if len(key) == 1 and key[0] not in type(self).model_fields:
+            for section in _SECTIONS:
+                if key[0] in type(getattr(self, section)).model_fields:
+                    raise InputError(f"{text} is not a known key. Did you mean {section}.{text}?")
+        if key[0] == "policies" and len(key) > 3 and (name := str(key[1])) not in self.policies:
+            for near in get_close_matches(name, self.policies, n=1, cutoff=0.8):
+                raise InputError(
+                    f"{name} is not a policy in the scenario. Did you mean {near}? To add one, "
+                    f"give {dotted(key[:2])} a whole table."
+                )
+        return key
 
     def number_at(self, key: str) -> float:
         """Return the number at a dotted key that an analysis may vary."""

@@ -1,9 +1,13 @@
 """The base of everything a user can set: frozen, validated, and carrying units and sources."""
 
 from collections.abc import Sequence
+from datetime import datetime, time
+from math import isclose, isfinite
 from typing import Annotated, Any, NamedTuple, NoReturn, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from epiecon.limits import MAX_NESTING
 
 Key = tuple[str | int, ...]
 Value = TypeVar("Value")
@@ -24,14 +28,28 @@ def quantity(meaning: str, unit: str = "", symbol: str = "", source: str = "") -
 
 
 def _whole(value: object) -> object:
-    """Let 3.3e8, and NumPy's integers, stand for a whole number."""
-    if isinstance(value, float) and value.is_integer():
-        return int(value)
+    """Let 3.3e8, 8.3 * 1e6 and NumPy's integers stand for a whole number."""
+    if isinstance(value, float) and isfinite(value) and isclose(value, round(value), rel_tol=1e-14):
+        return round(value)
     return value.__index__() if hasattr(value, "__index__") and value is not bool(value) else value
 
 
 WHOLE = BeforeValidator(_whole)  # goes last in Annotated[int, Field(ge=...), WHOLE]
 Share = Annotated[float, Field(ge=0, le=1)]
+
+
+def as_written(value: Any, depth: int = MAX_NESTING) -> Any:
+    """Turn NumPy's numbers, dates and arrays, and midnight's time stamp, into what a file holds."""
+    if type(value).__module__ == "numpy" and hasattr(value, "tolist"):
+        is_date = value.dtype.kind == "M"
+        value = (value.astype("datetime64[s]") if is_date else value).tolist()
+    if isinstance(value, datetime) and value == value and value.time() == time():  # NaT is unequal
+        return value.date()
+    if depth and type(value) is dict:
+        return {key: as_written(item, depth - 1) for key, item in value.items()}
+    if depth and type(value) in (list, tuple):
+        return type(value)(as_written(item, depth - 1) for item in value)
+    return value
 
 
 class Problem(NamedTuple):

@@ -15,11 +15,16 @@ _TEXT_OR_COMMENT = re.compile(
 _MOST_SYNTAX_ERRORS = 20
 _BAD_NUMBER = re.compile(r"=\s*([$€£]?\s?-?\d[\d.]*(?:[, \u00a0\u202f]\d[\d.]*)*(?:\s*%)?)")
 _SLIPS = (
+    (r"^\s*```", "Delete this line, and the ``` that closes it."),
     (r"[“”„‘’]", 'Replace the curly quotes with straight ones (").'),
     (r"[\u00a0\u202f\u200b\ufeff]", "Retype the line: it holds an invisible space or mark."),
     (r"[−–—]", "Replace the dash with a plain minus sign (-)."),
     (r"=\s*(?!true|false)(?i:true|false|yes|no)\b", "Write true or false, in lower case."),
     (r"=\s*\d{1,4}[/.]\d{1,2}[/.]\d{1,4}", "Write a date as 2020-03-01."),
+    (r"=\s*(?!\d{4}-\d\d-\d\d)\d{1,4}-\d", "Write a date as 2020-03-01."),
+    (r",\s*\}", "Delete the comma before the }."),
+    (r"//|;", "Start a comment with #."),
+    (r"\d\s*[*/^]\s*\d", "Write the result as one number."),
     (r"=\s*-?\.\d", "Put a zero before the decimal point, as in 0.6."),
     (r"^\s*[\w-]+\s*:", "Write = between a key and its value."),
     (r"^\s*\[[^]]*\w +\w", 'Put a name with spaces in quotes, as in [policies."Short lockdown"].'),
