@@ -206,3 +206,19 @@ def test_intervals_hold_the_true_deaths_avoided_80_to_97_percent_of_the_time():
         found = row(replay(outbreak, {"Masks": MASKS}, draws=100), "Masks")
         held.append(found["deaths_avoided_low"] < share * peak < found["deaths_avoided_high"])
     assert 0.80 <= np.mean(held) <= 0.97
+
+
+@pytest.mark.parametrize(
+    ("given", "fix"),
+    [
+        ({"mobility_lag": 3}, "Give both --mobility"),
+        ({"normal_date": "2020-03-01"}, "Give both --mobility"),
+        ({"bridge": "2020-04-01", **NORMAL}, "Give two dates"),
+        ({"policies": 3}, "3 is not a policy"),
+        ({"reading": {"counts": "daily"}}, "must be a ReadOptions"),
+    ],
+)
+def test_an_option_that_cannot_act_is_refused(outbreak, given, fix):
+    scenario = Scenario.from_dict({"start_date": START, "policies": {"Masks": MASKS}})
+    with pytest.raises(InputError, match=fix):
+        epiecon.counterfactual(outbreak, scenario, population=PEOPLE, **given)

@@ -190,3 +190,8 @@ def test_an_explosive_start_fits_unless_it_runs_out_of_people():
     assert fit(deaths, 1e9, scenario=flu).series["r"].iloc[-1] > 3
     with pytest.raises(InputError, match="impossible"):
         fit(deaths, 1e6, scenario=flu)
+
+
+@pytest.mark.parametrize("population", [8.3 * 1e6, np.float32(8.3e6), np.int32(8_300_000)])
+def test_a_computed_population_is_a_whole_number(population):
+    assert fit(WAVE, population).population == 8_300_000

@@ -128,3 +128,15 @@ def test_repairs_keep_the_total_and_leave_nothing_negative(rows, before):
     assert total == pytest.approx(max(0, series.reported_deaths), abs=1e-6)
     assert not (reports.deaths < 0).any()
     assert len(reports.calendar) == len(reports.daily())
+
+
+@pytest.mark.parametrize("first", [26, 29])
+def test_a_decline_that_resumes_after_a_few_high_days_is_finished(first):
+    deaths = np.round(400 * 0.95 ** np.arange(42))
+    deaths[first : first + 4] += 350
+    assert len(repair(series_of(deaths)).deaths) == 42
+
+
+@pytest.mark.parametrize(("last", "kept"), [(270, 5), (10, 4)])
+def test_a_month_is_judged_by_the_decline_between_months(last, kept):
+    assert len(repair(series_of([3000, 10000, 3000, 900, last], 30)).deaths) == kept

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any
 
@@ -123,9 +123,12 @@ def counterfactual(
 
 
 def _with_policies(scenario: Scenario, names: str | Sequence[str] | None) -> Scenario:
-    if not names:
+    if names is None:
         return scenario
-    chosen = [names] if isinstance(names, str) else names
+    several = isinstance(names, Iterable) and not isinstance(names, str)
+    chosen = [str(name) for name in names] if several else [str(names)]
+    if not chosen:
+        return scenario
     for name in chosen:
         if name not in scenario.all_policies:
             fix = suggest(name, scenario.all_policies)

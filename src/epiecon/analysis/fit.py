@@ -90,7 +90,8 @@ def fit_places(
     if not (fallback or any(own)):
         raise InputError(
             f"No place in {every[0].source} has a population. Give a table of places and their "
-            "populations with --populations FILE, or name a column with --population-column."
+            "populations with --populations FILE, name a column with --population-column, or give "
+            "one --population N for all."
         )
     tasks = [
         _Place(series, people or fallback, str(no_population(series, listed)))

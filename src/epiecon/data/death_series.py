@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from epiecon.arrays import Floats, Ints
 
+WEEK = 7
+
 
 @dataclass(frozen=True, eq=False)
 class DeathSeries:

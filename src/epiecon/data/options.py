@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias, get_args
 
 from epiecon.errors import InputError
@@ -90,8 +90,12 @@ class ReadOptions:
             value, choices = getattr(self, name), get_args(kind)
             if value is not None and value not in choices:
                 raise InputError(f"{name} is {value!r}. Use one of: {', '.join(choices)}.")
-        conditions = (self.where,) if isinstance(self.where, str) else tuple(self.where)
+        for field in fields(self):  # a column may be given by its number
+            if field.name != "where" and (value := getattr(self, field.name)) is not None:
+                object.__setattr__(self, field.name, str(value))
+        where: object = self.where or ()
+        conditions = tuple(where) if isinstance(where, list | tuple | set) else (where,)
         object.__setattr__(self, "where", conditions)
         for condition in conditions:
-            if "=" not in condition:
+            if not isinstance(condition, str) or "=" not in condition:
                 raise InputError(f"--where is {condition!r}. Write it as COLUMN=VALUE.")

@@ -9,10 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epiecon.arrays import Bools, Floats, Ints
-from epiecon.data.death_series import DeathSeries
+from epiecon.data.death_series import WEEK, DeathSeries
 from epiecon.data.unfinished import count_finished
 
-WEEK = 7
 _NEARBY_DAYS = 14  # how far a report looks for what is usual
 _LONGEST_PAUSE_DAYS = 31
 _BACKLOG_RATIO = 3.0

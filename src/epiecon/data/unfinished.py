@@ -3,9 +3,10 @@
 import numpy as np
 
 from epiecon.arrays import Floats, Ints
+from epiecon.data.death_series import WEEK
 
-WEEK = 7
-_LOW_REPORT, _LOW_WEEK = 0.5, 0.6  # shares of what was due
+_LOW_REPORT, _LOW_WEEK, _LOW_DAY = 0.5, 0.6, 0.75  # shares of what was due
+_HIGH_WEEK = 1.5  # times the week before
 _LONGEST_DAILY_RUN, _LONGEST_WEEKLY_RUN = 14, 42  # days
 
 
@@ -32,6 +33,9 @@ def _first_low_report(daily: Floats, days: Ints) -> int:
         )
         # Each weekday's lowest of three weeks, with any decline carried on.
         decline = _decline(weeks)
+        if first > 1 and days[first - 1] > WEEK:  # the weeks of one long report are all alike
+            earlier, later = daily[first_day[first - 2 : first]]
+            decline = (later / earlier) ** (WEEK / days[first - 1]) if later < earlier else 1.0
         lowest = np.nan_to_num(np.fmin.reduce(weeks * decline ** np.arange(3, 0, -1)[:, None]))
         due, seen = (
             np.add.reduceat(by_day, first_day[first:] - start)
@@ -52,9 +56,14 @@ def _first_of_low_week(daily: Floats, days: Ints) -> int:
     """Deaths counted by the day of death fill up over weeks: find where a low last week sags."""
     if len(daily) < 4 * WEEK or days[-1] > WEEK:
         return len(days)
-    weeks = daily[-3 * WEEK :].reshape(3, WEEK)
-    due, seen = weeks[1] * _decline(weeks[:2]), weeks[2]
+    weeks = daily[-4 * WEEK :].reshape(4, WEEK)
+    due, seen = weeks[2] * _decline(weeks[:3]), weeks[3]
+    # A week that broke off a decline may hold old deaths, and is then no measure of the next.
+    if _decline(weeks[:2]) < 1 and weeks[2].sum() > _HIGH_WEEK * weeks[1].sum():
+        due = weeks[1] * _decline(weeks[:2]) ** 2
     if not (seen.sum() < _LOW_WEEK * due.sum() and _short_by(4, seen.sum(), due.sum())):
+        return len(days)
+    if np.median(seen) > _LOW_DAY * np.median(due):  # low only against a few high days
         return len(days)
     first_low = len(daily) - WEEK + np.argmax(seen < _LOW_WEEK * due)
     return int(np.searchsorted(np.cumsum(days), first_low, "right"))

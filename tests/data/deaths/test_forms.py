@@ -330,3 +330,88 @@ def test_faults_are_named(source, cause):
 def test_forms_combine(rows, pattern, delimiter, encoding, titles, notes):
     body = [[day.strftime(pattern), count] for day, count in rows]
     assert_clean(upload([*TITLES[:titles], GERMAN[0], *body, *NOTES[:notes]], delimiter, encoding))
+
+
+WEEKS = DEATHS.reshape(-1, 7).sum(axis=1).tolist()
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        (["Sterbejahr", "Sterbewoche"], lambda week: [2020, 10 + week]),
+        (["Año", "Semana"], lambda week: [2020, f"Semana {10 + week}"]),
+        (["Woche"], lambda week: [f"{DAYS[7 * week]:%d.%m.%Y} - {DAYS[7 * week + 6]:%d.%m.%Y}"]),
+        (["Week of"], lambda week: [f"{DAYS[7 * week]}/{DAYS[7 * week + 6]}"]),
+    ],
+)
+def test_weeks_as_ministries_write_them(headings, cells):
+    rows = [[*cells(week), deaths] for week, deaths in enumerate(WEEKS)]
+    series = read_deaths(upload([[*headings, "deaths"], *rows], ";"))
+    assert series.dates.tolist() == DAYS[6::7]
+    assert series.deaths.tolist() == WEEKS
+    assert set(series.days_covered) == {7}
+
+
+@pytest.mark.parametrize("heading", ["incid_dc", "num_def"])
+def test_the_french_and_spanish_abbreviations_for_deaths(heading):
+    assert_clean(pd.DataFrame({"jour": DAYS, "num_hosp": NORTH, heading: DEATHS}))
+
+
+def test_a_share_of_deaths_is_no_rival_to_their_count():
+    columns = {"Todesfälle": DEATHS.cumsum(), "Differenz Vortag Todesfälle": DEATHS}
+    assert_clean(pd.DataFrame({"Datum": DAYS, **columns, "Fall-Verstorbenen-Anteil": 3.3}))
+
+
+def test_a_column_may_be_given_by_its_number():
+    assert_clean(pd.DataFrame({"date": DAYS, "a": NORTH, "b": DEATHS}), deaths_column=3, where=None)
+
+
+def test_a_climb_with_noise_is_new_deaths():
+    deaths = np.random.default_rng(0).poisson(np.exp(np.arange(70) / 11))
+    assert read_deaths(upload(plain(deaths))).deaths.tolist() == deaths.tolist()
+
+
+def test_a_weekly_total_that_levels_off_is_a_running_total():
+    weekly = [0, 4, 30, 200, 900, 1800, 1500, 600, 150, 30, 6, 2, 0, 1]
+    days = [DAYS[6] + timedelta(7 * week) for week in range(len(weekly))]
+    assert read_deaths(upload(plain(np.cumsum(weekly), days=days))).deaths.tolist() == weekly
+
+
+def test_a_list_of_deaths_reads_as_its_message_advises():
+    days = np.repeat(DAYS, SOUTH)
+    people = pd.DataFrame({"id": range(len(days)), "date_of_death": days})
+    people["age"] = 60 + people["id"] % 37
+    with pytest.raises(InputError, match="add a column deaths that holds 1"):
+        read_deaths(people)
+    series = read_deaths(people.assign(deaths=1), options=ReadOptions(repeated_rows="sum"))
+    assert np.repeat(series.deaths, series.days_covered).tolist() == np.trim_zeros(SOUTH).tolist()
+
+
+def test_weekly_sums_on_daily_rows_are_never_taken_for_daily_deaths():
+    rolling = pd.DataFrame({"date": DAYS, "weekly_deaths": np.convolve(DEATHS, [1] * 7)[:70]})
+    with pytest.raises(InputError, match="each death would count several times"):
+        read_deaths(rolling)
+    assert_clean(rolling.assign(new_deaths=DEATHS, total_deaths=DEATHS.cumsum()))
+    on_sundays = np.where(np.arange(70) % 7 == 6, rolling["weekly_deaths"], 0)
+    assert read_deaths(rolling.assign(weekly_deaths=on_sundays)).reported_deaths == DEATHS.sum()
+
+
+def test_a_sex_with_the_code_of_its_place_is_not_the_total():
+    rows = long({"H": DEATHS // 2, "M": DEATHS - DEATHS // 2}, "sexo")
+    assert_clean(pd.DataFrame(rows[1:], columns=rows[0]).assign(provincia="M"))
+
+
+@pytest.mark.parametrize("until", ["31/03/2020", "3/31/2020", "20200331", "31 March 2020"])
+def test_until_takes_any_date_with_one_meaning(until):
+    assert read_deaths(upload(CLEAN), until=until).dates[-1] == date(2020, 3, 31)
+
+
+@pytest.mark.parametrize("until", ["04/05/2020", "2020-04", "202004", "31/03/20", 2020])
+def test_until_refuses_a_date_with_several(until):
+    with pytest.raises(InputError, match="Write a date such as"):
+        read_deaths(upload(CLEAN), until=until)
+
+
+def test_data_that_ends_before_until_says_so():
+    guesses = read_deaths(upload(CLEAN), until="2020-06-30").guesses
+    assert guesses[-1] == f"The last whole report by 2020-06-30 ends on {DAYS[-1]}."

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from epiecon.data.death_series import DeathSeries
-from epiecon.data.repair import WEEK, Reports
+from epiecon.data.death_series import WEEK, DeathSeries
+from epiecon.data.repair import Reports
 from epiecon.errors import InputError
 from epiecon.limits import MAX_DAYS
 from epiecon.scenario.sections import Disease

@@ -6,8 +6,8 @@ import pandas as pd
 from epiecon.analysis.inference.checks import require_enough
 from epiecon.analysis.inference.stages import Stages
 from epiecon.arrays import Floats
-from epiecon.data.death_series import DeathSeries
-from epiecon.data.repair import WEEK, as_reported
+from epiecon.data.death_series import WEEK, DeathSeries
+from epiecon.data.repair import as_reported
 from epiecon.models.augmented_seir.calibration import course_of, rates_of
 from epiecon.models.augmented_seir.inversion import LOOK_AHEAD_DAYS, invert, smooth
 from epiecon.models.augmented_seir.reproduction_number import effective_r

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from epiecon.arrays import Floats
 from epiecon.data.activity import read_activity
 from epiecon.data.inputs import Activity
 from epiecon.data.options import ReadOptions, Source
+from epiecon.data.tables.dates import iso, one_day
 from epiecon.errors import InputError
 from epiecon.limits import MAX_DAYS, require_count
 from epiecon.models.augmented_seir.contacts import Contacts, measure_contacts
@@ -48,10 +49,8 @@ class PathRequest:
     def is_made(self) -> bool:
         """Say whether another path is asked for, having checked that the request is whole."""
         from_files = self.other_mobility is not None or self.other_employment is not None
-        if not from_files and all(
-            given is None
-            for given in (self.mobility, self.employment, self.work_from_home, self.bridge)
-        ):
+        parts = (self.mobility, self.employment, self.work_from_home, self.bridge, self.normal_date)
+        if not (from_files or self.mobility_lag) and all(part is None for part in parts):
             return False
         if self.mobility is None or self.employment is None:
             raise InputError(
@@ -63,6 +62,8 @@ class PathRequest:
                 "Say in one way what the other path is: --bridge FIRST LAST for a smooth path "
                 "between two dates, or files with --other-employment and --other-mobility."
             )
+        if self.bridge is not None and np.array(self.bridge, object).shape != (2,):
+            raise InputError(f"bridge is {self.bridge!r}. Give two dates, the first and the last.")
         require_count("mobility_lag", self.mobility_lag, _MOST_LAG_DAYS, least=0)
         return True
 
@@ -135,12 +136,7 @@ def other_path(
 
 
 def _as_date(value: date | str, flag: str) -> date:
-    if isinstance(value, date):
-        return value.date() if isinstance(value, datetime) else value
-    try:
-        return date.fromisoformat(value)
-    except (TypeError, ValueError):
-        raise InputError(f"{flag} has {value!r}. Write a date such as 2020-03-19.") from None
+    return date.fromisoformat(iso(one_day(value, flag)))
 
 
 def _normal_date(request: PathRequest, activity: Activity) -> date:

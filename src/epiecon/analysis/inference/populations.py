@@ -1,5 +1,9 @@
 """Which population a place is given, when several sources offer one."""
 
+from typing import Any
+
+import numpy as np
+
 from epiecon.analysis.inference.checks import named
 from epiecon.data.death_series import DeathSeries
 from epiecon.data.populations import Populations
@@ -13,11 +17,14 @@ _MOST_PEOPLE = 100_000_000_000
 
 
 def checked_population(population: float) -> int:
-    """Accept a whole number of people, also as a float such as 8.3e7."""
-    whole = (
-        int(population) if isinstance(population, float) and population.is_integer() else population
-    )
-    require_count("population", whole, _MOST_PEOPLE)  # type: ignore[arg-type]
+    """Accept a number of people, also as a float such as 8.3 * 1e6."""
+    whole: Any = population
+    # A fraction of a few people is rather millions, or thousands set off by a point.
+    if isinstance(whole, float | np.floating) and (
+        float(whole).is_integer() or 1000 < whole < np.inf
+    ):
+        whole = round(float(whole))
+    require_count("population", whole, _MOST_PEOPLE)
     return int(whole)
 
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from epiecon.arrays import Floats, Ints
-from epiecon.data.repair import WEEK, Reports, weekdays
+from epiecon.data.death_series import WEEK
+from epiecon.data.repair import Reports, weekdays
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,11 +13,10 @@ from epiecon.data.deaths.parts import add_up
 from epiecon.data.deaths.reports import into_reports
 from epiecon.data.options import ReadOptions, Source
 from epiecon.data.tables.dated import require_span
-from epiecon.data.tables.dates import iso
+from epiecon.data.tables.dates import iso, one_day
 from epiecon.data.tables.opening import FRAME_NAME
 from epiecon.data.tables.places import Place
 from epiecon.data.tables.reading import Reading, quote
-from epiecon.data.tables.spellings import as_date
 from epiecon.data.tables.words import fold
 from epiecon.errors import InputError
 
@@ -68,12 +67,7 @@ def list_places(source: Source, options: ReadOptions | None = None) -> list[str]
 
 
 def _last_day(until: date | str | None) -> int | None:
-    if until is None:
-        return None
-    day = as_date(str(until)).get("day")
-    if day is None:
-        raise InputError(f"--until is {quote(str(until))}. Write a date such as 2020-10-31.")
-    return day
+    return None if until is None else one_day(until, "--until")
 
 
 def _whole(table: DeathTable, name: str | None = None) -> Place:
@@ -116,6 +110,8 @@ def _series(
     if np.isnan(deaths).all():
         cut = "" if last_day is None else f" in reports that end by {iso(last_day)}"
         raise reading.error(f"{quote(place.name)} has no deaths to read{cut}. Check the rows.")
+    if last_day is not None and (end := reports.last_days[kept][-1]) < last_day:
+        reading.guesses.append(f"The last whole report by {iso(last_day)} ends on {iso(end)}.")
     return DeathSeries(
         source=reading.source,
         place=place.name,

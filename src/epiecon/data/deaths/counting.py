@@ -19,7 +19,7 @@ from epiecon.data.tables.table import count_groups, group_numbers
 
 _AGREEMENT = 0.8  # of the days with deaths, for one column to be the running total of another
 _RARE_FALLS = 0.1  # of all changes: corrections to a running total
-_COMMON_FALLS = 0.25
+_FREQUENT_FALLS, _COMMON_FALLS = 0.15, 0.25
 _CONVINCING_FALLS = 5.0  # daily counts would show none of so many under once in a hundred series
 _OVERWHELMING_FALLS = 60.0  # four months or more, too long for even a smooth curve to keep rising
 _LEAST_DAILY_NOISE = 0.05  # beyond Poisson; real reports have more
@@ -92,6 +92,8 @@ def choose_counts(table: DeathTable) -> Counts:
     reading = table.reading
     filled = [field for field in table.candidates if any(table.cells[field].texts)]
     fields = filled or table.candidates[:1]
+    if len(fields) > 1 and are_consecutive(table.dates.days):
+        fields = [field for field in fields if not field.says(words.OVER_WEEKS)] or fields
     several = reading.error(
         f"several columns could hold the deaths: {listing(field.name for field in fields)}. "
         "Name one with --deaths-column."
@@ -113,6 +115,12 @@ def choose_counts(table: DeathTable) -> Counts:
             )
             return Counts(new, table, None, True) if use_new else Counts(total, table, new)
     raise several
+
+
+def are_consecutive(days: Ints) -> bool:
+    """Say whether most of these dates follow another by one day."""
+    gaps = np.diff(np.unique(days))
+    return bool(2 * (gaps == 1).sum() > len(gaps))
 
 
 def _in_order(table: DeathTable, values: Floats) -> tuple[Ints, Floats]:
@@ -168,15 +176,35 @@ def looks_cumulative(series: Ints, values: Floats) -> bool | None:
     share = len(falls) / max(1, len(rises) + len(falls))
     if len(falls) >= 2 and share >= _COMMON_FALLS and falls.sum() >= 0.2 * rises.sum():
         return False
+    if share >= _FREQUENT_FALLS and _fall_as_noise_does(series, values):
+        return False
     largest = values[series == series[values.argmax()]]
     ends = np.diff(largest[-4:])
     if (ends < 0).sum() >= 3 or (share > _RARE_FALLS and len(falls) > 1) or len(rises) < 3:
         return None
+    if _has_levelled_off(largest):
+        return True
     expected = _falls_if_daily(largest)
     seen = int((np.diff(largest) < 0).sum())
     convincing = expected >= _CONVINCING_FALLS and seen <= expected / 4
     is_long = expected >= _OVERWHELMING_FALLS
     return True if convincing and (is_long or _has_slowed_or_is_rough(largest)) else None
+
+
+def _fall_as_noise_does(series: Ints, values: Floats) -> bool:
+    """Spot daily counts that climb: their falls are outweighed, but many and of Poisson size."""
+    changes = np.diff(values)
+    fell = (changes < 0) & (np.diff(series) == 0) & (values[:-1] > 0)
+    sizes = -changes[fell] / np.sqrt(values[:-1][fell])
+    return bool(len(sizes) >= _CONVINCING_FALLS and np.median(sizes) >= 0.4)
+
+
+def _has_levelled_off(values: Floats) -> bool:
+    """Spot the total of a wave that is over: it never falls, and ends far stiller than noise."""
+    rises = np.diff(values)
+    if (rises < 0).any() or (rises > 0).sum() < 8:
+        return False
+    return bool(rises[-4:].max() < min(0.05 * rises.max(), 0.5 * np.sqrt(values[-1])))
 
 
 def _falls_if_daily(values: Floats) -> float:

@@ -145,6 +145,12 @@ def _unnamed_values(sheet: Sheet, fields: list[Field], has_places: bool) -> list
     measures = any(f.says(words.OTHER_MEASURE) or f.says(words.DERIVED) for f in numeric)
     if len(numeric) > 1 and not (has_places or measures):
         return numeric
+    if not plain and any(f.says(words.DEATHS) and f.kind == "date" for f in sheet.fields):
+        raise sheet.reading.error(
+            "no heading says a count of deaths. If each row is one death, add a column deaths "
+            "that holds 1, and give --repeated-rows sum. Otherwise name the column with "
+            f"--deaths-column: {sheet.headings()}."
+        )
     raise sheet.reading.error(
         f"no heading says deaths. Name the column with --deaths-column: {sheet.headings()}."
     )

@@ -89,7 +89,8 @@ def _unstated_total(split: Split, is_part: Bools, place: str, reading: Reading) 
     sums = np.where(is_part, split.sums(), -np.inf)
     largest = int(sums.argmax())
     label = split.labels.texts[largest]
-    unnamed = words.fold(label) in ("", words.fold(place))
+    is_own_name = words.fold(label) == words.fold(place) and not field.says(words.GROUP)
+    unnamed = is_own_name or not words.fold(label)  # M is both Madrid and a sex
     if (sums > 0).sum() < (2 if unnamed else 3):
         return None
     dates, values = np.unique(split.days, return_inverse=True)[1], np.nan_to_num(split.values)

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from epiecon.arrays import Floats, Ints
-from epiecon.data.deaths.counting import Counts
+from epiecon.data.deaths.counting import Counts, are_consecutive
 from epiecon.data.deaths.layout import DeathTable
 from epiecon.data.deaths.overlap import Split, rows_counted_once
 from epiecon.data.deaths.summing import sum_new, sum_running_totals
+from epiecon.data.tables import words
 from epiecon.data.tables.dates import iso
 from epiecon.data.tables.places import Place, is_code
 from epiecon.data.tables.reading import Reading, counted, listing, quote
@@ -175,6 +176,15 @@ def _check_values(
             "Correct it, or empty it if it is unknown.",
             int(numbers[at]),
         )
+    by_week = field.says(words.OVER_WEEKS) and not cumulative
+    if by_week and are_consecutive(table.dates.days[rows[values > 0]]):
+        doubt = f"{field} sounds like a sum over weeks but has a count for each day"
+        if reading.options.deaths_column is None:
+            raise reading.error(
+                f"{doubt}, so each death would count several times. Use daily counts, or name "
+                "this column with --deaths-column if it does hold them."
+            )
+        reading.warnings.append(f"{doubt}. If it is one, each death counts several times.")
     if (values % 1 > 0).any():
         at = int((values % 1 > 0).argmax())
         reading.warnings.append(

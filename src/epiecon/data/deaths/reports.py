@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epiecon.arrays import Bools, Floats, Ints
+from epiecon.data.death_series import WEEK
 from epiecon.data.deaths.parts import Totals
 from epiecon.data.tables import words
 from epiecon.data.tables.dates import Dates, iso
 from epiecon.data.tables.reading import Reading, counted
+from epiecon.data.tables.spellings import end_of_range
 
-_WEEK = 7
 _A_MONDAY = 4  # 5 January 1970
 _MONTHS_IN = {"month": 1, "quarter": 3}
 _STRAY_GAP_DAYS = 300
@@ -58,7 +59,7 @@ def _own_days(totals: Totals, dates: Dates, reading: Reading) -> tuple[Ints, Int
     months = days.astype("datetime64[D]").astype("datetime64[M]")
     first_days = _as_days(months)
     if dates.period == "week":
-        return days + _WEEK - 1, np.full(len(days), _WEEK)
+        return days + WEEK - 1, np.full(len(days), WEEK)
     if dates.period in _MONTHS_IN:
         following = _as_days(months + _MONTHS_IN[dates.period])
         return following - 1, following - days
@@ -66,6 +67,8 @@ def _own_days(totals: Totals, dates: Dates, reading: Reading) -> tuple[Ints, Int
         return days, np.ones(1, np.int64)
 
     mark = reading.options.dates_mark
+    if end_of_range(dates.column[0]):
+        mark = "end"
     if mark is None and dates.field.says(words.START) != dates.field.says(words.END):
         mark = "start" if dates.field.says(words.START) else "end"
     following = _as_days(months + 1)
@@ -81,9 +84,9 @@ def _own_days(totals: Totals, dates: Dates, reading: Reading) -> tuple[Ints, Int
     # A series can change its rhythm, as when daily reports become weekly.
     padded = np.r_[gaps[0], gaps[0], gaps, gaps[-1]]
     before, own, after = padded[:-2], padded[1:-1], padded[2:]
-    usual = np.where((before == after) & np.isin(before, (step, _WEEK)), before, step)
+    usual = np.where((before == after) & np.isin(before, (step, WEEK)), before, step)
     spans = np.where(own < 1.5 * usual, own, usual)  # a report a little late misses nothing
-    on_mondays = step == _WEEK and ((days - _A_MONDAY) % _WEEK == 0).all()
+    on_mondays = step == WEEK and ((days - _A_MONDAY) % WEEK == 0).all()
     if mark is None and on_mondays and dates.field.says(words.WEEK) and not totals.cumulative:
         mark = "start"
     if step > 1 and reading.options.dates_mark is None and 2 * (gaps == step).sum() > len(gaps):
@@ -187,9 +190,9 @@ def _is_habit(days: Ints, gaps: Ints, after_gap: Bools) -> Bools:
     endings = set(zip(days.tolist(), gaps.tolist(), strict=True))
     weekly: Bools = after_gap & np.array(
         [
-            any(all((day + _WEEK * n, gap) in endings for n in pair) for pair in _NEARBY_WEEKS)
+            any(all((day + WEEK * n, gap) in endings for n in pair) for pair in _NEARBY_WEEKS)
             for day, gap in zip(days.tolist(), gaps.tolist(), strict=True)
         ]
     )
     # Where weekends are skipped, so are holidays.
-    return weekly | (after_gap & (gaps <= _WEEK)) if 2 * weekly.sum() > after_gap.sum() else weekly
+    return weekly | (after_gap & (gaps <= WEEK)) if 2 * weekly.sum() > after_gap.sum() else weekly

@@ -78,7 +78,7 @@ def _spell(dating: Dating, cells: list[str]) -> str:
     if not (year.isdigit() and middle and all(day)):
         return " ".join(cells).strip()
     if dating[1].says(words.WEEK):
-        return f"{year}-W{middle}"
+        return f"{year}-W{middle}" if middle.isdigit() else f"{year} {middle}"
     return "-".join([year, middle, *day]) if day or not middle.isdigit() else f"{year}M{middle}"
 
 

@@ -10,6 +10,7 @@ from epiecon.data.tables import words
 from epiecon.data.tables.reading import Reading, quote
 from epiecon.data.tables.spellings import as_date
 from epiecon.data.tables.table import Column, Field
+from epiecon.errors import InputError
 
 NO_DATE = np.iinfo(np.int64).min
 
@@ -38,6 +39,17 @@ class Dates:
 def iso(day: int | np.integer) -> str:
     """Write days since 1970 as a date."""
     return str(np.datetime64(int(day), "D"))
+
+
+def one_day(value: object, flag: str) -> int:
+    """Read a date given as an option, in any spelling that has one meaning."""
+    text = str(value)
+    readings = as_date(text)
+    ways = ("day", *_ORDERS) if re.search(r"\d{4}", text) else ()
+    days = {readings[way] for way in ways if way in readings}
+    if len(days) != 1 or (text.isdigit() and len(text) != 8):
+        raise InputError(f"{flag} is {quote(text)}. Write a date such as 2020-10-31.")
+    return days.pop()
 
 
 def read_dates(field: Field, column: Column, reading: Reading) -> Dates:

@@ -34,6 +34,8 @@ def open_sheet(
 ) -> Sheet:
     """Find a source's headings. `suits` says which of a workbook's sheets could be the one."""
     options = options or ReadOptions()
+    if not isinstance(options, ReadOptions):
+        raise InputError('reading must be a ReadOptions, such as ReadOptions(counts="daily").')
     if isinstance(source, pd.DataFrame | pd.Series):
         return _open_frame(pd.DataFrame(source), Reading(FRAME_NAME, options, secondary))
     if isinstance(source, Upload):

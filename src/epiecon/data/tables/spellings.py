@@ -82,6 +82,7 @@ _TIME = re.compile(
     r"(?:t|\bat )?(?<!\d)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.?m\b\.?|uhr)? ?"
     r"(?:z\b|utc|gmt|bst|[cewm]es?t|[ecmp][sd]t)? ?(?:[-+]\d\d(?::?\d\d)?)?"
 )
+_RANGE_MARK = re.compile(r" (?:-|to|bis|au|al) |[–—]|(?<=-\d\d)/(?=\d{4}-)", re.IGNORECASE)
 _EPOCH = date(1970, 1, 1).toordinal()
 _YEARS = range(1678, 2262)  # what pandas can index
 _EXCEL_1970 = 25_569
@@ -127,10 +128,27 @@ def as_date(text: str) -> dict[str, int]:
 
     The keys are "day" for a spelling with one meaning; "dmy", "mdy" and "ymd" where the order
     matters; "week", "month" and "quarter" for the first day of one; "serial" for a count of days
-    or seconds.
+    or seconds. A range of dates means its last.
     """
     if len(text) > _LONGEST:
         return {}
+    return _as_one_date(text) or end_of_range(text)
+
+
+def end_of_range(text: str) -> dict[str, int]:
+    """Read the second date of a cell such as 02.03.2020 - 08.03.2020, if both are whole."""
+    ends = _RANGE_MARK.split(text[:_LONGEST])
+    if len(ends) != 2:
+        return {}
+    first, last = map(_as_one_date, ends)
+    return {
+        way: day
+        for way, day in last.items()
+        if way in first and way in ("day", "dmy", "mdy", "ymd") and first[way] <= day
+    }
+
+
+def _as_one_date(text: str) -> dict[str, int]:
     text = _TIME.sub(" ", unaccented(_FOOTNOTE_MARK.sub("", text))).strip()
     if re.fullmatch(r"[0-9]{5,}(?:[.,][0-9]*(?:e0)?)?", text):
         readings = _from_digits(re.split(r"[.,]", text)[0])

@@ -39,14 +39,19 @@ DEATHS = _any_of(
     "*death* dead died deceased fatalities tote toten *todesf* *gestorben* verstorben* sterbef* "
     "deces* decedes morts? morti mortes mortos muert* fallecid* fallecimientos defunc* deceduti "
     "obitos? overled* overlijdens sterfgevallen doden avlid* dod[ae] dodsfall? zgon* zmarl* umrti* "
-    "kuolle* kuolem* halal* halott* elhunyt* olum* vefat смерт* умер* померл* θανατ*"
+    "kuolle* kuolem* halal* halott* elhunyt* olum* vefat смерт* умер* померл* θανατ* "
+    "incid_dc dc_tot num_def"
 )
 DERIVED = _any_of(
     "(?:per|pro|par|por|pour|je)(?!_(?:day|week|date|tag|woche|jour|semaine|dia|giorno|dag)) "
     "*rate rates ratio percent* pct % share avg average* mean ma smooth* rolling moving trend "
     "(?:7|14|seven)_(?:d|days?|tage*|j|jours|dias|giorni) 100_k 100_000 *million* thousands? "
     "capita excess expected predicted lower upper log taux moyenne tasa taxa tasso media promedio "
-    "*mittel* *schnitt inzidenz gemiddeld*"
+    "*mittel* *schnitt inzidenz gemiddeld* *anteil *quote proportion cfr letali* 000_s"
+)
+OVER_WEEKS = _any_of(
+    "*weekly fortnight* (?:last|past|previous|per)_week wochentlich* woechentlich* hebdo* semanal* "
+    "settimanal* wekelijks*"
 )
 OTHER_MEASURE = _any_of(
     "*cases? confirmed positiv* infect* infiz* recover* *tests? tested hospitali* admissions icu "
@@ -63,7 +68,8 @@ CUMULATIVE = _any_of("cum cumul* cumsum kumul* ac+umul* running to_date so_far s
 TOTAL = _any_of("total* tot totaal *gesamt* summe")
 NEW = _any_of(
     "new* daily weekly monthly incid* increase increment* change neue? taglich* taeglich* "
-    "nouveaux? quotidien* nuev[oa]s diari[oa]s? nuovi giornalier[io] nov[oa]s nieuwe? nya nye nowe"
+    "nouveaux? quotidien* nuev[oa]s diari[oa]s? nuovi giornalier[io] nov[oa]s nieuwe? nya nye "
+    "nowe differenz"
 )
 POPULATION = _any_of(
     "population pop popul popestimate inhabitants residents einwohner* bevo*lkerung habitant* "
@@ -76,7 +82,9 @@ DATE = _any_of(
     "period* *week* *woche kw semaine semana settimana vecka uge month monat mois mes mese quarter "
     "дата ημερομηνια"
 )
-YEAR = _any_of("(?:iso_)?year yr jahr annee an ano anno jaar ar rok год")
+YEAR = _any_of(
+    "(?:iso_)?year yr (?:sterbe|melde|berichts|kalender)?jahr annee an ano anno jaar ar rok год"
+)
 MONTH = _any_of("month monat mois mes mese maand manad miesiac месяц")
 DAY = _any_of("day day_of_month tag jour dia giorno dag dzien день")
 WEEK = _any_of(
