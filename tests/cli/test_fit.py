@@ -1,6 +1,7 @@
 """`epiecon fit` and `epiecon counterfactual`, with their reports."""
 
 import json
+import os
 from pathlib import Path
 
 import numpy as np
@@ -128,3 +129,40 @@ def test_the_us_in_2020_goes_from_deaths_to_a_comparison(cli, shared_data):
     none, *policies = json.loads(ran.out)["results"]
     assert 1e5 < none["deaths"] < 1e6
     assert all(policy["deaths"] < none["deaths"] for policy in policies)
+
+
+@pytest.mark.parametrize("typed", ["624,000", "624.000", "624 000", "624_000", "6.24e5"])
+def test_a_population_is_read_as_people_type_it(cli, files, typed):
+    done = cli("fit", "one.csv", "--population", typed, "--format", "json")
+    assert json.loads(done.out)["population"] == 624_000
+
+
+def test_a_population_in_millions_is_told_how_to_write_it(cli, files):
+    done = cli("fit", "one.csv", "--population", "5M")
+    assert done.code == 2
+    assert "in full" in done.err
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        ["--out", "."],
+        ["--out", "new", "--write-scenario", "new"],
+        ["--write-scenario", "epiecon-out/result.nc"],
+    ],
+)
+def test_the_outputs_replace_neither_the_deaths_nor_the_scenario(cli, files, more):
+    deaths = Path("one.csv").rename("summary.csv")
+    before = deaths.read_bytes()
+    done = cli("fit", deaths, "--population", 5e6, *more)
+    assert (done.code, deaths.read_bytes()) == (2, before)
+    assert "would write over" in done.err
+
+
+def test_notices_into_a_closed_pipe_do_not_cost_the_files(cli, files, monkeypatch):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with os.fdopen(writer, "w") as closed, monkeypatch.context() as patch:
+        patch.setattr("sys.stderr", closed)
+        assert cli("fit", "one.csv", "--population", 5e6).code == 0
+    assert epiecon.load_result("epiecon-out/result.nc").reported_deaths == WAVE.sum() + 900

@@ -7,20 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Group, Parameter
 
-from epiecon.cli.fit import (
-    DeathsFile,
-    Place,
-    Population,
-    Populations,
-    Until,
-    print_block,
-    tell_repairs,
-)
+from epiecon.cli.fit import tell_repairs
 from epiecon.cli.options import DEFAULT_OUT, Format, Out, Seed
-from epiecon.cli.output import deliver, print_headline
-from epiecon.cli.reading import Reading
+from epiecon.cli.output import deliver, print_block, print_headline, require_out
+from epiecon.cli.reading import DeathsFile, Place, Population, Populations, Reading, Until
 from epiecon.cli.terminal import say, tell
-from epiecon.files import require_writable
 
 if TYPE_CHECKING:
     from epiecon.results.counterfactual import Counterfactual
@@ -67,7 +58,8 @@ def counterfactual(
     """Replay a place's fitted history under other policies, or another path of employment."""
     import epiecon
 
-    require_writable(out)
+    activity = (mobility, employment, work_from_home, other_mobility, other_employment)
+    require_out(out, file, scenario, populations, *activity)
     result = epiecon.counterfactual(
         file,
         scenario,

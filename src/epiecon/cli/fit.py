@@ -8,23 +8,20 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from cyclopts import Parameter
 
 from epiecon.cli.options import DEFAULT_OUT, Force, Format, Out, Scheduler, Workers
-from epiecon.cli.output import deliver, print_headline
-from epiecon.cli.reading import Reading
-from epiecon.cli.terminal import print_table, say, tell
+from epiecon.cli.output import (
+    deliver,
+    print_block,
+    print_headline,
+    require_out,
+    tell_scenario_written,
+)
+from epiecon.cli.reading import DeathsFile, Place, Population, Populations, Reading, Until
+from epiecon.cli.terminal import say, tell
 from epiecon.errors import InputError
-from epiecon.files import require_new, require_writable
+from epiecon.files import require_new
 
 if TYPE_CHECKING:
-    from epiecon.report.blocks import Table
     from epiecon.results.fit import Fit, FitPlaces
-
-DeathsFile = Annotated[Path, Parameter(help="Deaths by date: CSV, TSV, xlsx, xls or ods.")]
-Population = Annotated[
-    float | None, Parameter(help="People in the place, unless a column or --populations has it.")
-]
-Populations = Annotated[Path | None, Parameter(help="A table of places and their populations.")]
-Place = Annotated[str | None, Parameter(help="The place's name or code, if the file has several.")]
-Until = Annotated[str | None, Parameter(help="The last date to use, such as 2020-10-31.")]
 
 _MOST_REPAIRS = 8
 
@@ -65,7 +62,7 @@ def fit(
                 f"--write-scenario names the deaths file, {file}. Choose another name."
             )
         require_new(write_scenario, force=force)
-    require_writable(out)
+    require_out(out, file, populations, scenario, write_scenario)
 
     from epiecon.analysis import fit as library
 
@@ -102,9 +99,7 @@ def fit(
     tell_repairs(result)
     deliver(result, format, out, _print)
     if write_scenario:
-        tell(
-            f"Wrote {write_scenario}. Edit its policies, then run: epiecon compare {write_scenario}"
-        )
+        tell_scenario_written(write_scenario, "its policies")
 
 
 def tell_repairs(result: Fit) -> None:
@@ -114,13 +109,6 @@ def tell_repairs(result: Fit) -> None:
         tell(f"Repair ({row['date']:%Y-%m-%d}): {row['detail']}")
     if len(repairs) > _MOST_REPAIRS:
         tell(f"Repairs: {len(repairs) - _MOST_REPAIRS:,} more are listed in the report.")
-
-
-def print_block(table: Table) -> None:
-    """Print one of the report's tables."""
-    rows = [[cell if isinstance(cell, str) else cell[0] for cell in row] for row in table.rows]
-    notes = [table.caption] if table.caption else []
-    print_table(table.headings, rows, text_columns=table.text_columns, notes=notes)
 
 
 def _print(result: Fit) -> None:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from epiecon.cli.options import Force
-from epiecon.cli.terminal import tell
+from epiecon.cli.output import tell_scenario_written
 
 
 def init(file: Path, /, *, disease: str = "covid19", force: Force = False) -> None:
@@ -19,4 +19,4 @@ def init(file: Path, /, *, disease: str = "covid19", force: Force = False) -> No
     import epiecon
 
     epiecon.init(file, disease=disease, force=force)
-    tell(f"Wrote {file}. Edit it, then run: epiecon compare {file}")
+    tell_scenario_written(file, "it")

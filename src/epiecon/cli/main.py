@@ -10,7 +10,7 @@ from importlib import import_module
 from cyclopts import App, CycloptsError, Parameter
 
 from epiecon import progress
-from epiecon.cli.terminal import Notices, ProgressLine, tell
+from epiecon.cli.terminal import Notices, ProgressLine, discard, tell
 from epiecon.errors import InputError, SolverError, Unavailable
 from epiecon.version import __version__
 
@@ -67,7 +67,7 @@ def execute(arguments: Sequence[str]) -> int:
         tell(f"No result: {error}")
         return 1
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard(sys.stdout)
         return 1
     except (OSError, MemoryError) as error:
         tell(f"Stopped: {str(error) or 'out of memory'}. Earlier results are untouched.")

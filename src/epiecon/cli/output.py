@@ -9,14 +9,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from epiecon.cli.options import FormatName
-from epiecon.cli.terminal import say, tell
+from epiecon.cli.terminal import print_table, say, tell
+from epiecon.errors import InputError
+from epiecon.files import as_path, require_writable
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from epiecon.report.blocks import Table
     from epiecon.results.base import Result
 
 Shown = TypeVar("Shown", bound="Result")
+
+_OUTPUTS = ("report.html", "result.nc", "summary.csv")
 
 
 def deliver(
@@ -39,6 +44,31 @@ def deliver(
         if out is not None:
             write_outputs(result, out)
             tell(f"Wrote {out / 'report.html'}, with result.nc and summary.csv beside it.")
+
+
+def require_out(out: Path, *kept: Path | None) -> None:
+    """Check that `--out` can be written, and that its files would replace none of those `kept`."""
+    require_writable(out)
+    folder = as_path(out).resolve()
+    taken = {folder, *folder.parents, *(folder / name for name in _OUTPUTS)}
+    for file in kept:
+        if file is not None and (path := as_path(file).resolve()) in taken and not path.is_dir():
+            raise InputError(
+                f"--out {out} would write over {file}. Choose another folder, or another name."
+            )
+
+
+def tell_scenario_written(file: Path, what_to_edit: str) -> None:
+    """Give the next command, ready to paste."""
+    quoted = f'"{file}"' if " " in str(file) else file
+    tell(f"Wrote {file}. Edit {what_to_edit}, then run: epiecon compare {quoted}")
+
+
+def print_block(table: Table) -> None:
+    """Print one of the report's tables."""
+    rows = [[cell if isinstance(cell, str) else cell[0] for cell in row] for row in table.rows]
+    notes = [table.caption] if table.caption else []
+    print_table(table.headings, rows, text_columns=table.text_columns, notes=notes)
 
 
 def print_headline(result: Result) -> None:

@@ -1,12 +1,14 @@
 """The terminal: results on stdout, everything else on stderr. Nothing is read as markup."""
 
 import logging
+import os
 import re
 import shutil
 import sys
 import time
 from collections.abc import Iterable, Sequence
 from textwrap import fill
+from typing import TextIO
 
 from rich import box
 from rich.console import Console
@@ -37,7 +39,17 @@ def say(text: str = "", style: str = "") -> None:
 def tell(text: str) -> None:
     """Print a notice, a warning or an error."""
     clear = "\r\x1b[K" if sys.stderr.isatty() else ""
-    print(clear + printable(text), file=sys.stderr, flush=True)
+    try:
+        print(clear + printable(text), file=sys.stderr, flush=True)
+    except BrokenPipeError:  # nobody reads the notices, which must not cost the files
+        discard(sys.stderr)
+
+
+def discard(stream: TextIO) -> None:
+    """Send what is still written to a closed pipe nowhere."""
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, stream.fileno())
+    os.close(nowhere)
 
 
 def print_table(
