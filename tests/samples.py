@@ -17,7 +17,7 @@ def sample_results():
     places = pd.concat([deaths.assign(place="North"), deaths.assign(place="South")])
     return {
         "compare": epiecon.compare(scenario, draws=8, **models),
-        "optimize": epiecon.optimize(scenario, max_deaths=2000, evaluations=100, **models),
+        "optimize": epiecon.optimize(scenario, max_deaths=8000, evaluations=100, **models),
         "frontier": epiecon.frontier(scenario, evaluations=100, **models),
         "sobol": epiecon.sensitivity(scenario, draws=8, **models),
         "sweep": epiecon.sensitivity(scenario, sweep={"disease.r0": [2, 3]}, **models),

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """A mistake the user can fix. The command line prints it without a traceback and exits 2."""
+    """Something wrong with what was asked. The message gives the fix, and a command exits 2."""
 
 
 class Unavailable(Exception):

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -41,6 +42,15 @@ def test_another_places_gdp_is_not_carried_into_a_scenario_silently():
     assert any("economy.gdp" in warning for warning in result.warnings)
     assert "economy.gdp" in result.scenario_text
     assert not any("economy.gdp" in warning for warning in fit(WAVE).warnings)
+
+
+def test_a_sudden_last_fall_is_dropped_unless_the_user_vouches_for_it():
+    deaths = [300] * 100 + [40, 20, 10]
+    checked = fit(deaths, population=1e8)
+    assert len(checked.series) == 100
+    assert any("--last-reports complete" in warning for warning in checked.warnings)
+    trusting = replace(AS_WRITTEN, last_reports="complete")
+    assert len(epiecon.fit(table_of(deaths), population=1e8, reading=trusting).series) == 103
 
 
 def test_steady_growth_gives_the_r_of_the_euler_lotka_equation():

@@ -21,7 +21,7 @@ from epiecon.data.options import ReadOptions, Source
 from epiecon.errors import InputError, suggest
 from epiecon.limits import require_count, require_memory
 from epiecon.progress import report_progress
-from epiecon.results.counterfactual import WITH_INTERVALS, Counterfactual
+from epiecon.results.counterfactual import WITH_INTERVALS, Counterfactual, fields_of_fit
 from epiecon.results.paths import COLUMN
 from epiecon.scenario.levers import LEVERS, NO_POLICY, STRENGTH, Policy
 from epiecon.scenario.scenario import Scenario
@@ -118,7 +118,7 @@ def counterfactual(
             *(other.warnings if other else ()),
             *(text for text in fitted.warnings if not text.startswith("No scenario")),
         ),
-        **Counterfactual.fields_for(fitted),
+        **fields_of_fit(fitted),
     )
 
 

@@ -5,13 +5,12 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, Protocol, Self, TypeVar
 
 from epiecon.analysis.cluster import Cluster, Submitted
 from epiecon.analysis.journal import Batch, Journal
 from epiecon.arrays import Floats
-from epiecon.files import PathLike, require_writable
+from epiecon.files import PathLike, as_path, require_writable
 from epiecon.limits import MAX_WORKERS, require_count
 from epiecon.progress import report_progress
 
@@ -51,7 +50,7 @@ class Executor:
         if checkpoint is not None:
             require_writable(checkpoint)
         self.workers = workers or usable_cores()
-        self._checkpoint = None if checkpoint is None else Path(checkpoint)
+        self._checkpoint = None if checkpoint is None else as_path(checkpoint)
         self._journals: dict[str, Journal] = {}
         self._cluster = None if scheduler is None else Cluster(scheduler)
         # Even one worker gets a thread: a kernel cannot hear Ctrl-C, but a waiting caller can.

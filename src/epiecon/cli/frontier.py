@@ -70,9 +70,9 @@ def _print(result: Frontier) -> None:
             [
                 "Policy",
                 "Deaths",
-                "Cost besides lives",
-                "Above the frontier",
-                "Best if a life is worth",
+                "Cost besides\nlives",
+                "Above the\nfrontier",
+                "Best if a life\nis worth",
             ],
             map(cells, rows.to_dict("records")),
             title=str(model),

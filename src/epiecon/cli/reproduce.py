@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from math import isnan
 from pathlib import Path
@@ -57,7 +58,7 @@ def _print(result: Reproduction) -> None:
         rows = [
             [
                 figure["table"],
-                figure["case"].replace(";", "; ").replace(";  ", "; "),
+                re.sub(r"; *", "; ", figure["case"]).replace("_", " "),
                 figure["quantity"].replace("_", " "),
                 _digits(figure["published"], 7),
                 _digits(figure["computed"], 5),

@@ -31,3 +31,4 @@ class DeathSeries:
     guesses: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     codes: tuple[str, ...] = ()  # the file's other names for the place, such as DE and DEU
+    complete: bool = False  # the user vouches for the last reports, however low

@@ -26,6 +26,7 @@ DecimalMark = Literal["point", "comma"]
 Counts = Literal["daily", "cumulative"]
 DatesMark = Literal["start", "end"]
 AbsentDays = Literal["missing", "zero", "included"]
+LastReports = Literal["checked", "complete"]
 RepeatedRows = Literal["sum", "last"]
 Unit = Literal["fraction", "percent", "level"]
 
@@ -35,6 +36,7 @@ _CHOICES = {
     "decimal_mark": DecimalMark,
     "counts": Counts,
     "absent_days": AbsentDays,
+    "last_reports": LastReports,
     "repeated_rows": RepeatedRows,
     "mobility_unit": Unit,
     "employment_unit": Unit,
@@ -54,6 +56,7 @@ class ReadOptions:
         counts: Whether a row holds the new deaths of its day or week, or a running total.
         repeated_rows: Add up rows of one date that might overlap, or keep the last.
         absent_days: Deaths on days with no row: unknown, none, or included in the next row.
+        last_reports: Drop last reports that look unfinished (checked), or trust them.
         date_order: The order of day, month and year in dates such as 01/02/20.
         dates_mark: Whether a week or month of deaths is dated by its first or last day.
         decimal_mark: With point, 1.164 is a fraction; with comma, it is 1164.
@@ -74,6 +77,7 @@ class ReadOptions:
     counts: Counts | None = None
     repeated_rows: RepeatedRows | None = None
     absent_days: AbsentDays | None = None
+    last_reports: LastReports | None = None
     date_order: DateOrder | None = None
     dates_mark: DatesMark | None = None
     decimal_mark: DecimalMark | None = None

@@ -93,7 +93,8 @@ def repair(series: DeathSeries) -> Reports:
     _undo_falls(reports)
     _join_pauses(reports)
     _spread_backlogs(reports)
-    _set_aside_unfinished(reports)
+    if not series.complete:
+        _set_aside_unfinished(reports)
     _measure_weekday_rhythm(reports, as_reported(series))
     reports.repairs.sort(key=lambda made: made.date)
     return reports

@@ -1,5 +1,6 @@
 """Small pieces of English, and policies put into it."""
 
+import re
 from collections.abc import Iterable
 from datetime import date, timedelta
 from math import inf
@@ -38,9 +39,13 @@ def quoted(name: str) -> str:
 
 
 def sentence(text: str) -> str:
-    """Give a phrase its capital and its full stop. A first word that is a key keeps its case."""
+    """Give a phrase its capital and its full stop. A key or file name keeps its case."""
     first = text.partition(" ")[0]
-    text = text[:1].upper() + text[1:] if first.isascii() and "_" not in first else text
+    text = (
+        text[:1].upper() + text[1:]
+        if first.isascii() and not re.search(r"_|[./]\w", first)
+        else text
+    )
     return text if text.endswith((".", "?", "!")) else f"{text}."
 
 

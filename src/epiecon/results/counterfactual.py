@@ -39,13 +39,6 @@ class Counterfactual(Result):
     repairs: pd.DataFrame
     about_fit: dict[str, Any]
 
-    @staticmethod
-    def fields_for(fit: Fit) -> dict[str, Any]:
-        """Split a fit into fields that can be saved."""
-        about = {field.name: getattr(fit, field.name) for field in fields(fit)}
-        history, repairs = about.pop("summary"), about.pop("repairs")
-        return {"history": history, "repairs": repairs, "about_fit": plain(about)}
-
     @cached_property
     def fit(self) -> Fit:
         """The history that was replayed."""
@@ -69,3 +62,10 @@ class Counterfactual(Result):
             "seed": self.seed,
             "draws": self.draws,
         }
+
+
+def fields_of_fit(fit: Fit) -> dict[str, Any]:
+    """Split a fit into fields that can be saved."""
+    about = {field.name: getattr(fit, field.name) for field in fields(fit)}
+    history, repairs = about.pop("summary"), about.pop("repairs")
+    return {"history": history, "repairs": repairs, "about_fit": plain(about)}

@@ -5,7 +5,6 @@ import json
 import tomllib
 from collections.abc import Mapping
 from dataclasses import fields
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ import pandas as pd
 import xarray as xr
 
 from epiecon.errors import InputError
-from epiecon.files import PathLike, write_file
+from epiecon.files import PathLike, as_path, write_file
 from epiecon.limits import require_memory
 from epiecon.scenario.scenario import Scenario
 from epiecon.version import __version__
@@ -72,8 +71,9 @@ def result_bytes(result: Any) -> bytes:
 
 def read_result(path: PathLike) -> tuple[str, dict[str, Any]]:
     """Return a saved result's kind and fields, or say what the file is instead."""
+    path = as_path(path)
     try:
-        with Path(path).open("rb") as file:
+        with path.open("rb") as file:
             head = file.read(len(_SIGNATURE))
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check its name.") from None

@@ -24,7 +24,7 @@ def scored_days(seeds, method):
     tables = []
     for number, (shape, peak, weekly, outbreak) in enumerate(study(seeds)):
         series = fitted(outbreak, method=method).series.set_index("date")
-        truth = outbreak.truth.loc[series.index]
+        truth = outbreak.truth.loc[series.index].set_axis(series.index)
         days = pd.DataFrame(
             {
                 "outbreak": number,

@@ -145,7 +145,8 @@ def _repairs_that_matter(reports: Reports) -> list[str]:
                 f"reported on {largest.date} to other days."
             )
     return found + [
-        f"Reports from {one.date} on look unfinished, so the fit ends on {reports.dates[-1]}."
+        f"Reports from {one.date} on look unfinished, so the fit ends on {reports.dates[-1]}. "
+        "If the fall is real, add --last-reports complete."
         for one in reports.repairs
         if one.rule == "unfinished"
     ]

@@ -125,4 +125,5 @@ def _series(
         guesses=tuple(dict.fromkeys(reading.guesses)),
         warnings=tuple(dict.fromkeys(reading.warnings)),
         codes=table.places.codes(place),
+        complete=reading.options.last_reports == "complete",
     )

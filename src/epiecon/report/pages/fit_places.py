@@ -53,7 +53,8 @@ class FitPlacesPage(Page[FitPlaces]):
             told.insert(
                 0,
                 "On the last day that deaths can tell of, the outbreak was growing in "
-                f"{several(len(growing), 'place')}{names}, shrinking in {len(shrinking) or 'none'}"
+                f"{len(growing) or 'none'} of the {several(len(fitted), 'place')}{names}, "
+                f"shrinking in {len(shrinking) or 'none'}"
                 f", and too small or too near R = 1 to say in {unclear or 'none'}.",
             )
         return told

@@ -49,7 +49,9 @@ def _scale(axis: Axis) -> Spec:
     scale: Spec = {"scheme": "viridis", "reverse": True, "type": "log" if axis.log else "linear"}
     if axis.domain:
         scale["domain"] = [float(end) for end in axis.domain]
-    legend = {"title": axis.title or None, "labelExpr": axis.labels, "titleLimit": 220}
+    # A scale's ends are data, not round ticks.
+    labels = axis.labels.replace("datum.value", "toNumber(format(datum.value, '.2e'))")
+    legend = {"title": axis.title or None, "labelExpr": labels, "titleLimit": 220}
     return {"field": "colour", "type": "quantitative", "scale": scale, "legend": legend}
 
 

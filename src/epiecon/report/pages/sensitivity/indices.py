@@ -137,8 +137,8 @@ def _hangs_on(indices: Indices, output: str, hangs: str) -> list[str]:
         return [f"{hangs.capitalize()} most on {_leads(indices, cases)}{scope}.", _part(cases)]
     firsts = [f"{indices.settings[key].name} in {n}" for key, n in votes.most_common()]
     tally = (
-        f"Taking every policy{' in every model' * many}, of {len(cases)} cases first place goes "
-        f"to {listed(firsts, 4)}."
+        f"Of the {len(cases)} {'pairs of policy and model' if many else 'policies'}, what matters "
+        f"most is {listed(firsts, 4)}."
     )
     chosen = [case for case in indices.of_cheapest(output) if case.varies]
     if not chosen:
