@@ -47,7 +47,8 @@ def flags():
     app = build_app()
     for command in COMMANDS:
         yield f"command {command}"
-        for argument in app[command].assemble_argument_collection():
+        shared = {"default_parameter": app.default_parameter}
+        for argument in app[command].assemble_argument_collection(**shared):
             yield from (f"command {command} {name}" for name in argument.names if name != "*")
 
 

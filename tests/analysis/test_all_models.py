@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import epiecon
@@ -14,10 +14,29 @@ from epiecon.scenario.levers import STRENGTH
 from strategies import LEVER_SETTINGS, scenarios
 
 NO_CAUTION = {"macro_equilibrium": {"voluntary_caution": False}}
+# The last deaths are so few that rounding could make the total fall.
+OVER_AT_ONCE = epiecon.Scenario.from_dict(
+    {
+        "days": 1,
+        "disease": {
+            "r0": 0,
+            "latent_days": 0.06,
+            "incubation_days": 0.12,
+            "infectious_days": 0.12,
+            "symptomatic_share": 0.01,
+            "relative_infectiousness": 0,
+            "infection_fatality_rate": 1.7421712101615908e-163,
+        },
+        "population": {"size": 1, "infected_share": 1, "imports_per_day": 0},
+        "economy": {"value_of_life": 0},
+        "models": {"contact_network": {"agents": 1000}},
+    }
+)
 
 
 @pytest.mark.parametrize("model", model_names())
 @given(scenario=scenarios())
+@example(scenario=OVER_AT_ONCE)
 def test_results_are_finite_conserved_and_not_negative_or_else_unavailable(model, scenario):
     result = epiecon.compare(scenario, models=model, runs=1, workers=1)
     size = scenario.population.size

@@ -39,7 +39,7 @@ def build_app() -> App:
         help="Which epidemic policy costs the fewest lives and the least money, in five models.",
         help_format="plaintext",
         version=__version__,
-        default_parameter=Parameter(negative_bool=(), negative_iterable=(), negative_none=()),
+        default_parameter=Parameter(negative=()),
         result_action="return_value",
         suppress_keyboard_interrupt=False,
     )

@@ -24,9 +24,10 @@ from epiecon.models.macro_equilibrium.records import (
     share_of,
     state_in,
 )
-from epiecon.results.paths import Day
+from epiecon.results.paths import COLUMN, Day
 
 _STEEPEST = 10.0  # change in the log of a flow over one period
+_DEAD = COLUMN["dead"]
 _GROUPS = {
     "susceptible": ("susceptible", "quarantined_susceptible"),
     "infected": ("silent", "positive", "ill", "quarantined_silent"),
@@ -163,7 +164,7 @@ def _write_days(
                 susceptible=max(0.0, susceptible - newly_infected - vaccinated),
                 infected=infected_now,
                 immune=immune + recovered + vaccinated,
-                dead=now.dead + died,
+                dead=max(now.dead + died, paths[day, _DEAD]),  # rounding must revive nobody
                 ill=before * share_of(now.ill, infected)
                 + after * share_of(then.ill, infected_then),
                 known_cases=before * share_of(now.ill + now.positive, infected)
