@@ -95,7 +95,7 @@ def test_a_key_that_leads_for_one_policy_only_is_not_said_to_lead_for_all():
     assert headline(result)[0] == (
         "Under “Heavy”, the total cost hangs most on the strength of distancing in “Heavy”."
     )
-    assert "of 3 cases first place goes to R₀ in 2" in answer(result)
+    assert "Of the 3 policies, what matters most is R₀ in 2" in answer(result)
     assert [row[1] for row in table(result, "quadratic")][:2] == ["R₀", "R₀"]
 
 
