@@ -2,19 +2,11 @@
 
 from time import process_time
 
+from benchmarks.timing import in_turns
+
 TARGET = 100.0
 TOLERANCES = [10 ** (-half / 2) for half in range(6, 21)]
-REPEATS = 5
-
-
-def cpu_seconds(job, loops=1):
-    times = []
-    for _ in range(REPEATS):
-        began = process_time()
-        for _ in range(loops):
-            job()
-        times.append((process_time() - began) / loops)
-    return min(times)
+ROUNDS, OUR_LOOPS = 30, 20
 
 
 def race(workload, ours, theirs, error, most_error):
@@ -26,7 +18,9 @@ def race(workload, ours, theirs, error, most_error):
     our_error, runs = error(results), len(results)
     assert our_error < most_error, f"the two sides differ by {our_error:.1e}"
     tolerance = next(t for t in TOLERANCES if error(theirs(t)) <= our_error)
-    fast, slow = cpu_seconds(ours, loops=20) / runs, cpu_seconds(lambda: theirs(tolerance)) / runs
+    jobs = (lambda: [ours() for _ in range(OUR_LOOPS)], lambda: theirs(tolerance))
+    fast, slow = in_turns(*jobs, rounds=ROUNDS, clock=process_time)
+    fast, slow = fast / OUR_LOOPS / runs, slow / runs
     return {
         "workload": f"{workload} batch, against solve_ivp",
         "measured": f"{fast * 1e6:.0f} µs against {slow * 1e3:.1f} ms a run, "

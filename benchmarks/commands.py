@@ -4,11 +4,12 @@ import signal
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 from time import perf_counter, sleep
 
 import epiecon
-from benchmarks.timing import best_seconds, command
+from benchmarks.timing import command, in_turns
 from epiecon.scenario.loading import example_text
 from epiecon.scenario.search import SUGGESTED_SEARCH
 
@@ -66,7 +67,7 @@ def measure():
         scenario = epiecon.load_scenario(folder / "search.toml")
         epiecon.compare(scenario)  # so that nothing below compiles
         for model in ("augmented_seir", "sir_solow", "targeted_quarantine"):
-            seconds = best_seconds(lambda model=model: epiecon.optimize(scenario, models=model), 2)
+            [seconds] = in_turns(partial(epiecon.optimize, scenario, models=model), rounds=2)
             workload = f"four-variable search in {model} (s)"
             yield {
                 "workload": workload,

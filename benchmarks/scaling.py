@@ -3,7 +3,7 @@
 import tracemalloc
 
 import epiecon
-from benchmarks.timing import best_seconds
+from benchmarks.timing import in_turns
 
 
 def peak_bytes(job):
@@ -18,7 +18,8 @@ def peak_bytes(job):
 def growth(what, usual, larger):
     """Ten times the job should take no more than ten times the time or the memory."""
     # Ten usual jobs in a row last as long as the large one, and so meet the same noise.
-    seconds = best_seconds(lambda: [usual() for _ in range(10)], 2) / 10, best_seconds(larger, 2)
+    tenfold, large = in_turns(lambda: [usual() for _ in range(10)], larger, rounds=3)
+    seconds = tenfold / 10, large
     memory = peak_bytes(usual), peak_bytes(larger)
     return {
         "workload": f"ten times the {what}: growth in time or memory",
@@ -36,7 +37,8 @@ def measure():
     def compare(scenario=example, **settings):
         return lambda: epiecon.compare(scenario, **settings)
 
-    one, two = (best_seconds(compare(models="contact_network", runs=16, workers=n)) for n in (1, 2))
+    ensembles = [compare(models="contact_network", runs=16, workers=n) for n in (1, 2)]
+    one, two = in_turns(*ensembles, rounds=6)
     yield {
         "workload": "an ensemble of 128 network runs, two threads against one",
         "measured": f"{two:.2f} s against {one:.2f} s",

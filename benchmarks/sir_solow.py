@@ -1,13 +1,15 @@
 """Kobayashi's grid of 22,308 packages, against NumPy vectorised across packages."""
 
+from functools import partial
 from time import process_time
 
 import numpy as np
 
+from benchmarks.timing import in_turns
 from epiecon.models.sir_solow import Parameters, evaluate_packages
 from epiecon.models.sir_solow.search import grid
 
-REPEATS = 5
+ROUNDS = 25
 
 
 def numpy_packages(p, packages):
@@ -72,13 +74,10 @@ def measure() -> list[dict]:
     np.testing.assert_allclose(
         evaluate_packages(parameters, packages), numpy_packages(parameters, packages), rtol=1e-9
     )
-    times = {evaluate_packages: [], numpy_packages: []}
-    for _ in range(REPEATS):
-        for version, taken in times.items():
-            start = process_time()
-            version(parameters, packages)
-            taken.append(process_time() - start)
-    ours, theirs = map(min, times.values())
+    jobs = [
+        partial(version, parameters, packages) for version in (evaluate_packages, numpy_packages)
+    ]
+    ours, theirs = in_turns(*jobs, rounds=ROUNDS, clock=process_time)
     return [
         {
             "workload": f"Kobayashi's grid of {len(packages):,} policies",

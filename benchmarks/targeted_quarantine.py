@@ -39,11 +39,11 @@ def search_batch(run):
 
 
 def uncertainty_batch(run):
-    """One policy for many diseases."""
-    chosen, totals = policy(0.3, 200), []
+    """One policy for many diseases. As in `VariantJob`, its schedule is made once."""
+    schedule, totals = SCENARIO.schedule(policy(0.3, 200)), []
     for i in range(BATCH):
         scenario = SCENARIO.replace({"disease.r0": 2.0 + 1.2 * i / BATCH})
-        totals.append(run(calibrate(MODEL, scenario), scenario, scenario.schedule(chosen)))
+        totals.append(run(calibrate(MODEL, scenario), scenario, schedule))
     return totals
 
 

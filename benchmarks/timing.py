@@ -13,13 +13,15 @@ class Usage(NamedTuple):
     stderr: str
 
 
-def best_seconds(job, repeats=3):
-    times = []
-    for _ in range(repeats):
-        began = perf_counter()
-        job()
-        times.append(perf_counter() - began)
-    return min(times)
+def in_turns(*jobs, rounds, clock=perf_counter):
+    """Return each job's best time. They take turns, so that a slow spell falls on all alike."""
+    times = [[] for _ in jobs]
+    for _ in range(rounds):
+        for job, taken in zip(jobs, times, strict=True):
+            began = clock()
+            job()
+            taken.append(clock() - began)
+    return [min(taken) for taken in times]
 
 
 # A child inherits its parent's peak memory, so the command is started by a small go-between.

@@ -19,6 +19,7 @@ from epiecon.errors import SolverError, Unavailable
 from epiecon.models.protocol import Model, Simulator
 from epiecon.models.registry import is_stochastic
 from epiecon.results.ledger import TOTAL
+from epiecon.scenario.keys import parse_key
 from epiecon.scenario.levers import Policy
 from epiecon.scenario.problems import InvalidSettings, validate
 from epiecon.scenario.scenario import Scenario
@@ -139,6 +140,8 @@ class VariantJob(_ModelJob):
         policies = len(self.scenario.all_policies)
         totals = np.full((len(task), policies, len(TOTAL)), np.nan)
         reasons: list[str] = []
+        moves_levers = any(parse_key(key)[0] in ("background", "policies") for key in self.keys)
+        stated = self._schedules(self.scenario)
         for row, (seed, *values) in enumerate(task.tolist()):
             seeds = run_seeds(int(seed), self.runs) if is_stochastic(self.model) else [0]
             try:
@@ -147,9 +150,9 @@ class VariantJob(_ModelJob):
             except (*NO_ANSWER, InvalidSettings) as error:
                 reasons += [reason_for(error).rstrip(".")] * policies
                 continue
-            for column, policy in enumerate(variant.all_policies.values()):
+            schedules = self._schedules(variant) if moves_levers else stated
+            for column, schedule in enumerate(schedules):
                 try:
-                    schedule = variant.schedule(policy, follow_up=self.follow_up)
                     totals[row, column], _ = self._mean_and_spread(
                         simulator, variant, schedule, seeds
                     )
@@ -157,6 +160,10 @@ class VariantJob(_ModelJob):
                 except NO_ANSWER as error:
                     reasons.append(reason_for(error))
         return Batch((totals,), tuple(reasons))
+
+    def _schedules(self, scenario: Scenario) -> list[Schedule]:
+        policies = scenario.all_policies.values()
+        return [scenario.schedule(policy, follow_up=self.follow_up) for policy in policies]
 
 
 def in_batches(rows: Floats, size: int) -> list[Floats]:

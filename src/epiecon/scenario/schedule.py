@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from math import inf
 from typing import Any, NamedTuple
 
@@ -40,7 +41,7 @@ class Period(NamedTuple):
     levers: Levers
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Schedule:
     """The days to simulate and the levers on each.
 
@@ -65,6 +66,10 @@ class Schedule:
 
     def table(self) -> Floats:
         """Return the periods for a kernel to read with `levers_on`."""
+        return self._table
+
+    @cached_property
+    def _table(self) -> Floats:
         return as_table(self.periods)
 
 
