@@ -12,7 +12,10 @@ MONDAY = np.datetime64("2020-03-02")
 def series_of(deaths, days=1, before=0.0):
     deaths = np.array(deaths, dtype=float)
     covered = np.broadcast_to(days, deaths.shape).astype(np.int64)
-    dates, total = MONDAY + np.cumsum(covered) - 1, before + np.nansum(deaths)
+    dates, total = (
+        MONDAY + (np.cumsum(covered) - 1) * np.timedelta64(1, "D"),
+        before + np.nansum(deaths),
+    )
     return DeathSeries("x.csv", "x", dates, covered, deaths, False, before, total)
 
 
@@ -53,7 +56,7 @@ def test_a_backlog_goes_back_over_earlier_reports_in_proportion():
     reports = repair(series_of(steady(day50=540)))
     np.testing.assert_allclose(reports.deaths, [50] * 50 + [40] * 34)
     (made,) = [made for made in reports.repairs if made.rule == "backlog"]
-    assert (made.date, made.deaths) == (MONDAY + 50, 500)
+    assert (made.date, made.deaths) == (MONDAY + np.timedelta64(50, "D"), 500)
 
 
 def test_a_backlog_is_seen_on_the_last_day():

@@ -12,6 +12,7 @@ from epiecon.arrays import Bools, Floats, Ints
 from epiecon.data.death_series import WEEK, DeathSeries
 from epiecon.data.unfinished import count_finished
 
+_DAY = np.timedelta64(1, "D")
 _NEARBY_DAYS = 14  # how far a report looks for what is usual
 _LONGEST_PAUSE_DAYS = 31
 _BACKLOG_RATIO = 3.0
@@ -42,7 +43,7 @@ class Reports:
     @property
     def calendar(self) -> NDArray[np.datetime64]:
         """Every day that the reports cover."""
-        return np.arange(self.dates[0] - (self.days[0] - 1), self.dates[-1] + 1)
+        return np.arange(self.dates[0] - (self.days[0] - 1) * _DAY, self.dates[-1] + _DAY, _DAY)
 
     @property
     def rates(self) -> Floats:
@@ -60,8 +61,8 @@ class Reports:
     def nearby(self, report: int) -> Ints:
         """Index the other known reports within two weeks, or within two reports if that is more."""
         date = self.dates[report]
-        first = min(int(np.searchsorted(self.dates, date - _NEARBY_DAYS)), report - 2)
-        end = max(int(np.searchsorted(self.dates, date + _NEARBY_DAYS, "right")), report + 3)
+        first = min(int(np.searchsorted(self.dates, date - _NEARBY_DAYS * _DAY)), report - 2)
+        end = max(int(np.searchsorted(self.dates, date + _NEARBY_DAYS * _DAY, "right")), report + 3)
         others = np.arange(max(first, 0), min(end, len(self.dates)))
         return np.asarray(others[(others != report) & (self.deaths[others] >= 0)])
 
@@ -239,7 +240,7 @@ def _highest_ordinary_rate(reports: Reports, report: int) -> float:
         return np.inf
     # Among many neighbours the highest may be a backlog too.
     highest = float(np.sort(rates[others])[-2 if len(others) > WEEK else -1])
-    if reports.dates[-1] - reports.dates[report] >= WEEK:
+    if reports.dates[-1] - reports.dates[report] >= WEEK * _DAY:
         return highest
     # With little after it to compare with, a report may be as high as growth has been leading to.
     before = np.nan_to_num(reports.daily()[: reports.days[:report].sum()])

@@ -61,7 +61,7 @@ def _own_days(totals: Totals, dates: Dates, reading: Reading) -> tuple[Ints, Int
     if dates.period == "week":
         return days + WEEK - 1, np.full(len(days), WEEK)
     if dates.period in _MONTHS_IN:
-        following = _as_days(months + _MONTHS_IN[dates.period])
+        following = _as_days(months + np.timedelta64(_MONTHS_IN[dates.period], "M"))
         return following - 1, following - days
     if not len(gaps):
         return days, np.ones(1, np.int64)
@@ -71,7 +71,7 @@ def _own_days(totals: Totals, dates: Dates, reading: Reading) -> tuple[Ints, Int
         mark = "end"
     if mark is None and dates.field.says(words.START) != dates.field.says(words.END):
         mark = "start" if dates.field.says(words.START) else "end"
-    following = _as_days(months + 1)
+    following = _as_days(months + np.timedelta64(1, "M"))
     step = int(np.bincount(gaps).argmax())
     if 28 <= step <= 31 and (days == first_days).all() and not totals.cumulative and mark != "end":
         reading.guesses.append("Each row is a month, dated by its first day (--dates-mark).")
