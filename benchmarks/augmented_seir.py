@@ -7,9 +7,9 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from benchmarks.against_solve_ivp import race
-from epiecon.analysis.evaluation import calibrate, evaluate
+from epiecon.analysis.execution.evaluation import calibrate, evaluate
+from epiecon.models._shared.disease import Course
 from epiecon.models.augmented_seir import MODEL
-from epiecon.models.course import Course
 from epiecon.scenario.levers import Policy
 from epiecon.scenario.problems import validate
 from epiecon.scenario.scenario import Scenario

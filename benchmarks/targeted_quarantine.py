@@ -7,7 +7,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from benchmarks.against_solve_ivp import race
-from epiecon.analysis.evaluation import calibrate, evaluate
+from epiecon.analysis.execution.evaluation import calibrate, evaluate
 from epiecon.models.targeted_quarantine import MODEL
 from epiecon.results.ledger import tally
 from epiecon.results.paths import Day

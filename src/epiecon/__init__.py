@@ -10,14 +10,14 @@ from epiecon.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from epiecon.analysis.compare import compare
-    from epiecon.analysis.counterfactual import counterfactual
-    from epiecon.analysis.fit import fit, fit_places
-    from epiecon.analysis.frontier import frontier
-    from epiecon.analysis.optimize import optimize
-    from epiecon.analysis.run import run
+    from epiecon.analysis.fitting.fit import fit, fit_places
+    from epiecon.analysis.paper_run import run
+    from epiecon.analysis.replay.counterfactual import counterfactual
     from epiecon.analysis.scenarios import load_scenario
     from epiecon.analysis.schema import scenario_schema
-    from epiecon.analysis.sensitivity import sensitivity
+    from epiecon.analysis.search.frontier import frontier
+    from epiecon.analysis.search.optimize import optimize
+    from epiecon.analysis.uncertainty.sensitivity import sensitivity
     from epiecon.data.options import ReadOptions
     from epiecon.errors import InputError, SolverError, Unavailable
     from epiecon.explorer.server import explore
@@ -65,20 +65,20 @@ _HOMES = {
     "Translated": "models.protocol",
     "Unavailable": "errors",
     "compare": "analysis.compare",
-    "counterfactual": "analysis.counterfactual",
+    "counterfactual": "analysis.replay.counterfactual",
     "describe_models": "models.describing",
     "explore": "explorer.server",
-    "fit": "analysis.fit",
-    "fit_places": "analysis.fit",
-    "frontier": "analysis.frontier",
+    "fit": "analysis.fitting.fit",
+    "fit_places": "analysis.fitting.fit",
+    "frontier": "analysis.search.frontier",
     "init": "scenario.presets",
     "load_result": "results.loading",
     "load_scenario": "analysis.scenarios",
-    "optimize": "analysis.optimize",
+    "optimize": "analysis.search.optimize",
     "reproduce": "papers.reproduce",
-    "run": "analysis.run",
+    "run": "analysis.paper_run",
     "scenario_schema": "analysis.schema",
-    "sensitivity": "analysis.sensitivity",
+    "sensitivity": "analysis.uncertainty.sensitivity",
 }
 __all__ = [
     "Calibration",

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import epiecon
 from diseases import DISEASES, scenario_for
-from epiecon.models.course import Course
+from epiecon.models._shared.disease import Course
 from epiecon.models.registry import model_names
 from epiecon.results.ledger import TOTAL
 from epiecon.scenario.levers import STRENGTH

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import epiecon
-from analysis.inference.accuracy import AS_WRITTEN
-from analysis.inference.outbreaks import FIRST_DAY, expected, observe, true_path, truth_of
-from analysis.inference.real_places import US
+from analysis.fitting.accuracy import AS_WRITTEN
+from analysis.fitting.outbreaks import FIRST_DAY, expected, observe, true_path, truth_of
+from analysis.fitting.real_places import US
 from epiecon.errors import InputError
 from epiecon.scenario.scenario import Scenario
 

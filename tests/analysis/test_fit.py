@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import epiecon
-from analysis.inference.accuracy import AS_WRITTEN
+from analysis.fitting.accuracy import AS_WRITTEN
 from diseases import DISEASES
 from epiecon.errors import InputError
 from epiecon.scenario.scenario import Scenario

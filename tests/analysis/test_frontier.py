@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import epiecon
-from epiecon.analysis.pareto import efficient, preferred_ranges
+from epiecon.analysis.search.pareto import efficient, preferred_ranges
 from toys import Quadratic, toy_scenario
 
 outcomes = st.lists(st.tuples(st.integers(0, 12), st.integers(0, 12)), min_size=1, max_size=12)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import epiecon
-from epiecon.analysis.minimise import Box, Scores, minimise
+from epiecon.analysis.search.minimise import Box, Scores, minimise
 from toys import Quadratic, toy_scenario
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import epiecon
-from epiecon.analysis.evaluation import Stream
-from epiecon.analysis.executor import Executor
-from epiecon.analysis.minimise import Box, Scores, minimise
-from epiecon.analysis.space import PolicySpace
+from epiecon.analysis.execution.evaluation import Stream
+from epiecon.analysis.execution.executor import Executor
+from epiecon.analysis.search.minimise import Box, Scores, minimise
+from epiecon.analysis.search.policy_space import PolicySpace
 from epiecon.models.registry import built_in, model_names
 from epiecon.models.sir_solow import Parameters, death_cap, evaluate_packages
 from epiecon.results.ledger import TOTAL

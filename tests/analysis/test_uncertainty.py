@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 
 import epiecon
-from epiecon.analysis.sampling import quantiles, unit_points
-from epiecon.analysis.sobol import saltelli_design, sobol_indices
+from epiecon.analysis.uncertainty.sampling import quantiles, unit_points
+from epiecon.analysis.uncertainty.sobol import saltelli_design, sobol_indices
 from epiecon.scenario.uncertainty import Distribution
 from toys import Quadratic, toy_scenario
 

@@ -13,12 +13,12 @@ from playwright.sync_api import expect, sync_playwright
 
 import epiecon
 from epiecon.data.options import Upload
-from epiecon.explorer import answers, bounds, searching
+from epiecon.explorer import bounds, compare_endpoint, search_endpoint
 from epiecon.explorer.controls import QUICK_MODELS
 from epiecon.explorer.server import serving
 from epiecon.progress import report_progress
 from epiecon.report import headline, render_html
-from epiecon.report.document import blocks_html, script, stylesheet
+from epiecon.report.output.html import blocks_html, script, stylesheet
 from epiecon.report.page import page_of
 from explorer.samples import EVERY_KEY, HOSTILE, certain, deaths_csv, every_key
 
@@ -125,7 +125,7 @@ def gate(monkeypatch):
             gate.wait(PATIENCE)
         return epiecon.compare(scenario, models=models)
 
-    monkeypatch.setattr(answers, "compare", compare)
+    monkeypatch.setattr(compare_endpoint, "compare", compare)
     yield gate
     gate.set()
 
@@ -396,7 +396,7 @@ def test_the_best_policy_is_sought_in_the_edited_ranges_and_added(visit):
         scenario,
         models=["augmented_seir", "sir_solow"],
         count_later_deaths=True,
-        evaluations=searching.QUICK_EVALUATIONS,
+        evaluations=search_endpoint.QUICK_EVALUATIONS,
     )
     assert scenario.to_dict()["policies"]["Robust policy"] == direct.robust["policy"]
     expect(user.page.locator("#figure")).to_contain_text("Robust policy")
@@ -412,7 +412,7 @@ def test_a_search_shows_its_progress_and_cancelling_stops_it(visit, monkeypatch)
         finally:
             stopped.set()
 
-    monkeypatch.setattr(searching, "optimize", endless)
+    monkeypatch.setattr(search_endpoint, "optimize", endless)
     user = visit()
     user.tab("Policies")
     user.press("Find the best policy")

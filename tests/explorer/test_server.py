@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import epiecon
-from epiecon.explorer import answers, bounds
+from epiecon.explorer import bounds, compare_endpoint
 from epiecon.explorer.controls import QUICK_MODELS
 from epiecon.explorer.drafts import draft_of
 from epiecon.explorer.server import serving
@@ -189,7 +189,7 @@ def test_work_stops_when_the_page_stops_listening_and_what_was_queued_never_star
         question = {"draft": {"days": days}, "models": ["sir_solow"]}
         return client.stream("POST", "api/fuller", json=question)
 
-    monkeypatch.setattr(answers, "compare", endless)
+    monkeypatch.setattr(compare_endpoint, "compare", endless)
     with stream(1) as first:
         assert running.wait(PATIENCE)
         with stream(2):

@@ -10,8 +10,8 @@ import pytest
 
 import epiecon
 from diseases import scenario_for
-from epiecon.analysis.evaluation import calibrate
-from epiecon.models.course import Course, doubling_days
+from epiecon.analysis.execution.evaluation import calibrate
+from epiecon.models._shared.disease import Course, doubling_days
 from epiecon.models.registry import built_in, model_names
 from epiecon.results.paths import Day
 from models.translations import NO_CAUTION, every_disease, run_policy

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 
 from epiecon import Scenario
-from epiecon.models.course import Course, doubling_days
+from epiecon.models._shared.disease import Course, doubling_days
 from strategies import diseases, populations
 
 

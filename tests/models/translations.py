@@ -6,8 +6,8 @@ import pytest
 from scipy.optimize import brentq
 
 from diseases import DISEASES
-from epiecon.analysis.evaluation import calibrate, evaluate
-from epiecon.models.course import Course
+from epiecon.analysis.execution.evaluation import calibrate, evaluate
+from epiecon.models._shared.disease import Course
 from epiecon.scenario.levers import Policy
 from epiecon.scenario.problems import validate
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from epiecon.analysis.executor import Executor
-from epiecon.papers import berger
+from epiecon.analysis.execution.executor import Executor
+from epiecon.papers.berger import experiments as berger
 
 
 @pytest.fixture(scope="module")

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from epiecon.analysis.executor import Executor
+from epiecon.analysis.execution.executor import Executor
 from epiecon.data.history import read_history
-from epiecon.papers.hornstein import reproduce
+from epiecon.papers.hornstein.experiments import reproduce
 
 
 @pytest.fixture(scope="module")

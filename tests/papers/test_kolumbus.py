@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from epiecon.analysis.executor import Executor
-from epiecon.papers import kolumbus_figures
-from epiecon.papers.kolumbus_runs import CLOSED, OPEN, Case, Ensembles
+from epiecon.analysis.execution.executor import Executor
+from epiecon.papers.kolumbus import figures as kolumbus_figures
+from epiecon.papers.kolumbus.ensembles import CLOSED, OPEN, Case, Ensembles
 
 
 def test_the_missed_figures_are_those_of_one_infectious_day_fewer():

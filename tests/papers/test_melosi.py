@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from epiecon.analysis.executor import Executor
-from epiecon.papers import melosi
+from epiecon.analysis.execution.executor import Executor
+from epiecon.papers.melosi import experiments as melosi
 
 
 @pytest.fixture(scope="module")

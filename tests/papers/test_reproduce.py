@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import epiecon
-from epiecon.papers import berger
+from epiecon.papers.berger import experiments as berger
 from epiecon.papers.published import Published
 
 KEY = ("table", "case", "quantity")

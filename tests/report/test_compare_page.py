@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from epiecon.report import chart_names, headline, render_html
 from epiecon.report.blocks import Table
-from epiecon.report.numbers import count, money
 from epiecon.report.page import page_of
+from epiecon.report.text.numbers import count, money
 from report.stand_ins import CHEAP, DEAR, LOCKDOWN, MASKS, RANDOM, TRACE, Toy, case, compare
 
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from epiecon.report.numbers import count, money, number, percent, spread, stated
+from epiecon.report.text.numbers import count, money, number, percent, spread, stated
 
 
 @pytest.mark.parametrize(

@@ -10,11 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from epiecon.report.blocks import Chart, Panel
+from epiecon.report.output.chart_export import standalone
 from epiecon.report.page import page_of
 from epiecon.report.plots import Axis, Dot, heat_map, scatter
 from epiecon.report.plots.axes import compact
 from epiecon.report.plots.series import thinned
-from epiecon.report.standalone import standalone
 from epiecon.report.theme import policy_keys
 from report.stand_ins import CASES, case
 

@@ -9,7 +9,7 @@ import pytest
 import epiecon
 from epiecon.report import headline
 from epiecon.report.page import page_of
-from epiecon.report.settings import setting_at
+from epiecon.report.text.field_labels import setting_at
 from epiecon.scenario.problems import dotted
 from report.opening import launched
 from report.searches import (

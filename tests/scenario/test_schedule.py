@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 
 from epiecon import Scenario
-from epiecon.models.daily import distancing_in_force, levers_on, switched_on
+from epiecon.models._shared.daily import distancing_in_force, levers_on, switched_on
 from epiecon.scenario.levers import STRENGTH
 from epiecon.scenario.loading import parse_scenario
 from epiecon.scenario.schedule import FOLLOW_UP_DAYS, Levers

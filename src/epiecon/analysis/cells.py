@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from epiecon.analysis.intervals import margin, mean_interval
-from epiecon.analysis.journal import Batch
+from epiecon.analysis.execution.checkpoint import Batch
+from epiecon.analysis.mean_intervals import margin, mean_interval
 from epiecon.results.comparison import WITH_INTERVALS
 from epiecon.results.ledger import TOTAL, Totals
 

@@ -9,22 +9,22 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from epiecon.analysis.cautions import outcome_warnings, scenario_warnings
 from epiecon.analysis.cells import Cell, ranking
-from epiecon.analysis.evaluation import (
+from epiecon.analysis.execution.evaluation import (
     DEFAULT_DRAWS,
     DEFAULT_RUNS,
     DEFAULT_SEED,
     calibrate,
     run_seeds,
 )
-from epiecon.analysis.executor import Executor
-from epiecon.analysis.jobs import NO_ANSWER, RunJob, reason_for
+from epiecon.analysis.execution.executor import Executor
+from epiecon.analysis.execution.jobs import NO_ANSWER, RunJob, reason_for
+from epiecon.analysis.policy_warnings import outcome_warnings, scenario_warnings
 from epiecon.analysis.scenarios import ScenarioSource, resolve
 from epiecon.arrays import Floats
 from epiecon.files import PathLike
 from epiecon.limits import MAX_DRAWS, MAX_RUNS, require_count, require_memory
-from epiecon.models.course import Course, doubling_days
+from epiecon.models._shared.disease import Course, doubling_days
 from epiecon.models.protocol import Calibration, Model, Translated
 from epiecon.models.registry import ModelChoice, is_stochastic
 from epiecon.results.comparison import Comparison
@@ -55,7 +55,9 @@ def compare(
         central = compare_policies(scenario, chosen, runs, seed, executor)
         if not scenario.uncertainty:
             return central
-        from epiecon.analysis.draws import with_draws  # scipy.stats takes half a second to import
+        from epiecon.analysis.uncertainty.draws import (
+            with_draws,  # scipy.stats takes half a second to import
+        )
 
         return with_draws(central, chosen, draws, executor)
 

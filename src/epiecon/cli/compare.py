@@ -59,7 +59,7 @@ def compare(
 
 
 def _print(result: Comparison) -> None:
-    from epiecon.report.numbers import count
+    from epiecon.report.text.numbers import count
 
     scenario = result.scenario
     say(
@@ -91,7 +91,7 @@ def _achieved(model: dict[Any, Any]) -> str:
 
 
 def _print_policies(rows: list[dict[Any, Any]], currency: str) -> None:
-    from epiecon.report.numbers import count, money, percent
+    from epiecon.report.text.numbers import count, money, percent
 
     columns: dict[str, Any] = {
         "Deaths": lambda row: count(row["deaths"], short=True),

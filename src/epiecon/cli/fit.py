@@ -64,7 +64,7 @@ def fit(
         require_new(write_scenario, force=force)
     require_out(out, file, populations, scenario, write_scenario)
 
-    from epiecon.analysis import fit as library
+    from epiecon.analysis.fitting import fit as library
 
     if all_places:
         places = library.fit_places(
@@ -112,7 +112,7 @@ def tell_repairs(result: Fit) -> None:
 
 
 def _print(result: Fit) -> None:
-    from epiecon.report.pages.fit import PAGE
+    from epiecon.report.pages.fit.place import PAGE
 
     page = PAGE(result)
     say(f"{page.title()}\n", "bold")
@@ -121,7 +121,7 @@ def _print(result: Fit) -> None:
 
 
 def _print_places(result: FitPlaces) -> None:
-    from epiecon.report.pages.fit_places import PAGE
+    from epiecon.report.pages.fit.places import PAGE
 
     page = PAGE(result)
     print_block(page.overview())

@@ -48,7 +48,7 @@ def frontier(
 
 
 def _print(result: Frontier) -> None:
-    from epiecon.report.numbers import count, money
+    from epiecon.report.text.numbers import count, money
 
     def price(amount: float) -> str:
         return money(amount, result.scenario.economy.currency, short=True)

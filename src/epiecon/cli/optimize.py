@@ -64,7 +64,7 @@ def optimize(
 
 
 def _print(result: Optimum) -> None:
-    from epiecon.report.numbers import count, money, percent
+    from epiecon.report.text.numbers import count, money, percent
 
     currency = result.scenario.economy.currency
     best = result.summary.to_dict("records")
@@ -96,7 +96,7 @@ def _print(result: Optimum) -> None:
 
 
 def _print_regret(result: Optimum, currency: str) -> None:
-    from epiecon.report.numbers import money
+    from epiecon.report.text.numbers import money
 
     def regret(row: dict[Any, Any]) -> str:
         if isnan(row["regret"]):

@@ -37,7 +37,7 @@ def report(
     from epiecon import report as reports
     from epiecon.errors import InputError
     from epiecon.files import require_writable
-    from epiecon.report.outputs import EVERY_CHART, PICTURES, require_exportable
+    from epiecon.report.output.files import EVERY_CHART, PICTURES, require_exportable
     from epiecon.report.page import page_of
     from epiecon.results.loading import load_result
 

@@ -121,7 +121,7 @@ def _print_indices(result: Sensitivity) -> None:
 
 
 def _print_sweep(result: Sensitivity) -> None:
-    from epiecon.report.numbers import count, money
+    from epiecon.report.text.numbers import count, money
 
     keys, currency = list(result.keys), result.scenario.economy.currency
     for model, rows in result.summary.groupby("model", sort=False):

@@ -7,13 +7,13 @@ import numpy as np
 from epiecon.arrays import Floats, Ints
 from epiecon.data.inputs import ContactList
 from epiecon.data.options import ReadOptions, Source
-from epiecon.data.tables import words
-from epiecon.data.tables.dated import require_aligned
+from epiecon.data.tables import vocabulary
+from epiecon.data.tables.cell_parsing import as_date, kind_of
+from epiecon.data.tables.date_columns import require_aligned
 from epiecon.data.tables.dates import NO_DATE, read_dates
 from epiecon.data.tables.numerals import read_numbers
 from epiecon.data.tables.opening import open_sheet
-from epiecon.data.tables.reading import counted, listing, quote
-from epiecon.data.tables.spellings import as_date, kind_of
+from epiecon.data.tables.read_log import counted, listing, quote
 from epiecon.data.tables.table import Column, Field, Sheet, Table, group_numbers
 from epiecon.limits import MAX_DAYS
 
@@ -84,7 +84,7 @@ def _find_columns(sheet: Sheet) -> tuple[list[Field], list[Field], list[Field]]:
         when = [named]
     else:
         when = [field for field in rest if field.kind == "date"] or [
-            f for f in rest if f.kind == "number" and (f.says(words.DATE) or f.words == "t")
+            f for f in rest if f.kind == "number" and (f.says(vocabulary.DATE) or f.words == "t")
         ]
     if len(when) > 1:
         choices = listing(field.name for field in when)
@@ -106,7 +106,7 @@ def _find_people(sheet: Sheet, fields: list[Field]) -> list[Field]:
         fields = [field for field in fields if not field.says(_NOT_A_PERSON)]
         if sheet.fields[0].name == "column 1" and sheet.has_header:  # row numbers, as pandas saves
             fields = [field for field in fields if field.position]
-    for choice in (fields, [field for field in fields if field.says(words.PERSON)]):
+    for choice in (fields, [field for field in fields if field.says(vocabulary.PERSON)]):
         if len(choice) == 2:
             return choice
     if len(fields) < 2:
@@ -157,7 +157,7 @@ def _whole_id(text: str) -> str:
 def _warn_of_lookalikes(sheet: Sheet, ids: Column) -> None:
     seen: dict[str, str] = {}
     for text in ids.texts:
-        if (earlier := seen.setdefault(words.fold(text), text)) != text:
+        if (earlier := seen.setdefault(vocabulary.fold(text), text)) != text:
             sheet.reading.warnings.append(
                 f"{quote(earlier)} and {quote(text)} are read as two people."
             )

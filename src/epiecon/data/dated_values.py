@@ -10,8 +10,8 @@ import pandas as pd
 
 from epiecon.arrays import Ints
 from epiecon.data.options import ReadOptions, Source
-from epiecon.data.tables import words
-from epiecon.data.tables.dated import (
+from epiecon.data.tables import vocabulary
+from epiecon.data.tables.date_columns import (
     choose_dates,
     dated_rows,
     find_datings,
@@ -22,7 +22,7 @@ from epiecon.data.tables.dates import iso
 from epiecon.data.tables.numerals import read_numbers
 from epiecon.data.tables.opening import open_sheet
 from epiecon.data.tables.places import Places, find_place_fields, is_code
-from epiecon.data.tables.reading import Reading, counted, listing
+from epiecon.data.tables.read_log import Reading, counted, listing
 from epiecon.data.tables.table import Field, Sheet
 
 # Given a sheet and its columns of numbers, returns those whose mean is wanted.
@@ -61,7 +61,7 @@ def read_dated_values(
     datings = require_datings(sheet)
     dating = [field for each in datings for field in each]
     place_fields = [field for field in find_place_fields(sheet) if field not in dating]
-    calendar = (words.YEAR, words.MONTH, words.DAY, words.WEEK)
+    calendar = (vocabulary.YEAR, vocabulary.MONTH, vocabulary.DAY, vocabulary.WEEK)
     numeric = [
         field
         for field in sheet.fields
@@ -96,7 +96,7 @@ def read_dated_values(
         )
     index = pd.DatetimeIndex(days.astype("datetime64[D]").astype("datetime64[ns]"))
     in_percent = all(
-        field.says(words.PERCENT) or any(text.endswith("%") for text in table[field].texts)
+        field.says(vocabulary.PERCENT) or any(text.endswith("%") for text in table[field].texts)
         for field in fields
     )
     return DatedValues(pd.Series(values[firsts], index), fields, in_percent, reading)
@@ -110,7 +110,9 @@ def _rows_of(places: Places, name: str | None, length: int, reading: Reading) ->
     rows = np.arange(length) if place is None else place.rows
     for field, column in places.columns.items():
         labels = column.take(rows)
-        own = labels.test(lambda text: not text or words.WHOLE_LABEL.fullmatch(words.fold(text)))
+        own = labels.test(
+            lambda text: not text or vocabulary.WHOLE_LABEL.fullmatch(vocabulary.fold(text))
+        )
         if not is_code(field) and own.any() and not own.all():
             reading.guesses.append(f"Rows for the parts named in {field} are left out.")
             rows = rows[own]

@@ -7,13 +7,13 @@ import numpy as np
 
 from epiecon.arrays import Ints
 from epiecon.data.options import ReadOptions, Source
-from epiecon.data.tables import words
-from epiecon.data.tables.dated import require_aligned
+from epiecon.data.tables import vocabulary
+from epiecon.data.tables.date_columns import require_aligned
 from epiecon.data.tables.numerals import Numbers, read_numbers
 from epiecon.data.tables.opening import open_sheet
 from epiecon.data.tables.place_names import other_names
 from epiecon.data.tables.places import Places, find_place_fields, is_code
-from epiecon.data.tables.reading import listing, quote
+from epiecon.data.tables.read_log import listing, quote
 from epiecon.data.tables.table import Field, Sheet, Table
 from epiecon.errors import InputError
 
@@ -33,7 +33,7 @@ class Populations:
         for exact in (True, False):
             for name in names:
                 for heading, known in self._columns.items():
-                    keys = {words.fold(name)} if exact else other_names(name, heading)
+                    keys = {vocabulary.fold(name)} if exact else other_names(name, heading)
                     sizes = {size for key in keys for size in known.get(key, ())}
                     if len(sizes) > 1:
                         raise InputError(
@@ -49,12 +49,12 @@ def read_populations(source: Source, options: ReadOptions | None = None) -> Popu
     """Read a table of places and their populations."""
     sheet = open_sheet(source, options, find_population_fields, secondary=True)
     reading = sheet.reading
-    fields = [field for field in find_place_fields(sheet) if not field.says(words.CONTINENT)]
+    fields = [field for field in find_place_fields(sheet) if not field.says(vocabulary.CONTINENT)]
     fields = fields or [field for field in sheet.fields if field.kind == "text"][:1]
-    years = [field for field in sheet.fields if words.YEAR.fullmatch(field.words)][:1]
+    years = [field for field in sheet.fields if vocabulary.YEAR.fullmatch(field.words)][:1]
     numeric = [f for f in sheet.fields if f.kind == "number" and f not in (*fields, *years)]
     candidates = find_population_fields(sheet) or [
-        field for field in numeric if not field.says(words.NOT_A_HEADCOUNT)
+        field for field in numeric if not field.says(vocabulary.NOT_A_HEADCOUNT)
     ]
     if not fields:
         raise reading.error(f"no column names places. Use --place-column: {sheet.headings()}.")
@@ -84,7 +84,7 @@ def read_populations(source: Source, options: ReadOptions | None = None) -> Popu
             if len(rows):
                 sizes = numbers.values[rows[year[rows] == year[rows].max()]].tolist()
                 for name in (place.name, column[rows[0]]):
-                    known.setdefault(words.fold(name), set()).update(sizes)
+                    known.setdefault(vocabulary.fold(name), set()).update(sizes)
     return Populations(reading.source, columns, reading.notes())
 
 
@@ -102,21 +102,28 @@ def find_population_fields(sheet: Sheet) -> list[Field]:
     """Return the columns that could hold populations."""
     option = sheet.reading.options.population_column
     # The option may be meant for the deaths or for a second file, so neither insists on it.
-    if named := [f for f in sheet.fields if option and words.fold(f.name) == words.fold(option)]:
+    if named := [
+        f for f in sheet.fields if option and vocabulary.fold(f.name) == vocabulary.fold(option)
+    ]:
         return named[:1]
     fields = [
         field
         for field in sheet.fields
-        if field.says(words.POPULATION)
+        if field.says(vocabulary.POPULATION)
         and field.kind in ("number", "blank")
-        and not any(map(field.says, (words.NOT_A_HEADCOUNT, words.DEATHS, words.OTHER_MEASURE)))
+        and not any(
+            map(
+                field.says,
+                (vocabulary.NOT_A_HEADCOUNT, vocabulary.DEATHS, vocabulary.OTHER_MEASURE),
+            )
+        )
     ]
     if option and fields and not sheet.reading.secondary:
         sheet.reading.warnings.append(
             f"No column here is {quote(option)}, so none gives populations."
         )
         return []
-    return [field for field in fields if words.POPULATION.fullmatch(field.words)] or fields
+    return [field for field in fields if vocabulary.POPULATION.fullmatch(field.words)] or fields
 
 
 def read_headcounts(sheet: Sheet, table: Table, field: Field) -> Numbers:

@@ -17,16 +17,16 @@ from starlette.types import ASGIApp
 
 from epiecon.errors import InputError
 from epiecon.explorer import bounds
-from epiecon.explorer.answers import Answers, Question
+from epiecon.explorer.compare_endpoint import Answers, Question
 from epiecon.explorer.controls import controls
 from epiecon.explorer.drafts import Draft, draft_of
-from epiecon.explorer.fitting import FitQuestion, TableQuestion, Uploads, reading_controls
+from epiecon.explorer.fit_endpoint import FitQuestion, TableQuestion, Uploads, reading_controls
 from epiecon.explorer.guard import Guard, read_body
-from epiecon.explorer.jobs import Event, Jobs, Lane
-from epiecon.explorer.searching import SearchQuestion, best_policy
+from epiecon.explorer.search_endpoint import SearchQuestion, best_policy
+from epiecon.explorer.streaming import Event, Jobs, Lane
 from epiecon.files import decode
 from epiecon.models.registry import option_problems
-from epiecon.report.document import script, stylesheet
+from epiecon.report.output.html import script, stylesheet
 from epiecon.scenario.loading import parse_scenario
 from epiecon.scenario.problems import validate
 from epiecon.scenario.scenario import Scenario

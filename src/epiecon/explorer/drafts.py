@@ -14,7 +14,7 @@ from pydantic import BaseModel, ConfigDict
 
 from epiecon.errors import InputError
 from epiecon.explorer.controls import SECTIONS
-from epiecon.explorer.wording import explained
+from epiecon.explorer.field_messages import explained
 from epiecon.models.registry import option_problems
 from epiecon.results.base import plain
 from epiecon.scenario.keys import parse_key

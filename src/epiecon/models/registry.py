@@ -27,7 +27,8 @@ _ORDER = (
 @cache
 def model_names() -> tuple[str, ...]:
     """List the built-in models without importing them."""
-    found = [m.name for m in pkgutil.iter_modules([str(Path(__file__).parent)]) if m.ispkg]
+    beside = pkgutil.iter_modules([str(Path(__file__).parent)])
+    found = [module.name for module in beside if module.ispkg and module.name[0] != "_"]
     return (*(name for name in _ORDER if name in found), *sorted(set(found) - set(_ORDER)))
 
 

@@ -46,7 +46,7 @@ class Published(NamedTuple):
 
 def published_figures(paper: str) -> list[Published]:
     """Read the figures that ship beside a paper's experiments."""
-    text = files("epiecon.papers").joinpath(f"{paper}.csv").read_text(encoding="utf-8")
+    text = files(f"epiecon.papers.{paper}").joinpath("published.csv").read_text(encoding="utf-8")
     return [
         Published(
             table=row["table"],

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiecon.analysis.executor import Executor
+from epiecon.analysis.execution.executor import Executor
 from epiecon.data.history import WHERE_TO_GET, read_history
 from epiecon.errors import InputError, suggest
 from epiecon.files import PathLike
@@ -42,7 +42,7 @@ def reproduce(
     with Executor(workers, scheduler) as executor:
         for paper in models:
             notify(f"Recomputing {paper}.")
-            experiments = import_module(f"epiecon.papers.{paper}")
+            experiments = import_module(f"epiecon.papers.{paper}.experiments")
             findings[paper] = experiments.reproduce(executor, history, plots)
 
     rows = [

@@ -1,4 +1,4 @@
-"""A page says what one kind of result means. It is `PAGE` in `pages/KIND.py`."""
+"""A page says what one kind of result means. It is `PAGE` in a module of `pages/`."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import fields
@@ -9,12 +9,20 @@ from typing import Any, Generic, TypeVar
 import pandas as pd
 
 from epiecon.errors import InputError, suggest
-from epiecon.report.about import provenance, warnings_section
 from epiecon.report.blocks import Chart, Section, Table
-from epiecon.report.numbers import number
+from epiecon.report.closing_sections import provenance, warnings_section
+from epiecon.report.text.numbers import number
 from epiecon.results.base import Result, records
 
 Shown = TypeVar("Shown", bound=Result)
+
+# The kinds of result whose page is not in a module of the same name.
+_MODULES = {
+    "optimize": "search.optimize",
+    "frontier": "search.frontier",
+    "fit": "fit.place",
+    "fit_places": "fit.places",
+}
 
 
 class Page(Generic[Shown]):
@@ -73,6 +81,6 @@ class Page(Generic[Shown]):
 
 def page_of(result: Result) -> Page[Any]:
     """Find the page for a result's kind."""
-    module = f"epiecon.report.pages.{result.kind}"
+    module = f"epiecon.report.pages.{_MODULES.get(result.kind, result.kind)}"
     page: type[Page[Any]] = import_module(module).PAGE if find_spec(module) else Page
     return page(result)

@@ -6,7 +6,7 @@ from math import exp, sqrt
 import numpy as np
 from scipy.integrate import quad, solve_ivp
 
-from epiecon.models.course import Course
+from epiecon.models._shared.disease import Course
 
 
 def infectees(course, testing, lookback):

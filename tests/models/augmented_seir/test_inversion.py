@@ -3,12 +3,12 @@ import pytest
 
 from diseases import DISEASES, scenario_for
 from epiecon.errors import InputError
+from epiecon.models._shared.disease import Course
 from epiecon.models.augmented_seir.calibration import rates_of
 from epiecon.models.augmented_seir.dynamics import State
 from epiecon.models.augmented_seir.inversion import invert, smooth
 from epiecon.models.augmented_seir.measures import Conventions
 from epiecon.models.augmented_seir.replay import replay
-from epiecon.models.course import Course
 from epiecon.scenario.levers import Policy
 
 RATES = rates_of(Course.of(scenario_for("covid")))

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from diseases import DISEASES, scenario_for
+from epiecon.models._shared.disease import Course
 from epiecon.models.augmented_seir.calibration import rates_of
 from epiecon.models.augmented_seir.dynamics import State
 from epiecon.models.augmented_seir.measures import WHOLE_PAST_DAYS, Conventions, traceable
@@ -11,7 +12,6 @@ from epiecon.models.augmented_seir.reproduction_number import (
     traceable_infectious_days,
     traced_r,
 )
-from epiecon.models.course import Course
 from epiecon.scenario.levers import Policy
 from models.augmented_seir.plain_seir import infectees
 

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from diseases import scenario_for
 from epiecon.errors import Unavailable
+from epiecon.models._shared.disease import Course
 from epiecon.models.augmented_seir import MODEL
 from epiecon.models.augmented_seir.parameters import Options
-from epiecon.models.course import Course
 from epiecon.results.paths import Day
 from epiecon.scenario.levers import Policy
 from models.augmented_seir.plain_seir import solve

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 import epiecon
 from diseases import scenario_for
-from epiecon.analysis.evaluation import calibrate
+from epiecon.analysis.execution.evaluation import calibrate
 from epiecon.errors import Unavailable
+from epiecon.models._shared.disease import Course, doubling_days
 from epiecon.models.contact_network import MODEL
-from epiecon.models.course import Course, doubling_days
 from epiecon.results.paths import COLUMN, Day
 from epiecon.scenario.scenario import Scenario
 from models.extremes import policies, scenarios

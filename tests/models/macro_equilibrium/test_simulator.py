@@ -8,7 +8,7 @@ from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 from diseases import scenario_for
-from epiecon.analysis.evaluation import calibrate
+from epiecon.analysis.execution.evaluation import calibrate
 from epiecon.errors import InputError, Unavailable
 from epiecon.models.macro_equilibrium import MODEL
 from epiecon.models.macro_equilibrium.equilibrium import solve

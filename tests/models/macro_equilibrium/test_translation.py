@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from diseases import scenario_for
-from epiecon.analysis.evaluation import calibrate
+from epiecon.analysis.execution.evaluation import calibrate
 from epiecon.errors import Unavailable
-from epiecon.models.course import Course
+from epiecon.models._shared.disease import Course
 from epiecon.models.macro_equilibrium import MODEL
 from models.macro_equilibrium.running import simulate
 from models.translations import (

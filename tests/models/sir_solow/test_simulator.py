@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 from diseases import scenario_for
-from epiecon.analysis.evaluation import calibrate
+from epiecon.analysis.execution.evaluation import calibrate
 from epiecon.errors import InputError, Unavailable
-from epiecon.models.course import Course, doubling_days
+from epiecon.models._shared.disease import Course, doubling_days
 from epiecon.models.sir_solow import MODEL
 from epiecon.results.paths import Day
 from models.extremes import policies, scenarios

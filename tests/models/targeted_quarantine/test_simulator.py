@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 from diseases import scenario_for
-from epiecon.analysis.evaluation import calibrate
+from epiecon.analysis.execution.evaluation import calibrate
 from epiecon.errors import Unavailable
-from epiecon.models.course import Course
+from epiecon.models._shared.disease import Course
 from epiecon.models.targeted_quarantine import MODEL
 from epiecon.results.paths import Day
 from epiecon.scenario.levers import Policy

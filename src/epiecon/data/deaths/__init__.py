@@ -12,12 +12,12 @@ from epiecon.data.deaths.layout import DeathTable, read_layout
 from epiecon.data.deaths.parts import add_up
 from epiecon.data.deaths.reports import into_reports
 from epiecon.data.options import ReadOptions, Source
-from epiecon.data.tables.dated import require_span
+from epiecon.data.tables.date_columns import require_span
 from epiecon.data.tables.dates import iso, one_day
 from epiecon.data.tables.opening import FRAME_NAME
 from epiecon.data.tables.places import Place
-from epiecon.data.tables.reading import Reading, quote
-from epiecon.data.tables.words import fold
+from epiecon.data.tables.read_log import Reading, quote
+from epiecon.data.tables.vocabulary import fold
 from epiecon.errors import InputError
 
 __all__ = ["DeathSeries", "list_places", "read_all_deaths", "read_deaths"]

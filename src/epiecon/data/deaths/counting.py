@@ -11,10 +11,10 @@ import numpy as np
 
 from epiecon.arrays import Floats, Ints
 from epiecon.data.deaths.layout import DeathTable
-from epiecon.data.tables import words
+from epiecon.data.tables import vocabulary
 from epiecon.data.tables.numerals import Numbers, read_numbers
 from epiecon.data.tables.places import is_code
-from epiecon.data.tables.reading import Reading, listing
+from epiecon.data.tables.read_log import Reading, listing
 from epiecon.data.tables.table import count_groups, group_numbers
 
 _AGREEMENT = 0.8  # of the days with deaths, for one column to be the running total of another
@@ -48,7 +48,7 @@ class Counts:
         field, shape = self.numbers.field, self._shape
         name = _named_cumulative(field.words)
         subject = field if field.position >= 0 else "each count"
-        if name is None and shape is None and field.says(words.TOTAL) and not self._falls:
+        if name is None and shape is None and field.says(vocabulary.TOTAL) and not self._falls:
             name = True
         if None not in (name, shape) and name != shape:
             problem = f"sounds {_kind(name)} but looks {_kind(shape)}"
@@ -82,9 +82,9 @@ def _kind(is_cumulative: bool | None) -> str:
 
 
 def _named_cumulative(heading: str) -> bool | None:
-    if words.CUMULATIVE.search(heading):
+    if vocabulary.CUMULATIVE.search(heading):
         return True
-    return False if words.NEW.search(heading) else None
+    return False if vocabulary.NEW.search(heading) else None
 
 
 def choose_counts(table: DeathTable) -> Counts:
@@ -93,7 +93,7 @@ def choose_counts(table: DeathTable) -> Counts:
     filled = [field for field in table.candidates if any(table.cells[field].texts)]
     fields = filled or table.candidates[:1]
     if len(fields) > 1 and are_consecutive(table.dates.days):
-        fields = [field for field in fields if not field.says(words.OVER_WEEKS)] or fields
+        fields = [field for field in fields if not field.says(vocabulary.OVER_WEEKS)] or fields
     several = reading.error(
         f"several columns could hold the deaths: {listing(field.name for field in fields)}. "
         "Name one with --deaths-column."

@@ -8,8 +8,8 @@ import numpy as np
 from epiecon.arrays import Bools
 from epiecon.data.options import ReadOptions, Source
 from epiecon.data.populations import find_population_fields, read_headcounts
-from epiecon.data.tables import words
-from epiecon.data.tables.dated import (
+from epiecon.data.tables import vocabulary
+from epiecon.data.tables.date_columns import (
     Dating,
     choose_dates,
     date_headings,
@@ -21,7 +21,7 @@ from epiecon.data.tables.dates import Dates
 from epiecon.data.tables.numerals import Numbers
 from epiecon.data.tables.opening import open_sheet
 from epiecon.data.tables.places import Places, find_place_fields
-from epiecon.data.tables.reading import Reading, listing, quote
+from epiecon.data.tables.read_log import Reading, listing, quote
 from epiecon.data.tables.table import Column, Field, Sheet, Table
 from epiecon.errors import InputError
 
@@ -111,18 +111,18 @@ def _suits(sheet: Sheet) -> bool:
 def _death_fields(sheet: Sheet, dating: set[Field]) -> list[Field]:
     reading = sheet.reading
     if named := sheet.named(reading.options.deaths_column, "--deaths-column"):
-        if named.says(words.DERIVED):
+        if named.says(vocabulary.DERIVED):
             reading.warnings.append(f"{named} sounds like a rate or an average, not a count.")
         return [named]
     headed = [
         field
         for field in sheet.fields
-        if field.says(words.DEATHS) and field not in dating and field.kind != "date"
+        if field.says(vocabulary.DEATHS) and field not in dating and field.kind != "date"
     ]
     numeric = [field for field in headed if field.kind != "text"] or [
         field for field in headed if not _divides_people(field) and "cause" not in field.words
     ]
-    counts = [field for field in numeric if not field.says(words.DERIVED)]
+    counts = [field for field in numeric if not field.says(vocabulary.DERIVED)]
     if numeric and not counts:
         raise reading.error(
             f"only rates or averages of deaths are here: {listing(f.name for f in numeric)}. "
@@ -133,7 +133,7 @@ def _death_fields(sheet: Sheet, dating: set[Field]) -> list[Field]:
 
 def _are_plain_values(fields: list[Field]) -> bool:
     """Say whether the headings are only words such as "value", "count" and "new"."""
-    return all(not words.PLAIN_VALUE.sub("", field.words).strip() for field in fields)
+    return all(not vocabulary.PLAIN_VALUE.sub("", field.words).strip() for field in fields)
 
 
 def _unnamed_values(sheet: Sheet, fields: list[Field], has_places: bool) -> list[Field]:
@@ -142,10 +142,10 @@ def _unnamed_values(sheet: Sheet, fields: list[Field], has_places: bool) -> list
     plain = [field for field in numeric if _are_plain_values([field])]
     if plain and (len(plain) == len(numeric) or has_places):
         return plain[:20]
-    measures = any(f.says(words.OTHER_MEASURE) or f.says(words.DERIVED) for f in numeric)
+    measures = any(f.says(vocabulary.OTHER_MEASURE) or f.says(vocabulary.DERIVED) for f in numeric)
     if len(numeric) > 1 and not (has_places or measures):
         return numeric
-    if not plain and any(f.says(words.DEATHS) and f.kind == "date" for f in sheet.fields):
+    if not plain and any(f.says(vocabulary.DEATHS) and f.kind == "date" for f in sheet.fields):
         raise sheet.reading.error(
             "no heading says a count of deaths. If each row is one death, add a column deaths "
             "that holds 1, and give --repeated-rows sum. Otherwise name the column with "
@@ -158,22 +158,30 @@ def _unnamed_values(sheet: Sheet, fields: list[Field], has_places: bool) -> list
 
 def _is_calendar(field: Field) -> bool:
     return any(
-        part.fullmatch(field.words) for part in (words.YEAR, words.MONTH, words.DAY, words.WEEK)
+        part.fullmatch(field.words)
+        for part in (vocabulary.YEAR, vocabulary.MONTH, vocabulary.DAY, vocabulary.WEEK)
     )
 
 
 def _divides_people(field: Field) -> bool:
-    if field.says(words.GROUP):
-        is_measure = field.says(words.OTHER_MEASURE) or field.says(words.DERIVED)
-        return not is_measure and not (field.kind == "number" and field.says(words.DEATHS))
-    labels = {words.fold(text[:20]) for text in field.sample} if field.kind == "text" else set()
+    if field.says(vocabulary.GROUP):
+        is_measure = field.says(vocabulary.OTHER_MEASURE) or field.says(vocabulary.DERIVED)
+        return not is_measure and not (field.kind == "number" and field.says(vocabulary.DEATHS))
+    labels = (
+        {vocabulary.fold(text[:20]) for text in field.sample} if field.kind == "text" else set()
+    )
     return len(labels & _SEXES) >= 2
 
 
 def _could_be_label(field: Field) -> bool:
     if field.kind != "number":
         return field.kind == "text"
-    measures = (words.OTHER_MEASURE, words.DERIVED, words.DEATHS, words.POPULATION)
+    measures = (
+        vocabulary.OTHER_MEASURE,
+        vocabulary.DERIVED,
+        vocabulary.DEATHS,
+        vocabulary.POPULATION,
+    )
     repeats = 3 * len(set(field.sample)) <= len(field.sample)
     is_whole = all(text.isdigit() for text in field.sample if text)
     return repeats and is_whole and not (_is_calendar(field) or any(map(field.says, measures)))
@@ -193,7 +201,9 @@ def _rows_noted_as_totals(cells: Table, labels: list[Field], reading: Reading) -
     """Mark a row of totals that was given a date too, and says what it is in a column of notes."""
     for field in labels:
         if len(cells[field].texts) <= 1000:
-            rows = cells[field].test(lambda text: words.SUM_LABEL.fullmatch(words.fold(text[:40])))
+            rows = cells[field].test(
+                lambda text: vocabulary.SUM_LABEL.fullmatch(vocabulary.fold(text[:40]))
+            )
             if rows.sum() == 1 < len(rows):
                 reading.guesses.append(f"Left out row {cells.number_of(rows)}, a total.")
                 return rows
@@ -204,23 +214,23 @@ def _rows_of_deaths(cells: Table, labels: list[Field], reading: Reading) -> Bool
     """Where no heading says deaths, a column such as "indicator" may say it of some rows."""
     for field in labels:
         texts = cells[field].texts if len(cells[field].texts) <= 1000 else []
-        meanings = {text: words.fold_heading(text[:200]) for text in texts}
-        deaths = [text for text in texts if words.DEATHS.search(meanings[text])]
-        counts = [text for text in deaths if not words.DERIVED.search(meanings[text])]
+        meanings = {text: vocabulary.fold_heading(text[:200]) for text in texts}
+        deaths = [text for text in texts if vocabulary.DEATHS.search(meanings[text])]
+        counts = [text for text in deaths if not vocabulary.DERIVED.search(meanings[text])]
         if len(counts) == 1 or len(deaths) == len(texts) == 1:
             label = (counts or deaths)[0]
             reading.guesses.append(
                 f"Deaths are the rows where {field} is {quote(label)} (--where)."
             )
             return cells[field].test(label.__eq__)
-        if deaths or (texts and all(map(words.OTHER_MEASURE.search, meanings.values()))):
+        if deaths or (texts and all(map(vocabulary.OTHER_MEASURE.search, meanings.values()))):
             raise reading.error(
                 f"no one label in {field} means a count of deaths: {listing(deaths or texts)}. "
                 f'Choose one with --where "{field.name}=LABEL", or use another file.'
             )
-    name = words.fold_heading(PurePath(reading.source).stem)
-    if not words.DEATHS.search(name):
-        if other := words.INFECTIONS.search(name):
+    name = vocabulary.fold_heading(PurePath(reading.source).stem)
+    if not vocabulary.DEATHS.search(name):
+        if other := vocabulary.INFECTIONS.search(name):
             raise reading.error(
                 f"no heading says deaths, and the file's name says {quote(other[0])}. Use the file "
                 "of deaths, or put that word in its name."
@@ -238,7 +248,7 @@ def _unheaded_places(
     texts = [field for field in labels if field.kind == "text"]
     if place is not None:
         for field in texts:
-            if words.fold(place) in map(words.fold, cells[field].texts):
+            if vocabulary.fold(place) in map(vocabulary.fold, cells[field].texts):
                 return [field]
     return [field for field in texts if wide and len(cells[field].texts) > 1][:1]
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from epiecon.arrays import Bools, Floats, Ints
-from epiecon.data.tables import words
-from epiecon.data.tables.reading import Reading, listing, quote
+from epiecon.data.tables import vocabulary
+from epiecon.data.tables.read_log import Reading, listing, quote
 from epiecon.data.tables.table import Column, Field
 
 _CLOSE = 0.02  # how far a total may be from its parts, for rows of unknown region and the like
@@ -31,7 +31,7 @@ class Split(NamedTuple):
 
     def meaning(self, holds: Callable[[str], object]) -> Bools:
         """Return, for each label, whether something holds of its folded text."""
-        return np.array([bool(holds(words.fold(text[:200]))) for text in self.labels.texts])
+        return np.array([bool(holds(vocabulary.fold(text[:200]))) for text in self.labels.texts])
 
     def texts(self, marked: Bools) -> list[str]:
         """Return the labels marked."""
@@ -41,9 +41,9 @@ class Split(NamedTuple):
 def rows_counted_once(split: Split, within: Ints, place: str, reading: Reading) -> Bools:
     """Mark the rows to keep. `within` numbers the wider groups, which may each have a total."""
     codes = split.labels.codes
-    is_plain = split.meaning(words.WHOLE_LABEL.fullmatch)
-    is_sum = is_plain | split.meaning(words.SUM_LABEL.search)
-    is_aggregate = split.meaning(words.AGGREGATE_LABEL.fullmatch)
+    is_plain = split.meaning(vocabulary.WHOLE_LABEL.fullmatch)
+    is_sum = is_plain | split.meaning(vocabulary.SUM_LABEL.search)
+    is_aggregate = split.meaning(vocabulary.AGGREGATE_LABEL.fullmatch)
     if (whole := _stated_total(split, is_plain, is_sum, is_aggregate)) is not None:
         _note_total(split.field, split.labels.texts[whole], reading)
         return np.where(np.isin(within, within[codes == whole]), codes == whole, ~is_sum[codes])
@@ -60,7 +60,7 @@ def rows_counted_once(split: Split, within: Ints, place: str, reading: Reading) 
             f"in {split.field}, {quote(label)} may include other rows. Leave it out with "
             f'--where "{split.field.name}!={label}", or add --repeated-rows sum if it does not.'
         )
-    is_age = split.field.says(words.AGE)
+    is_age = split.field.says(vocabulary.AGE)
     if is_age and _are_separate_ages(split.field, split.texts(is_part), reading):
         return is_part[codes]
     whole = _unstated_total(split, is_part, place, reading)
@@ -69,7 +69,7 @@ def rows_counted_once(split: Split, within: Ints, place: str, reading: Reading) 
 
 def _stated_total(split: Split, is_plain: Bools, is_sum: Bools, is_aggregate: Bools) -> int | None:
     """Return the label that calls itself the total, if it has all the dates and is large enough."""
-    claims = is_plain if is_plain.any() else is_sum | split.meaning(words.ALL_LABEL.search)
+    claims = is_plain if is_plain.any() else is_sum | split.meaning(vocabulary.ALL_LABEL.search)
     if not claims.any():
         return None
     sums, codes = split.sums(), split.labels.codes
@@ -89,8 +89,10 @@ def _unstated_total(split: Split, is_part: Bools, place: str, reading: Reading) 
     sums = np.where(is_part, split.sums(), -np.inf)
     largest = int(sums.argmax())
     label = split.labels.texts[largest]
-    is_own_name = words.fold(label) == words.fold(place) and not field.says(words.GROUP)
-    unnamed = is_own_name or not words.fold(label)  # M is both Madrid and a sex
+    is_own_name = vocabulary.fold(label) == vocabulary.fold(place) and not field.says(
+        vocabulary.GROUP
+    )
+    unnamed = is_own_name or not vocabulary.fold(label)  # M is both Madrid and a sex
     if (sums > 0).sum() < (2 if unnamed else 3):
         return None
     dates, values = np.unique(split.days, return_inverse=True)[1], np.nan_to_num(split.values)
@@ -139,7 +141,7 @@ def _are_separate_ages(field: Field, labels: list[str], reading: Reading) -> boo
 
 def _age_band(label: str) -> tuple[float, float] | None:
     ages = [int(age) for age in re.findall(r"[0-9]{1,3}", label[:200])]
-    text = words.unaccented(label[:200])
+    text = vocabulary.unaccented(label[:200])
     if re.search(r"month|day|week", text):
         return None
     if len(ages) == 2:

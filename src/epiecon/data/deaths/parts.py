@@ -9,10 +9,10 @@ from epiecon.data.deaths.counting import Counts, are_consecutive
 from epiecon.data.deaths.layout import DeathTable
 from epiecon.data.deaths.overlap import Split, rows_counted_once
 from epiecon.data.deaths.summing import sum_new, sum_running_totals
-from epiecon.data.tables import words
+from epiecon.data.tables import vocabulary
 from epiecon.data.tables.dates import iso
 from epiecon.data.tables.places import Place, is_code
-from epiecon.data.tables.reading import Reading, counted, listing, quote
+from epiecon.data.tables.read_log import Reading, counted, listing, quote
 from epiecon.data.tables.table import MAX_ROWS, Codes, Column, Field, count_groups, group_numbers
 
 
@@ -176,7 +176,7 @@ def _check_values(
             "Correct it, or empty it if it is unknown.",
             int(numbers[at]),
         )
-    by_week = field.says(words.OVER_WEEKS) and not cumulative
+    by_week = field.says(vocabulary.OVER_WEEKS) and not cumulative
     if by_week and are_consecutive(table.dates.days[rows[values > 0]]):
         doubt = f"{field} sounds like a sum over weeks but has a count for each day"
         if reading.options.deaths_column is None:

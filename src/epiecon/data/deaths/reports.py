@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from epiecon.arrays import Bools, Floats, Ints
 from epiecon.data.death_series import WEEK
 from epiecon.data.deaths.parts import Totals
-from epiecon.data.tables import words
+from epiecon.data.tables import vocabulary
+from epiecon.data.tables.cell_parsing import end_of_range
 from epiecon.data.tables.dates import Dates, iso
-from epiecon.data.tables.reading import Reading, counted
-from epiecon.data.tables.spellings import end_of_range
+from epiecon.data.tables.read_log import Reading, counted
 
 _A_MONDAY = 4  # 5 January 1970
 _MONTHS_IN = {"month": 1, "quarter": 3}
@@ -69,8 +69,8 @@ def _own_days(totals: Totals, dates: Dates, reading: Reading) -> tuple[Ints, Int
     mark = reading.options.dates_mark
     if end_of_range(dates.column[0]):
         mark = "end"
-    if mark is None and dates.field.says(words.START) != dates.field.says(words.END):
-        mark = "start" if dates.field.says(words.START) else "end"
+    if mark is None and dates.field.says(vocabulary.START) != dates.field.says(vocabulary.END):
+        mark = "start" if dates.field.says(vocabulary.START) else "end"
     following = _as_days(months + np.timedelta64(1, "M"))
     step = int(np.bincount(gaps).argmax())
     if 28 <= step <= 31 and (days == first_days).all() and not totals.cumulative and mark != "end":
@@ -87,7 +87,7 @@ def _own_days(totals: Totals, dates: Dates, reading: Reading) -> tuple[Ints, Int
     usual = np.where((before == after) & np.isin(before, (step, WEEK)), before, step)
     spans = np.where(own < 1.5 * usual, own, usual)  # a report a little late misses nothing
     on_mondays = step == WEEK and ((days - _A_MONDAY) % WEEK == 0).all()
-    if mark is None and on_mondays and dates.field.says(words.WEEK) and not totals.cumulative:
+    if mark is None and on_mondays and dates.field.says(vocabulary.WEEK) and not totals.cumulative:
         mark = "start"
     if step > 1 and reading.options.dates_mark is None and 2 * (gaps == step).sum() > len(gaps):
         which = "first" if mark == "start" else "last"

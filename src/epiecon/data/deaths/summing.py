@@ -4,7 +4,7 @@ import numpy as np
 
 from epiecon.arrays import Bools, Floats, Ints
 from epiecon.data.tables.dates import iso
-from epiecon.data.tables.reading import Reading, counted, quote
+from epiecon.data.tables.read_log import Reading, counted, quote
 
 _FEW_DATES = 0.2  # of all dates: so many can be merged into the next without losing the shape
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from epiecon.arrays import Bools, Ints
-from epiecon.data.tables import words
-from epiecon.data.tables.reading import Reading, quote
-from epiecon.data.tables.spellings import as_date
+from epiecon.data.tables import vocabulary
+from epiecon.data.tables.cell_parsing import as_date
+from epiecon.data.tables.read_log import Reading, quote
 from epiecon.data.tables.table import Column, Field
 from epiecon.errors import InputError
 
@@ -63,7 +63,7 @@ def read_dates(field: Field, column: Column, reading: Reading) -> Dates:
         order: np.array([c.get("day", c.get("serial", c.get(order, NO_DATE))) for c in cells])
         for order in _ORDERS
     }
-    is_period = field.says(words.WEEK) or field.says(words.MONTH)
+    is_period = field.says(vocabulary.WEEK) or field.says(vocabulary.MONTH)
     for period in _PERIODS:
         allowed = (is_period or not text.isdigit() for text in column.texts)  # 200301 is a day
         ways[period] = np.array(
@@ -108,9 +108,9 @@ def read_dates(field: Field, column: Column, reading: Reading) -> Dates:
 
 
 def _choose_period(field: Field, best: list[str], ways: dict[str, Ints], reading: Reading) -> str:
-    if len(best) == 1 or field.says(words.WEEK):
+    if len(best) == 1 or field.says(vocabulary.WEEK):
         return best[0]
-    if field.says(words.MONTH) or _span(ways["month"]) > 365:
+    if field.says(vocabulary.MONTH) or _span(ways["month"]) > 365:
         return "month"
     raise reading.error(
         f"{field} could hold weeks or months. Head it week or month, or write 2020-W03 for a week."

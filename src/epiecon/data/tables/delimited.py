@@ -12,11 +12,11 @@ from operator import itemgetter
 
 import numpy as np
 
+from epiecon.data.tables.cell_parsing import kind_of
 from epiecon.data.tables.encoding import to_utf8
 from epiecon.data.tables.header import find_header
-from epiecon.data.tables.reading import Reading, counted
+from epiecon.data.tables.read_log import Reading, counted
 from epiecon.data.tables.regular_rows import read_regular_rows
-from epiecon.data.tables.spellings import kind_of
 from epiecon.data.tables.table import SAMPLE_ROWS, Column, Field, Sheet, Table, clean, require_size
 from epiecon.errors import InputError
 

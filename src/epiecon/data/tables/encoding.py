@@ -4,8 +4,8 @@ import codecs
 import re
 from contextlib import suppress
 
-from epiecon.data.tables.reading import Reading
-from epiecon.data.tables.words import is_known_heading
+from epiecon.data.tables.read_log import Reading
+from epiecon.data.tables.vocabulary import is_known_heading
 from epiecon.errors import InputError
 from epiecon.files import decode
 

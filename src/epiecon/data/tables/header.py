@@ -5,8 +5,8 @@ from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from epiecon.data.options import ReadOptions
-from epiecon.data.tables.spellings import Kind, as_date, kind_of
-from epiecon.data.tables.words import PERSON, fold, fold_heading, is_known_heading
+from epiecon.data.tables.cell_parsing import Kind, as_date, kind_of
+from epiecon.data.tables.vocabulary import PERSON, fold, fold_heading, is_known_heading
 
 _COLUMNS_JUDGED = 40
 _FEWEST_DATE_HEADINGS = 3

@@ -7,8 +7,8 @@ import numpy as np
 
 from epiecon.arrays import Bools, Floats, Ints
 from epiecon.data.options import DecimalMark
-from epiecon.data.tables.reading import Reading, quote
-from epiecon.data.tables.spellings import as_number, is_missing
+from epiecon.data.tables.cell_parsing import as_number, is_missing
+from epiecon.data.tables.read_log import Reading, quote
 from epiecon.data.tables.table import Field, Sheet, Table
 from epiecon.errors import InputError
 

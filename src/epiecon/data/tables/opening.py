@@ -11,9 +11,9 @@ import pandas as pd
 
 from epiecon.data.options import ReadOptions, Source, Upload
 from epiecon.data.tables.delimited import open_text, read_text
-from epiecon.data.tables.reading import Reading, listing, quote
+from epiecon.data.tables.read_log import Reading, listing, quote
 from epiecon.data.tables.table import SAMPLE_ROWS, Column, Field, Sheet, Table, clean, require_size
-from epiecon.data.tables.words import fold
+from epiecon.data.tables.vocabulary import fold
 from epiecon.data.tables.workbook import Worksheet, is_workbook, read_workbook
 from epiecon.data.tables.workbook_process import cell_text
 from epiecon.errors import InputError

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from epiecon.data.tables.words import fold
+from epiecon.data.tables.vocabulary import fold
 
 # ISO 3166 codes, then the names that JHU, OWID, WHO and ECDC use, and the country's own.
 _COUNTRIES = """\

@@ -8,14 +8,20 @@ from functools import cached_property
 import numpy as np
 
 from epiecon.arrays import Ints
-from epiecon.data.tables import words
+from epiecon.data.tables import vocabulary
 from epiecon.data.tables.place_names import other_names
-from epiecon.data.tables.reading import Reading, listing, quote
+from epiecon.data.tables.read_log import Reading, listing, quote
 from epiecon.data.tables.table import Column, Field, Sheet, Table, count_groups, group_numbers
 from epiecon.errors import InputError
 
-_NOT_PLACES = (words.GROUP, words.DEATHS, words.POPULATION, words.OTHER_MEASURE, words.DERIVED)
-_CODE_RANK = len(words.PLACE_KINDS)
+_NOT_PLACES = (
+    vocabulary.GROUP,
+    vocabulary.DEATHS,
+    vocabulary.POPULATION,
+    vocabulary.OTHER_MEASURE,
+    vocabulary.DERIVED,
+)
+_CODE_RANK = len(vocabulary.PLACE_KINDS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,12 +37,12 @@ def _rank(field: Field) -> int | None:
     """Order columns of places: names from wide to narrow, then codes, then continents."""
     if field.kind == "date" or any(map(field.says, _NOT_PLACES)) or "type" in field.words.split():
         return None
-    if field.says(words.CONTINENT):
+    if field.says(vocabulary.CONTINENT):
         return _CODE_RANK + 1
-    kinds = [rank for rank, kind in enumerate(words.PLACE_KINDS) if field.says(kind)]
+    kinds = [rank for rank, kind in enumerate(vocabulary.PLACE_KINDS) if field.says(kind)]
     if field.kind == "number" and (field.words == "area" or any("." in c for c in field.sample)):
         return _CODE_RANK if "fips" in field.words else None
-    if field.says(words.CODE) or (
+    if field.says(vocabulary.CODE) or (
         kinds and (field.kind == "number" or "id" in field.words.split())
     ):
         return _CODE_RANK
@@ -118,7 +124,7 @@ class Places:
     def find(self, name: str, reading: Reading) -> Place:
         """Return the place with this name or code in the table, or with another of its names."""
         fields = [self._named, *filter(is_code, self.columns)] if self._named else [*self.columns]
-        found = [place for field in fields for place in self._match(field, {words.fold(name)})]
+        found = [place for field in fields for place in self._match(field, {vocabulary.fold(name)})]
         found = found or [
             place
             for field in fields
@@ -142,13 +148,14 @@ class Places:
         return best
 
     def _match(self, field: Field, names: set[str]) -> list[Place]:
-        texts = {words.fold(text) for text in self.columns[field].texts} - {""}
+        texts = {vocabulary.fold(text) for text in self.columns[field].texts} - {""}
         if not any(name in texts or name.startswith(tuple(texts)) for name in names):
             return []
         return [
             place
             for place in self.in_column(field)
-            if names & {words.fold(place.name), words.fold(self.columns[field][place.rows[0]])}
+            if names
+            & {vocabulary.fold(place.name), vocabulary.fold(self.columns[field][place.rows[0]])}
         ]
 
     def _by_name(self, place: Place) -> Place:
@@ -161,8 +168,10 @@ class Places:
         return place
 
     def _unknown(self, name: str, reading: Reading) -> InputError:
-        known = {words.fold(t): t for column in self.columns.values() for t in column.texts if t}
-        folded = words.fold(name)
+        known = {
+            vocabulary.fold(t): t for column in self.columns.values() for t in column.texts if t
+        }
+        folded = vocabulary.fold(name)
         near = [other for other in known if len(folded) > 2 and folded in other]
         near = near or get_close_matches(folded, known, n=3, cutoff=0.7)
         fix = (
@@ -178,7 +187,7 @@ class Places:
         for field, column in self.columns.items():
             codes = column.codes[place.rows]
             own = (codes == codes[0]).all() and self._sizes[field][codes[0]] == len(codes)
-            if own and is_code(field) and not field.says(words.CONTINENT):
+            if own and is_code(field) and not field.says(vocabulary.CONTINENT):
                 found.append(column[place.rows[0]])
         return tuple(dict.fromkeys(code for code in found if code and code != place.name))
 

@@ -15,9 +15,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from epiecon.arrays import Bools, Ints
-from epiecon.data.tables.reading import Reading, listing, quote
-from epiecon.data.tables.spellings import Kind, kind_of
-from epiecon.data.tables.words import fold, fold_heading
+from epiecon.data.tables.cell_parsing import Kind, kind_of
+from epiecon.data.tables.read_log import Reading, listing, quote
+from epiecon.data.tables.vocabulary import fold, fold_heading
 from epiecon.limits import MAX_DAYS
 
 MAX_ROWS = 20_000_000

@@ -16,7 +16,7 @@ import psutil
 
 from epiecon.data.tables import workbook_process
 from epiecon.data.tables.delimited import Text
-from epiecon.data.tables.reading import Reading
+from epiecon.data.tables.read_log import Reading
 from epiecon.data.tables.table import MAX_CELLS
 from epiecon.errors import InputError
 from epiecon.limits import MAX_UNPACKED_WORKBOOK_BYTES, MEGABYTE

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from epiecon.models._shared.disease import Course
 from epiecon.models.augmented_seir.dynamics import Rates, State
-from epiecon.models.course import Course
 from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.sections import Disease
 

@@ -7,7 +7,7 @@ ignores their defaults, so inside a kernel give every field, or derive from a tu
 from math import sqrt
 from typing import NamedTuple
 
-from epiecon.models.compiling import kernel
+from epiecon.models._shared.compiling import kernel
 
 # A step may be this many times the fastest time scale. Euler's is the most that keeps stocks
 # positive; Runge-Kutta's keeps totals within about one part in 10,000.

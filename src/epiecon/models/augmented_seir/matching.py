@@ -5,10 +5,10 @@ from math import log
 import numpy as np
 
 from epiecon.arrays import Floats
+from epiecon.models._shared.compiling import kernel
+from epiecon.models._shared.daily import distancing_in_force, levers_on, switched_on
 from epiecon.models.augmented_seir.dynamics import Rates, State, advance, known_cases
 from epiecon.models.augmented_seir.measures import Conventions, measures_for
-from epiecon.models.compiling import kernel
-from epiecon.models.daily import distancing_in_force, levers_on, switched_on
 from epiecon.scenario.schedule import Schedule
 
 _MOST_TRIES = 30

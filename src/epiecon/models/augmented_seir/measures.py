@@ -3,8 +3,8 @@
 from math import exp, expm1
 from typing import NamedTuple
 
+from epiecon.models._shared.compiling import kernel
 from epiecon.models.augmented_seir.dynamics import Measures, Rates, State
-from epiecon.models.compiling import kernel
 from epiecon.scenario.schedule import Levers
 
 # Our figure, not the paper's: the fall in US employment per unit fall of the paper's contact

@@ -5,12 +5,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from epiecon.models.augmented_seir.measures import OUTPUT_PER_CONTACT
-from epiecon.models.quantities import (
+from epiecon.models._shared.quantities import (
     R0,
     Factor,
     PositiveDays,
 )
+from epiecon.models.augmented_seir.measures import OUTPUT_PER_CONTACT
 from epiecon.scenario.levers import Days
 from epiecon.scenario.sections import Disease, Duration, Money
 from epiecon.scenario.settings import WHOLE, Conflict, Problem, Settings, Share, quantity

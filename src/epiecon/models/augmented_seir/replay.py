@@ -8,6 +8,14 @@ import numpy as np
 
 from epiecon.arrays import Floats
 from epiecon.errors import InputError, Unavailable
+from epiecon.models._shared.compiling import kernel
+from epiecon.models._shared.daily import (
+    distancing_in_force,
+    empty_paths,
+    levers_on,
+    record,
+    switched_on,
+)
 from epiecon.models.augmented_seir.dynamics import (
     Measures,
     Rates,
@@ -18,8 +26,6 @@ from epiecon.models.augmented_seir.dynamics import (
     threshold_r,
 )
 from epiecon.models.augmented_seir.measures import Conventions, measures_for
-from epiecon.models.compiling import kernel
-from epiecon.models.daily import distancing_in_force, empty_paths, levers_on, record, switched_on
 from epiecon.results.paths import Day
 from epiecon.scenario.schedule import Schedule
 

@@ -5,6 +5,8 @@ from typing import Self
 
 import numpy as np
 
+from epiecon.models._shared.disease import Course, doubling_days
+from epiecon.models._shared.warnings import revival_warnings
 from epiecon.models.augmented_seir.calibration import fatality_rate, growth_path, rates_of
 from epiecon.models.augmented_seir.dynamics import Rates, State
 from epiecon.models.augmented_seir.measures import Conventions
@@ -12,8 +14,6 @@ from epiecon.models.augmented_seir.parameters import Options
 from epiecon.models.augmented_seir.replay import paths_only, require_expressible
 from epiecon.models.augmented_seir.reproduction_number import effective_r
 from epiecon.models.augmented_seir.translation import conventions_of, starting_state
-from epiecon.models.caveats import revival_warnings
-from epiecon.models.course import Course, doubling_days
 from epiecon.models.protocol import Calibration, Outcome, Translated
 from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.schedule import Schedule

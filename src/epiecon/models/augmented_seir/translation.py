@@ -1,9 +1,9 @@
 """The scenario's door: its disease is defined by this model, so the translation is direct."""
 
+from epiecon.models._shared.disease import Course
 from epiecon.models.augmented_seir.dynamics import State
 from epiecon.models.augmented_seir.measures import Conventions
 from epiecon.models.augmented_seir.parameters import Options
-from epiecon.models.course import Course
 from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.sections import Population
 

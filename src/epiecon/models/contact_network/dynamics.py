@@ -3,6 +3,7 @@
 Nothing drawn on a day depends on a later day's levers.
 """
 
+from epiecon.models._shared.daily import levers_on, switched_on
 from epiecon.models.contact_network.chance import gap, restart, spacing_of, uniform
 from epiecon.models.contact_network.detection import (
     open_tracing,
@@ -15,7 +16,6 @@ from epiecon.models.contact_network.native import entry, inlined, step
 from epiecon.models.contact_network.people import infect, mark_spent
 from epiecon.models.contact_network.uniform_mixing import spread_uniformly
 from epiecon.models.contact_network.world import World
-from epiecon.models.daily import levers_on, switched_on
 from epiecon.scenario.schedule import Levers
 
 _MORNING, _MEETINGS, _TRACING = range(3)

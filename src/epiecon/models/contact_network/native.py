@@ -6,7 +6,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
-from epiecon.models.compiling import Function, kernel
+from epiecon.models._shared.compiling import Function, kernel
 
 # No kernel here allocates, so none needs reference counts: they would cost more than the model.
 _LEAN = {"_nrt": False, "no_cfunc_wrapper": True}

@@ -7,8 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from epiecon.limits import MAX_AGENTS
-from epiecon.models.contact_network.world import LONGEST_LOOKBACK
-from epiecon.models.quantities import (
+from epiecon.models._shared.quantities import (
     ONE_OR_MORE,
     OURS,
     R0,
@@ -16,6 +15,7 @@ from epiecon.models.quantities import (
     PositiveDays,
     is_changed,
 )
+from epiecon.models.contact_network.world import LONGEST_LOOKBACK
 from epiecon.scenario.settings import WHOLE, Conflict, Problem, Settings, Share, quantity
 
 _METHODS, _RESULTS = "Methods", "Results"

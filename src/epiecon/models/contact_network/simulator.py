@@ -6,12 +6,12 @@ import numpy as np
 
 from epiecon.arrays import Floats
 from epiecon.errors import Unavailable
-from epiecon.models.caveats import SCALED_DOWN
+from epiecon.models._shared.disease import Course, doubling_days, within_twofold
+from epiecon.models._shared.warnings import SCALED_DOWN
 from epiecon.models.contact_network.engine import Census, Experiment, simulate
 from epiecon.models.contact_network.parameters import Options
 from epiecon.models.contact_network.translation import LONGEST_STAGE, match_stages
 from epiecon.models.contact_network.world import Rules
-from epiecon.models.course import Course, doubling_days, within_twofold
 from epiecon.models.protocol import Calibration, Outcome, Translated
 from epiecon.results.paths import Day
 from epiecon.scenario.scenario import Scenario

@@ -9,7 +9,7 @@ import numpy as np
 
 from epiecon.arrays import Floats
 from epiecon.errors import Unavailable
-from epiecon.models.course import Course, growth_rate, require_growth
+from epiecon.models._shared.disease import Course, growth_rate, require_growth
 
 _CLOSE_ENOUGH = 0.05  # a doubling time this near keeps the scenario's infectious days
 LONGEST_STAGE = 1_000

@@ -3,7 +3,7 @@
 from math import expm1, sqrt
 from typing import NamedTuple
 
-from epiecon.models.compiling import kernel
+from epiecon.models._shared.compiling import kernel
 from epiecon.models.macro_equilibrium.records import NEGLIGIBLE, Economy, Measures, State
 
 _PRECISION = 1e-12

@@ -10,8 +10,8 @@ from math import exp, expm1, log
 import numpy as np
 
 from epiecon.arrays import Floats
-from epiecon.models.compiling import kernel
-from epiecon.models.daily import levers_on, record
+from epiecon.models._shared.compiling import kernel
+from epiecon.models._shared.daily import levers_on, record
 from epiecon.models.macro_equilibrium.equilibrium import Equilibrium
 from epiecon.models.macro_equilibrium.measures import CHOSEN_MEETINGS
 from epiecon.models.macro_equilibrium.records import (

@@ -3,7 +3,7 @@
 from math import expm1
 
 from epiecon.arrays import Floats
-from epiecon.models.compiling import kernel
+from epiecon.models._shared.compiling import kernel
 from epiecon.models.macro_equilibrium.choice import choose, crowd_in, meetings_with
 from epiecon.models.macro_equilibrium.records import (
     Chances,

@@ -7,7 +7,7 @@ import numpy as np
 
 from epiecon.arrays import Floats
 from epiecon.errors import SolverError
-from epiecon.models.compiling import kernel
+from epiecon.models._shared.compiling import kernel
 from epiecon.models.macro_equilibrium.dynamics import run_forward
 from epiecon.models.macro_equilibrium.records import (
     Chances,

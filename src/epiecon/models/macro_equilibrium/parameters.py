@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from epiecon.limits import MAX_DAYS
-from epiecon.models.quantities import (
+from epiecon.models._shared.quantities import (
     ONE_OR_MORE,
     PopulationSize,
 )

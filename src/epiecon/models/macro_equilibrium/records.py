@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epiecon.arrays import Floats
-from epiecon.models.compiling import kernel
+from epiecon.models._shared.compiling import kernel
 
 # Smaller numbers are stored as zero: they would decay into subnormals, which are very slow.
 NEGLIGIBLE = 1e-150

@@ -7,8 +7,8 @@ import numpy as np
 
 from epiecon.arrays import Floats
 from epiecon.errors import SolverError, Unavailable
-from epiecon.models.caveats import revival_warnings
-from epiecon.models.daily import empty_paths
+from epiecon.models._shared.daily import empty_paths
+from epiecon.models._shared.warnings import revival_warnings
 from epiecon.models.macro_equilibrium.days import first_day, state_on, write_days
 from epiecon.models.macro_equilibrium.equilibrium import Equilibrium, solve
 from epiecon.models.macro_equilibrium.measures import (

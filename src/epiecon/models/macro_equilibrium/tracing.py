@@ -7,7 +7,7 @@ generating function, and that of three independent binomials is G(z) = Π (1 −
 from math import exp, expm1, log1p
 from typing import NamedTuple
 
-from epiecon.models.compiling import kernel
+from epiecon.models._shared.compiling import kernel
 from epiecon.models.macro_equilibrium.choice import Choice, Meetings
 from epiecon.models.macro_equilibrium.records import (
     NEGLIGIBLE,

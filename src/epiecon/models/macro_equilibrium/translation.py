@@ -5,8 +5,8 @@ from math import expm1, inf, log1p, sqrt
 from typing import Self
 
 from epiecon.errors import Unavailable
-from epiecon.models.caveats import SCALED_DOWN
-from epiecon.models.course import Course, doubling_days, require_growth, within_twofold
+from epiecon.models._shared.disease import Course, doubling_days, require_growth, within_twofold
+from epiecon.models._shared.warnings import SCALED_DOWN
 from epiecon.models.macro_equilibrium.records import Economy, State
 from epiecon.models.protocol import Calibration, Translated
 from epiecon.scenario.scenario import Scenario

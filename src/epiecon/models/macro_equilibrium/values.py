@@ -8,7 +8,7 @@ from math import log
 from typing import NamedTuple
 
 from epiecon.arrays import Floats
-from epiecon.models.compiling import kernel
+from epiecon.models._shared.compiling import kernel
 from epiecon.models.macro_equilibrium.choice import best_activity
 from epiecon.models.macro_equilibrium.records import (
     Economy,

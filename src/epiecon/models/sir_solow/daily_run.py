@@ -6,7 +6,7 @@ import numpy as np
 
 from epiecon.arrays import Floats
 from epiecon.errors import InputError
-from epiecon.models.compiling import kernel
+from epiecon.models._shared.compiling import kernel
 from epiecon.models.sir_solow.dynamics import (
     Rates,
     Stocks,

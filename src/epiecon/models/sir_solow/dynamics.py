@@ -5,7 +5,7 @@ Every run goes through `step`: a day of the paper, a package of its grid, a stag
 
 from typing import NamedTuple
 
-from epiecon.models.compiling import kernel
+from epiecon.models._shared.compiling import kernel
 
 # Inlined, so that a loop over packages vectorises and the terms that a caller sets to zero vanish.
 # Sums are never reordered.

@@ -8,8 +8,8 @@ from math import ceil, sqrt
 from typing import NamedTuple
 
 from epiecon.arrays import Floats
-from epiecon.models.compiling import kernel
-from epiecon.models.daily import distancing_in_force, levers_on, record, switched_on
+from epiecon.models._shared.compiling import kernel
+from epiecon.models._shared.daily import distancing_in_force, levers_on, record, switched_on
 from epiecon.models.sir_solow.dynamics import (
     Controls,
     Rates,

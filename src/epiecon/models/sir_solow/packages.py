@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from epiecon.arrays import Floats
 from epiecon.errors import InputError
-from epiecon.models.compiling import kernel
+from epiecon.models._shared.compiling import kernel
 from epiecon.models.sir_solow.daily_run import (
     NegativeStock,
     Package,

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from epiecon.models.quantities import (
+from epiecon.models._shared.quantities import (
     R0,
     Factor,
     PositiveDays,

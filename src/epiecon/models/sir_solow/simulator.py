@@ -1,9 +1,9 @@
 """The model, calibrated to one scenario: its runs, and its account of the translation."""
 
 from epiecon.errors import Unavailable
-from epiecon.models.caveats import SCALED_DOWN, refuse_tracing, revival_warnings
-from epiecon.models.course import Course, doubling_days
-from epiecon.models.daily import empty_paths
+from epiecon.models._shared.daily import empty_paths
+from epiecon.models._shared.disease import Course, doubling_days
+from epiecon.models._shared.warnings import SCALED_DOWN, refuse_tracing, revival_warnings
 from epiecon.models.protocol import Calibration, Outcome, Translated
 from epiecon.models.sir_solow.economy import daily_wear
 from epiecon.models.sir_solow.integration import World, fastest_rate, integrate, most_crowding

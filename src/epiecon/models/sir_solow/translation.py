@@ -3,7 +3,7 @@
 from math import sqrt
 
 from epiecon.errors import Unavailable
-from epiecon.models.course import Course, growth_rate, require_growth
+from epiecon.models._shared.disease import Course, growth_rate, require_growth
 from epiecon.models.sir_solow.dynamics import Rates, Stocks
 from epiecon.models.sir_solow.parameters import Options
 from epiecon.scenario.sections import Disease, Population

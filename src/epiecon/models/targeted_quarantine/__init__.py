@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from epiecon.models.caveats import NO_TRACING
+from epiecon.models._shared.warnings import NO_TRACING
 from epiecon.models.protocol import PaperRun, PublishedModel, Support
 from epiecon.models.targeted_quarantine.paper_run import run_paper
 from epiecon.models.targeted_quarantine.parameters import Options, Parameters

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from epiecon.models.compiling import kernel
+from epiecon.models._shared.compiling import kernel
 
 # Keeps the chance of infection at zero, not 0/0, when nobody meets anybody.
 _EMPTY_POOL = 1e-300

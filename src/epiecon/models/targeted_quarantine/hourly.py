@@ -6,7 +6,7 @@ import numpy as np
 
 from epiecon.arrays import Floats
 from epiecon.errors import InputError
-from epiecon.models.compiling import kernel
+from epiecon.models._shared.compiling import kernel
 from epiecon.models.targeted_quarantine.dynamics import ByStatus, Controls, Disease, State, flows
 from epiecon.models.targeted_quarantine.parameters import HOURS_A_DAY, MAX_STEPS_A_DAY, Parameters
 

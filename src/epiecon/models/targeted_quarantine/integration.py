@@ -11,8 +11,14 @@ import numpy as np
 
 from epiecon.arrays import Floats
 from epiecon.errors import SolverError
-from epiecon.models.compiling import kernel
-from epiecon.models.daily import distancing_in_force, empty_paths, levers_on, record, switched_on
+from epiecon.models._shared.compiling import kernel
+from epiecon.models._shared.daily import (
+    distancing_in_force,
+    empty_paths,
+    levers_on,
+    record,
+    switched_on,
+)
 from epiecon.models.targeted_quarantine.dynamics import Disease
 from epiecon.models.targeted_quarantine.tracked import (
     Tracked,

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from epiecon.models.quantities import (
+from epiecon.models._shared.quantities import (
     OURS,
     R0,
     Factor,

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Self
 
-from epiecon.models.caveats import SCALED_DOWN, refuse_tracing, revival_warnings
-from epiecon.models.course import doubling_days
+from epiecon.models._shared.disease import doubling_days
+from epiecon.models._shared.warnings import SCALED_DOWN, refuse_tracing, revival_warnings
 from epiecon.models.protocol import Calibration, Outcome, Translated
 from epiecon.models.targeted_quarantine.dynamics import Disease
 from epiecon.models.targeted_quarantine.integration import integrate

@@ -8,7 +8,7 @@ empty here, and the strictness is needed only to price it.
 from math import sqrt
 from typing import NamedTuple
 
-from epiecon.models.compiling import kernel
+from epiecon.models._shared.compiling import kernel
 from epiecon.models.targeted_quarantine.dynamics import ByStatus, Controls, Disease, State, flows
 from epiecon.results.paths import Day
 from epiecon.scenario.schedule import Levers

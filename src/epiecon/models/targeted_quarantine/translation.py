@@ -2,7 +2,7 @@
 
 from math import sqrt
 
-from epiecon.models.course import Course
+from epiecon.models._shared.disease import Course
 from epiecon.models.targeted_quarantine.dynamics import Disease
 from epiecon.models.targeted_quarantine.parameters import Options
 from epiecon.models.targeted_quarantine.tracked import Tracked

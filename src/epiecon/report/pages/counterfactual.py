@@ -7,16 +7,16 @@ from typing import Any
 import pandas as pd
 
 from epiecon.models.registry import built_in
-from epiecon.report.about import policies_table, provenance, warnings_section
 from epiecon.report.blocks import UNAVAILABLE, Block, Cell, Chart, Key, Panel, Section, Table
-from epiecon.report.numbers import count, money, number
+from epiecon.report.closing_sections import policies_table, provenance, warnings_section
 from epiecon.report.page import Page
-from epiecon.report.pages.fit import FitPage
-from epiecon.report.pages.fitted import date_axis, method_blocks, repair_blocks
+from epiecon.report.pages.fit.common import date_axis, method_blocks, repair_blocks
+from epiecon.report.pages.fit.place import FitPage
 from epiecon.report.plots import Axis, Bar, Series, bars, lines
 from epiecon.report.plots.axes import as_floats
+from epiecon.report.text.grammar import on_date, quoted, sentence
+from epiecon.report.text.numbers import count, money, number
 from epiecon.report.theme import INK, PALETTE, policy_keys
-from epiecon.report.words import on_date, quoted, sentence
 from epiecon.results.counterfactual import Counterfactual
 from epiecon.scenario.levers import NO_POLICY
 

@@ -9,13 +9,13 @@ from typing import Any
 
 import pandas as pd
 
-from epiecon.report.about import provenance, warnings_section
 from epiecon.report.blocks import Block, Cell, Chart, Folded, Key, Panel, Section, Table
-from epiecon.report.numbers import number
+from epiecon.report.closing_sections import provenance, warnings_section
 from epiecon.report.page import Page
 from epiecon.report.plots import Axis, Bar, Series, bars, lines
+from epiecon.report.text.grammar import listed, several, spelt
+from epiecon.report.text.numbers import number
 from epiecon.report.theme import DASHES, PALETTE, colour
-from epiecon.report.words import listed, several, spelt
 from epiecon.results.reproduction import Reproduction
 
 _Row = dict[Any, Any]

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiecon.report.about import provenance, warnings_section
 from epiecon.report.blocks import Cell, Chart, Panel, Section, Table
-from epiecon.report.numbers import number, percent, spread, stated
+from epiecon.report.closing_sections import provenance, warnings_section
 from epiecon.report.page import Page
 from epiecon.report.plots import Axis, Series, lines, run_band
+from epiecon.report.text.grammar import listed, sentence, several
+from epiecon.report.text.numbers import number, percent, spread, stated
 from epiecon.report.theme import PALETTE
-from epiecon.report.words import listed, sentence, several
 from epiecon.results.model_run import ModelRun
 
 _OUTCOMES = {

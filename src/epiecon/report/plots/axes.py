@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from epiecon.arrays import Floats
 from epiecon.report.blocks import Spec
-from epiecon.report.numbers import currency_prefix
+from epiecon.report.text.numbers import currency_prefix
 
 _LOG_RATIO = 30
 _EPOCH = date(1970, 1, 1)

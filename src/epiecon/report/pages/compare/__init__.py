@@ -5,13 +5,13 @@ from functools import cached_property, partial
 
 import pandas as pd
 
-from epiecon.report.about import assumptions, policies_table, provenance, setting_line
 from epiecon.report.blocks import Block, Chart, Points, Section
+from epiecon.report.closing_sections import assumptions, policies_table, provenance, setting_line
+from epiecon.report.comparison.grid import Grid
 from epiecon.report.page import Page
 from epiecon.report.pages.compare import answer, cost_charts, path_charts, tables
-from epiecon.report.pages.compare.doubts import doubts
-from epiecon.report.pages.compare.grid import Grid
-from epiecon.report.words import several
+from epiecon.report.pages.compare.disagreement import doubts
+from epiecon.report.text.grammar import several
 from epiecon.results.comparison import Comparison
 
 # A longer sheet of paths would take minutes to write; result.nc always has them.

@@ -2,12 +2,12 @@
 
 from math import isfinite
 
-from epiecon.report.about import shared_calibration
-from epiecon.report.numbers import percent, spread
-from epiecon.report.pages.compare.doubts import chance, postponement, why_not
-from epiecon.report.pages.compare.grid import Grid
-from epiecon.report.pages.compare.stakes import extra_cost, lives_saved, who_dies
-from epiecon.report.words import listed, quoted, sentence, several, spelt
+from epiecon.report.closing_sections import shared_calibration
+from epiecon.report.comparison.grid import Grid
+from epiecon.report.comparison.savings_phrases import extra_cost, lives_saved, who_dies
+from epiecon.report.pages.compare.disagreement import chance, postponement, why_not
+from epiecon.report.text.grammar import listed, quoted, sentence, several, spelt
+from epiecon.report.text.numbers import percent, spread
 from epiecon.scenario.levers import NO_POLICY
 
 _MOST_NAMED = 2

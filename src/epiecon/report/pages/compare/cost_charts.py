@@ -5,9 +5,8 @@ from math import isfinite
 import numpy as np
 
 from epiecon.report.blocks import Chart, Key, Panel, columns_for
-from epiecon.report.numbers import percent
-from epiecon.report.pages.compare.grid import COST_PARTS, Grid, Row, cost_part
-from epiecon.report.pages.compare.trade_off import (
+from epiecon.report.comparison.grid import COST_PARTS, Grid, Row, cost_part
+from epiecon.report.comparison.trade_off_chart import (
     HOW_TO_READ,
     MOST_LETTERS,
     MOST_POLICIES,
@@ -17,8 +16,9 @@ from epiecon.report.pages.compare.trade_off import (
 )
 from epiecon.report.plots import Axis, Bar, Dot, bars, scatter
 from epiecon.report.plots.axes import extent, spans_decades
+from epiecon.report.text.grammar import listed
+from epiecon.report.text.numbers import percent
 from epiecon.report.theme import INK
-from epiecon.report.words import listed
 
 # No hue of a policy's: these run from dark to light, and so survive a black-and-white printer.
 _PART_COLOURS = dict(zip(COST_PARTS, ("#2b3442", "#8d9bb0", "#8a5a2b", "#dcc39a"), strict=True))

@@ -6,12 +6,12 @@ import numpy as np
 
 from epiecon.arrays import Floats
 from epiecon.report.blocks import Chart, Key, Panel, columns_for
-from epiecon.report.numbers import count, spread
-from epiecon.report.pages.compare.grid import Grid
+from epiecon.report.comparison.grid import Grid
 from epiecon.report.plots import Axis, Series, lines, run_band, time_axis
 from epiecon.report.plots.axes import extent
+from epiecon.report.text.grammar import policy_spans
+from epiecon.report.text.numbers import count, spread
 from epiecon.report.theme import model_keys
-from epiecon.report.words import policy_spans
 
 _MOST_LINES, _MOST_PANELS = 10, 12
 _LOG_DEPTH = 1e4  # how far below the highest peak a log scale reaches

@@ -5,9 +5,9 @@ from functools import partial
 from math import isfinite, isnan
 
 from epiecon.report.blocks import UNAVAILABLE, Block, Cell, Folded, Key, Table
-from epiecon.report.numbers import count, number, percent, spread
-from epiecon.report.pages.compare.grid import Grid, Row
-from epiecon.report.words import listed, quoted, sentence, several
+from epiecon.report.comparison.grid import Grid, Row
+from epiecon.report.text.grammar import listed, quoted, sentence, several
+from epiecon.report.text.numbers import count, number, percent, spread
 from epiecon.scenario.levers import NO_POLICY
 
 _Cells = list[str | Cell | Key]

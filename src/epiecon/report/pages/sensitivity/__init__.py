@@ -5,12 +5,12 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from epiecon.report.about import assumptions, policies_table, provenance, setting_line
 from epiecon.report.blocks import Block, Chart, Points, Section, Table
+from epiecon.report.closing_sections import assumptions, policies_table, provenance, setting_line
 from epiecon.report.page import Page
-from epiecon.report.pages.searched import stated_assumptions
+from epiecon.report.pages.search.common import stated_assumptions
 from epiecon.report.pages.sensitivity import index_blocks, indices, sweep, sweep_blocks
-from epiecon.report.words import listed, quoted, sentence, several
+from epiecon.report.text.grammar import listed, quoted, sentence, several
 from epiecon.results.sensitivity import Sensitivity
 
 _OUTPUTS = ("total_cost", "deaths")

@@ -1,10 +1,10 @@
 """Sobol indices as charts and tables: little at first, and all of it on a click."""
 
 from epiecon.report.blocks import UNAVAILABLE, Block, Cell, Chart, Folded, Key, Panel, Table
-from epiecon.report.pages.compare.grid import Row
+from epiecon.report.comparison.grid import Row
 from epiecon.report.pages.sensitivity.indices import OUTPUTS, Indices, bounded, interval, share
 from epiecon.report.plots import Axis, Bar, bars
-from epiecon.report.words import quoted, several
+from epiecon.report.text.grammar import quoted, several
 
 _Cells = list[str | Cell | Key]
 _ALONE, _TOGETHER = "#7f90a8", "#cdd5e0"

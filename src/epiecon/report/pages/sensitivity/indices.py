@@ -6,12 +6,12 @@ from math import isfinite
 from statistics import fmean
 from typing import NamedTuple
 
-from epiecon.report.about import shared_calibration
-from epiecon.report.numbers import money, spread
-from epiecon.report.pages.compare.grid import Row
-from epiecon.report.settings import setting_at
+from epiecon.report.closing_sections import shared_calibration
+from epiecon.report.comparison.grid import Row
+from epiecon.report.text.field_labels import setting_at
+from epiecon.report.text.grammar import listed, quoted, sentence, spelt
+from epiecon.report.text.numbers import money, spread
 from epiecon.report.theme import policy_keys
-from epiecon.report.words import listed, quoted, sentence, spelt
 from epiecon.results.sensitivity import Sensitivity
 
 OUTPUTS = {"total_cost": "total cost", "deaths": "deaths"}

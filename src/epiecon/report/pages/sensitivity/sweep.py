@@ -7,15 +7,15 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from epiecon.analysis.cautions import postpones
+from epiecon.analysis.policy_warnings import postpones
 from epiecon.arrays import Bools, Floats
 from epiecon.errors import InputError
-from epiecon.report.about import shared_calibration
-from epiecon.report.numbers import money, percent, spread
-from epiecon.report.pages.searched import horizon
-from epiecon.report.settings import setting_at
+from epiecon.report.closing_sections import shared_calibration
+from epiecon.report.pages.search.common import horizon
+from epiecon.report.text.field_labels import setting_at
+from epiecon.report.text.grammar import listed, quoted, sentence, several, spelt
+from epiecon.report.text.numbers import money, percent, spread
 from epiecon.report.theme import policy_keys
-from epiecon.report.words import listed, quoted, sentence, several, spelt
 from epiecon.results.sensitivity import Sensitivity
 from epiecon.scenario.keys import parse_key
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from epiecon.arrays import Bools, Floats
 from epiecon.report.blocks import Chart, Key, Panel, Spec, Table, columns_for
-from epiecon.report.numbers import count
 from epiecon.report.pages.sensitivity.sweep import NO_CHOICE, Sweep
 from epiecon.report.plots import Axis, Series, heat_map, lines
 from epiecon.report.plots.axes import OWN_COLOUR, compact, extent, layer, spans_decades
+from epiecon.report.text.grammar import listed, quoted, sentence
+from epiecon.report.text.numbers import count
 from epiecon.report.theme import INK, QUIET
-from epiecon.report.words import listed, quoted, sentence
 
 _TITLES = {"total_cost": "Total cost", "deaths": "Deaths"}
 _MOST_LINES, _MOST_DOTS, _MOST_TICKS, _MOST_TIPS = 10, 30, 8, 900

@@ -1,0 +1,1 @@
+"""Running models: one evaluation, batches of them, and the threads or cluster that do the work."""

@@ -1,0 +1,171 @@
+"""The three kinds of batch that analyses hand to the executor.
+
+A task is an array of numbers, so that it can be sent anywhere and recognised after a restart.
+Where a model has no answer, its totals are NaN and the batch's notes give the reasons.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epiecon.analysis.execution.checkpoint import Batch, model_identity
+from epiecon.analysis.execution.evaluation import calibrate, evaluate, run_seeds
+from epiecon.arrays import Floats
+from epiecon.errors import SolverError, Unavailable
+from epiecon.models.protocol import Model, Simulator
+from epiecon.models.registry import is_stochastic
+from epiecon.results.ledger import TOTAL
+from epiecon.scenario.keys import parse_key
+from epiecon.scenario.levers import Policy
+from epiecon.scenario.problems import InvalidSettings, validate
+from epiecon.scenario.scenario import Scenario
+from epiecon.scenario.schedule import Schedule
+from epiecon.scenario.search import filled, search_ranges
+from epiecon.scenario.timing import timing_problems
+
+NO_ANSWER = (Unavailable, SolverError)
+
+
+def reason_for(error: Exception) -> str:
+    """Return why a model has no answer, even if it did not say."""
+    return str(error) or "the model cannot express this"
+
+
+@dataclass(frozen=True)
+class _ModelJob:
+    model: Model
+    scenario: Scenario
+
+    def identity(self) -> str | None:
+        """Describe everything that the answers depend on."""
+        return self._identity
+
+    @cached_property
+    def _identity(self) -> str | None:
+        model = model_identity(self.model)
+        settings = [getattr(self, f.name) for f in fields(self)[2:]]
+        return model and f"{type(self)} {model} {self.scenario.to_toml(complete=True)} {settings}"
+
+    def _mean_and_spread(
+        self, simulator: Simulator, scenario: Scenario, schedule: Schedule, seeds: Sequence[int]
+    ) -> tuple[ArrayLike, ArrayLike]:
+        """Return the totals' mean over the seeds, and their standard deviation."""
+        if len(seeds) == 1 or not is_stochastic(self.model):
+            return evaluate(simulator, scenario, schedule, seeds[0]).totals, 0.0
+        runs = [evaluate(simulator, scenario, schedule, seed).totals for seed in seeds]
+        return np.mean(runs, axis=0), np.std(runs, axis=0, ddof=1)
+
+
+@dataclass(frozen=True)
+class RunJob(_ModelJob):
+    """One run in full. A task is a policy's number and the two halves of a seed.
+
+    The answer is the totals and the paths up to the horizon, with the warnings as notes.
+    """
+
+    def __call__(self, task: Floats) -> Batch:
+        scenario, (number, high, low) = self.scenario, map(int, task)
+        policy = list(scenario.all_policies.values())[number]
+        try:
+            simulator = calibrate(self.model, scenario)
+            schedule = scenario.schedule(policy, follow_up=True)
+            outcome, totals = evaluate(simulator, scenario, schedule, high << 32 | low)
+        except NO_ANSWER as error:
+            return Batch((), (reason_for(error),))
+        paths = outcome.paths[: scenario.days + 1].copy()
+        return Batch((np.array(totals), paths), tuple(outcome.warnings))
+
+    @staticmethod
+    def task(policy_number: int, seed: int) -> Floats:
+        """Describe a run. A float holds only 53 bits, hence the halves."""
+        return np.array([policy_number, seed >> 32, seed & 0xFFFFFFFF], dtype=float)
+
+
+@dataclass(frozen=True)
+class SearchJob(_ModelJob):
+    """Candidate policies. A task has a row of values for the `[search]` ranges for each.
+
+    The answer is candidate × (mean, standard deviation) over the seeds × total.
+    """
+
+    seeds: tuple[int, ...]
+    follow_up: bool
+
+    def __call__(self, task: Floats) -> Batch:
+        scenario = self.scenario
+        ranges = search_ranges(scenario.search, scenario.start_date)
+        totals = np.full((len(task), 2, len(TOTAL)), np.nan)
+        reasons: dict[str, None] = {}
+        try:
+            simulator = calibrate(self.model, scenario)
+        except NO_ANSWER as error:
+            return Batch((totals,), (reason_for(error),))
+        for row, values in enumerate(task.tolist()):
+            try:
+                policy = candidate_policy(scenario, filled(scenario.search, ranges, values))
+                schedule = scenario.schedule(policy, follow_up=self.follow_up)
+                totals[row, 0], totals[row, 1] = self._mean_and_spread(
+                    simulator, scenario, schedule, self.seeds
+                )
+            except (*NO_ANSWER, InvalidSettings) as error:
+                reasons[reason_for(error)] = None
+        return Batch((totals,), tuple(reasons))
+
+
+def candidate_policy(scenario: Scenario, table: Mapping[str, Any]) -> Policy:
+    """Validate a policy as its scenario would, so that a winner can always be pasted back."""
+    policy = validate(Policy, table, ("search",))
+    if problems := timing_problems({("search",): policy}, scenario.background, scenario.start_date):
+        raise InvalidSettings(problems)
+    return policy
+
+
+@dataclass(frozen=True)
+class VariantJob(_ModelJob):
+    """Every policy under other values of some keys. A task's rows are a seed, then those values.
+
+    The answer is variant × policy × total, as a mean over `runs` seeds that follow from the row's,
+    with a note for each variant and policy, empty where there is an answer.
+    """
+
+    keys: tuple[str, ...]
+    runs: int
+    follow_up: bool
+
+    def __call__(self, task: Floats) -> Batch:
+        policies = len(self.scenario.all_policies)
+        totals = np.full((len(task), policies, len(TOTAL)), np.nan)
+        reasons: list[str] = []
+        moves_levers = any(parse_key(key)[0] in ("background", "policies") for key in self.keys)
+        stated = self._schedules(self.scenario)
+        for row, (seed, *values) in enumerate(task.tolist()):
+            seeds = run_seeds(int(seed), self.runs) if is_stochastic(self.model) else [0]
+            try:
+                variant = self.scenario.replace(dict(zip(self.keys, values, strict=True)))
+                simulator = calibrate(self.model, variant)
+            except (*NO_ANSWER, InvalidSettings) as error:
+                reasons += [reason_for(error).rstrip(".")] * policies
+                continue
+            schedules = self._schedules(variant) if moves_levers else stated
+            for column, schedule in enumerate(schedules):
+                try:
+                    totals[row, column], _ = self._mean_and_spread(
+                        simulator, variant, schedule, seeds
+                    )
+                    reasons.append("")
+                except NO_ANSWER as error:
+                    reasons.append(reason_for(error))
+        return Batch((totals,), tuple(reasons))
+
+    def _schedules(self, scenario: Scenario) -> list[Schedule]:
+        policies = scenario.all_policies.values()
+        return [scenario.schedule(policy, follow_up=self.follow_up) for policy in policies]
+
+
+def in_batches(rows: Floats, size: int) -> list[Floats]:
+    """Split rows into tasks. The size must not depend on the workers, or resuming would."""
+    return [rows[start : start + size] for start in range(0, len(rows), size)]

@@ -1,0 +1,1 @@
+"""From deaths to infections and R, and from there to a scenario."""

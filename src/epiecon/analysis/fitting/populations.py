@@ -1,0 +1,81 @@
+"""Which population a place is given, when several sources offer one."""
+
+from typing import Any
+
+import numpy as np
+
+from epiecon.analysis.fitting.diagnostics import named
+from epiecon.data.death_series import DeathSeries
+from epiecon.data.populations import Populations
+from epiecon.errors import InputError
+from epiecon.limits import require_count
+from epiecon.progress import notify
+from epiecon.scenario.scenario import Scenario
+from epiecon.scenario.sections import SCALED_WITH_POPULATION
+
+_MOST_PEOPLE = 100_000_000_000
+
+
+def checked_population(population: float) -> int:
+    """Accept a number of people, also as a float such as 8.3 * 1e6."""
+    whole: Any = population
+    # A fraction of a few people is rather millions, or thousands set off by a point.
+    if isinstance(whole, float | np.floating) and (
+        float(whole).is_integer() or 1000 < whole < np.inf
+    ):
+        whole = round(float(whole))
+    require_count("population", whole, _MOST_PEOPLE)
+    return int(whole)
+
+
+def from_files(series: DeathSeries, listed: Populations | None) -> int | None:
+    """Look in the file of populations, and then in the deaths' own."""
+    found = (listed.get(series.place, *series.codes) if listed else None) or series.population
+    return round(found) if found and 0.5 < found <= _MOST_PEOPLE else None
+
+
+def choose_population(
+    series: DeathSeries, given: float | None, listed: Populations | None, scenario: Scenario
+) -> int:
+    """Prefer the number given, then the files, then a size that the scenario states."""
+    if given is not None:
+        return checked_population(given)
+    if found := from_files(series, listed):
+        notify(f"Population: {found:,}, as listed for {series.place}.")
+        return found
+    if listed is None and "size" in scenario.population.model_fields_set:
+        notify(f"Population: {scenario.population.size:,}, from the scenario.")
+        return scenario.population.size
+    raise no_population(series, listed)
+
+
+def foreign_prices(scenario: Scenario, population: int) -> list[str]:
+    """Warn if a scenario states totals that belong to a place of another size."""
+    size = scenario.population.size
+    stated = [
+        k for k in SCALED_WITH_POPULATION["economy"] if k in scenario.economy.model_fields_set
+    ]
+    if (
+        not stated
+        or "size" not in scenario.population.model_fields_set
+        or 0.8 < size / population < 1.25
+    ):
+        return []
+    return [
+        f"The scenario's prices go with its population of {size:,}, but this place has "
+        f"{population:,}. Check {' and '.join(f'economy.{key}' for key in stated)} before you "
+        "use any cost."
+    ]
+
+
+def no_population(series: DeathSeries, listed: Populations | None) -> InputError:
+    """Say how to give one."""
+    if listed:
+        return InputError(
+            f"{listed.source} has no population for {series.place}. Add a row for it, or give "
+            "--population N."
+        )
+    return InputError(
+        f"{named(series)}: the population is not known. Give --population N, or a table of places "
+        "with --populations FILE."
+    )

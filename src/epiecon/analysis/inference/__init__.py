@@ -1,1 +1,0 @@
-"""From deaths to infections and R, and from there to a scenario or a replay."""

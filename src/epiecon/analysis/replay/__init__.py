@@ -1,0 +1,1 @@
+"""A fitted history, run again with something changed."""

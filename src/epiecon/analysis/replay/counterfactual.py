@@ -1,0 +1,283 @@
+"""A place's fitted history again, under other policies or another path of employment."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from epiecon.analysis.fitting.diagnostics import fittable
+from epiecon.analysis.fitting.fit import assumed_scenario, describe, read_place
+from epiecon.analysis.fitting.history import FittedHistory
+from epiecon.analysis.replay.employment_path import PathRequest, other_path
+from epiecon.analysis.replay.experiment import Difference, Experiment, Replayed
+from epiecon.analysis.scenarios import ScenarioSource
+from epiecon.arrays import Floats
+from epiecon.data.options import ReadOptions, Source
+from epiecon.errors import InputError, suggest
+from epiecon.limits import require_count, require_memory
+from epiecon.progress import report_progress
+from epiecon.results.counterfactual import WITH_INTERVALS, Counterfactual, fields_of_fit
+from epiecon.results.paths import COLUMN
+from epiecon.scenario.levers import LEVERS, NO_POLICY, STRENGTH, Policy
+from epiecon.scenario.scenario import Scenario
+from epiecon.scenario.schedule import Schedule
+
+_FEWEST_DRAWS, _MOST_DRAWS = 20, 10_000
+_ENDS = (0.05, 0.95)
+_MUCH_MORE_DEATH = 3.0
+HELD_FIXED = (
+    "Behaviour is held fixed: people are as careful on each day as they really were, whatever the "
+    "replay's deaths. In life they relax when deaths fall and take care when they rise, so true "
+    "differences would probably be smaller."
+)
+
+
+def counterfactual(
+    deaths: Source,
+    scenario: ScenarioSource = None,
+    *,
+    population: float | None = None,
+    place: str | None = None,
+    until: date | str | None = None,
+    policies: str | Sequence[str] | None = None,
+    mobility: Source | None = None,
+    employment: Source | None = None,
+    work_from_home: Source | None = None,
+    bridge: tuple[date | str, date | str] | None = None,
+    other_mobility: Source | None = None,
+    other_employment: Source | None = None,
+    normal_date: date | str | None = None,
+    mobility_lag: int = 0,
+    draws: int = 200,
+    seed: int = 0,
+    populations: Source | None = None,
+    reading: ReadOptions | None = None,
+) -> Counterfactual:
+    """Fit a place's deaths as `fit` does, then replay that history with something changed.
+
+    Args:
+        deaths: A table of deaths by date.
+        scenario: The disease, the prices, what was done (`[background]`) and the policies to try.
+        population: As for `fit`, like `place`, `until`, `populations` and `reading`.
+        policies: The policies to replay; by default all.
+        mobility: Actual mobility, by date. With `employment`, it gives the actual contacts.
+        employment: Actual employment, by date.
+        work_from_home: The actual share of the employed who worked from home, by date.
+        bridge: Two dates between which employment and mobility glide instead.
+        other_mobility: Other mobility, in place of the actual on the dates that it spans.
+        other_employment: Other employment, likewise.
+        normal_date: A date of normal activity; by default mobility's first.
+        mobility_lag: Days by which mobility trails: 3 for a trailing 7-day mean.
+        draws: Histories drawn from the fit, for the 90% intervals.
+        seed: Seeds those draws.
+    """
+    require_count("draws", draws, _MOST_DRAWS, least=_FEWEST_DRAWS)
+    require_count("seed", seed, 2**63 - 1, least=0)
+    request = PathRequest(
+        *(mobility, employment, work_from_home, bridge),
+        *(other_mobility, other_employment, normal_date, mobility_lag),
+    )
+    given = _with_policies(assumed_scenario(scenario), policies)
+    if not request.is_made() and set(given.all_policies) == {NO_POLICY}:
+        raise InputError(
+            "There is nothing to change in this history. Give a --scenario with policies, or "
+            "another path with --mobility FILE --employment FILE --bridge FIRST LAST."
+        )
+    series, people = read_place(deaths, place, until, population, populations, given, reading)
+    series = fittable(series, people, given.disease)
+    history = FittedHistory.of(series, people, given.disease)
+    used, warnings = _placed(given, history)
+    other = other_path(request, history.dates, place, reading) if request.is_made() else None
+
+    experiment = Experiment.of(history, used, other)
+    cells = len(experiment.schedules) * len(history.dates)
+    require_memory(
+        8 * cells * (3 * draws + 40), "This replay", "Lower --draws, or name a --policy."
+    )
+    best = experiment.run()
+    experiment.require_history(best)
+    differences, dead = _draw(experiment, draws, seed)
+    fitted = describe(history, series, given)
+    return Counterfactual(
+        summary=_summary(experiment, best, differences),
+        paths=_paths(experiment, best, dead),
+        scenario=used,
+        seed=seed,
+        draws=draws,
+        contacts=other.table if other else None,
+        other_path=other.description if other else "",
+        warnings=(
+            HELD_FIXED,
+            *_on_top(experiment),
+            *warnings,
+            *(other.warnings if other else ()),
+            *(text for text in fitted.warnings if not text.startswith("No scenario")),
+        ),
+        **fields_of_fit(fitted),
+    )
+
+
+def _with_policies(scenario: Scenario, names: str | Sequence[str] | None) -> Scenario:
+    if names is None:
+        return scenario
+    several = isinstance(names, Iterable) and not isinstance(names, str)
+    chosen = [str(name) for name in names] if several else [str(names)]
+    if not chosen:
+        return scenario
+    for name in chosen:
+        if name not in scenario.all_policies:
+            fix = suggest(name, scenario.all_policies)
+            raise InputError(f"{name} is not a policy in the scenario. {fix}")
+    kept = {name: scenario.all_policies[name] for name in chosen if name != NO_POLICY}
+    return scenario.replace({"policies": kept, "uncertainty": {}})
+
+
+def _placed(given: Scenario, history: FittedHistory) -> tuple[Scenario, list[str]]:
+    """Give the scenario this place's population, a date for day 0, and the history's horizon."""
+    warnings, start, last = [], given.start_date, history.dates[-1].date()
+    if start is None:
+        start = history.reports.calendar[np.argmax(history.reports.daily() > 0)].item()
+        if any(policy != Policy() for policy in (given.background, *given.policies.values())):
+            warnings.append(
+                f"The scenario has no start_date, so its day 0 is taken as {start}, when deaths "
+                "begin. Add start_date to place its levers yourself."
+            )
+    elif start >= last:
+        raise InputError(
+            f"start_date is {start}, and the deaths end on {last}, so no policy could change them. "
+            "Give it and the levers earlier dates, or run epiecon compare to look ahead."
+        )
+    if given.uncertainty:
+        warnings.append(
+            "[uncertainty] is not used here: intervals hold only the noise in the deaths."
+        )
+    changes = {
+        "start_date": start,
+        "population.size": history.population,
+        "population.imports_per_day": 0,
+    }
+    return given.replace(changes), warnings
+
+
+def _draw(experiment: Experiment, draws: int, seed: int) -> tuple[Floats, Floats]:
+    """Return each draw's differences, and its deaths so far under each policy."""
+    random, differences, dead = np.random.default_rng(seed), [], []
+    for done in range(draws):
+        replayed = experiment.run(experiment.history.draw(random))
+        differences.append(replayed.differences)
+        dead.append(replayed.paths[:, 1:, COLUMN["dead"]] * experiment.history.population)
+        report_progress("Replaying histories", done + 1, draws)
+    return np.array(differences), np.array(dead)
+
+
+def _summary(experiment: Experiment, best: Replayed, drawn: Floats) -> pd.DataFrame:
+    low, high = np.quantile(drawn, _ENDS, axis=0)
+    rows: dict[str, dict[str, Any]] = {
+        name: {"status": "unavailable", "reason": reason, "warnings": []}
+        for name, reason in experiment.unavailable.items()
+    }
+    for index, (name, schedule) in enumerate(experiment.schedules.items()):
+        row = dict(zip(Difference._fields, best.differences[index].tolist(), strict=True))
+        for key in WITH_INTERVALS:
+            field = Difference._fields.index(key)
+            row[f"{key}_low"] = min(row[key], low[index, field])
+            row[f"{key}_high"] = max(row[key], high[index, field])
+        doubts = _doubts(experiment, name, schedule, best.paths[index], best.actual)
+        rows[name] = {"status": "ok", "reason": "", **row, "warnings": doubts}
+    table = [{"policy": name} | rows[name] for name in experiment.scenario.all_policies]
+    return pd.DataFrame(table)
+
+
+def _paths(experiment: Experiment, best: Replayed, drawn_dead: Floats) -> xr.Dataset:
+    people, by_policy = experiment.history.population, ("policy", "date")
+    dead = best.paths[:, :, COLUMN["dead"]] * people
+    low, high = np.quantile(drawn_dead, _ENDS, axis=0)
+    paths = xr.Dataset(
+        {
+            "deaths": (by_policy, np.diff(dead)),
+            "dead": (by_policy, dead[:, 1:]),
+            "dead_low": (by_policy, np.minimum(low, dead[:, 1:])),
+            "dead_high": (by_policy, np.maximum(high, dead[:, 1:])),
+        },
+        coords={"policy": list(experiment.schedules), "date": experiment.history.dates},
+    )
+    for name in ("infections", "tests", "confined"):
+        paths[name] = (by_policy, best.paths[:, 1:, COLUMN[name]] * people)
+    for name in ("output_loss", "contact_reduction"):
+        paths[name] = (by_policy, best.paths[:, 1:, COLUMN[name]])
+    return paths
+
+
+def _on_top(experiment: Experiment) -> list[str]:
+    """Name the levers that would count twice if they were in fact used."""
+    scenario = experiment.scenario
+    added = [
+        lever.replace("_", " ")
+        for lever in LEVERS
+        if not getattr(scenario.background, lever)
+        and any(
+            getattr(phase, STRENGTH[lever]) > 0
+            for policy in scenario.policies.values()
+            for phase in getattr(policy, lever) or ()
+        )
+    ]
+    told = []
+    if added:
+        told.append(
+            f"The fitted history already holds whatever was really done, and the policies add to "
+            f"it ({', '.join(added)}). If one is meant instead of a real measure, that measure now "
+            "counts twice: put it in [background], and the policy's lever will replace it."
+        )
+    if any(period.levers != type(period.levers)() for period in experiment.done.periods):
+        told.append(
+            "[background] is taken as what was really done. It does not alter the fitted history, "
+            "only what a policy that replaces its levers gains or loses."
+        )
+    if experiment.other and any(
+        schedule.strongest("contact_reduction") for schedule in experiment.schedules.values()
+    ):
+        told.append(
+            "Both distancing and the other path change contacts and output, and their effects are "
+            "added. If they describe the same measure, keep only one."
+        )
+    return told
+
+
+def _doubts(
+    experiment: Experiment, name: str, schedule: Schedule, paths: Floats, actual: Floats
+) -> list[str]:
+    history, found = experiment.history, []
+    days = range(len(history.dates))
+    differs = np.array([schedule.on(day) != experiment.done.on(day) for day in days])
+    if name != NO_POLICY and not differs.any():
+        return [f"It changes no lever by {history.dates[-1]:%Y-%m-%d}, when the data ends."]
+    if differs[0] and not history.few_deaths[0]:
+        found.append(
+            f"It can act only from {history.dates[0]:%Y-%m-%d}, where the data begins, with the "
+            "outbreak already under way."
+        )
+    if differs.any() and not history.informed[differs.argmax()]:
+        found.append(
+            "It starts so late that most of its effect on deaths comes after the data ends."
+        )
+    infected, really = (run[:, COLUMN["infected"]] * history.population for run in (paths, actual))
+    if ((infected < 1) & (really >= 10)).any():
+        found.append(
+            "Infections fall below one person. The replay has none from outside, which could "
+            "start the outbreak again."
+        )
+    if paths[-1, COLUMN["dead"]] > _MUCH_MORE_DEATH * actual[-1, COLUMN["dead"]]:
+        found.append(
+            "Deaths are over three times the real ones, where unchanged behaviour is least likely."
+        )
+    last, really_last = paths[-1, COLUMN["infected"]], actual[-1, COLUMN["infected"]]
+    if paths[-1, COLUMN["dead"]] < actual[-1, COLUMN["dead"]] and last > 1.1 * really_last:
+        found.append(
+            "More are infected at the end than really were: some deaths are only postponed."
+        )
+    return found

@@ -1,0 +1,149 @@
+"""A fitted history run again under each of a scenario's policies."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from epiecon.analysis.fitting.history import FittedHistory
+from epiecon.analysis.replay.employment_path import OtherPath
+from epiecon.arrays import Floats
+from epiecon.errors import InputError, Unavailable
+from epiecon.models.augmented_seir.measures import Conventions
+from epiecon.models.augmented_seir.parameters import Options
+from epiecon.models.augmented_seir.replay import paths_only, require_expressible
+from epiecon.models.augmented_seir.translation import conventions_of
+from epiecon.results.ledger import DAYS_A_YEAR, tally
+from epiecon.results.paths import COLUMN
+from epiecon.scenario.levers import NO_POLICY, Policy
+from epiecon.scenario.scenario import Scenario
+from epiecon.scenario.schedule import Levers, Period, Schedule, build_schedule
+
+
+class Difference(NamedTuple):
+    """A replay against the fitted history, in people and money."""
+
+    deaths: float  # in the replay, with those from before the data
+    deaths_avoided: float
+    infections_avoided: float
+    output_gained: float
+    programme_cost: float  # the next three, beyond what was spent in the history
+    test_cost: float
+    quarantine_cost: float
+    tracing_cost: float
+    value_of_deaths_avoided: float
+    net_gain: float
+    tests: float
+    quarantine_days: float
+
+
+class Replayed(NamedTuple):
+    """One path of infections under every policy."""
+
+    actual: Floats  # rows of `Day`, as it happened
+    paths: Floats  # policy × day × field of `Day`
+    differences: Floats  # policy × field of `Difference`
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """The scenario's background is what was done, and each policy is what might have been."""
+
+    history: FittedHistory
+    scenario: Scenario
+    conventions: Conventions
+    done: Schedule
+    schedules: dict[str, Schedule]
+    unavailable: dict[str, str]  # the reason, by policy
+    other: OtherPath | None
+
+    @classmethod
+    def of(cls, history: FittedHistory, scenario: Scenario, other: OtherPath | None) -> Self:
+        """Lay each policy on the history's dates. The scenario must have a `start_date`."""
+        schedules, unavailable = {}, {}
+        for name, policy in scenario.all_policies.items():
+            schedule = _on_history(history, scenario, policy)
+            try:
+                require_expressible(schedule)
+                schedules[name] = schedule
+            except Unavailable as reason:
+                unavailable[name] = str(reason)
+        if NO_POLICY in unavailable:
+            raise InputError(
+                f"[background] cannot be replayed in augmented_seir: {unavailable[NO_POLICY]}. "
+                "Lower its contact_reduction."
+            )
+        options = Options.model_validate(dict(scenario.models.get("augmented_seir", {})))
+        conventions = conventions_of(scenario, options)
+        done = schedules[NO_POLICY]
+        return cls(history, scenario, conventions, done, schedules, unavailable, other)
+
+    def run(self, log_infections: Floats | None = None) -> Replayed:
+        """Replay the best path, or one drawn from the fit."""
+        rates, other = self.history.rates, self.other
+        start, transmission = self.history.run(self.done, self.conventions, log_infections)
+        actual = paths_only(start, rates, transmission, self.done, self.conventions)
+        if other:
+            transmission = transmission * other.transmission
+        paths = np.array(
+            [
+                paths_only(start, rates, transmission, schedule, self.conventions)
+                for schedule in self.schedules.values()
+            ]
+        )
+        before = tally(actual, self.scenario, self.done)
+        from_employment, differences = self._gain_from_employment(), []
+        for replayed, schedule in zip(paths, self.schedules.values(), strict=True):
+            after = tally(replayed, self.scenario, schedule)
+            spent = (
+                after.test_cost - before.test_cost,
+                after.quarantine_cost - before.quarantine_cost,
+                after.tracing_cost - before.tracing_cost,
+            )
+            output = before.output_cost - after.output_cost + from_employment
+            lives = before.life_cost - after.life_cost
+            difference = Difference(
+                after.deaths,
+                before.deaths - after.deaths,
+                (before.infected_share - after.infected_share) * self.history.population,
+                output,
+                sum(spent),
+                *spent,
+                value_of_deaths_avoided=lives,
+                net_gain=lives + output - sum(spent),
+                tests=after.tests - before.tests,
+                quarantine_days=after.quarantine_days - before.quarantine_days,
+            )
+            differences.append(difference)
+        return Replayed(actual, paths, np.array(differences))
+
+    def require_history(self, best: Replayed) -> None:
+        """Refuse a background under which no transmission gives the fitted infections."""
+        infections = best.actual[1:, COLUMN["infections"]] * self.history.population
+        wanted = self.history.infections
+        short = (infections < 0.9 * wanted - 1) & self.history.informed
+        if (wanted - infections)[short].sum() > 0.005 * wanted.sum():
+            raise InputError(
+                f"Under [background], the fitted infections from "
+                f"{self.history.dates[short][0]:%Y-%m-%d} on could not have happened. Here it "
+                "stands for what was really done: weaken its levers, or remove it."
+            )
+
+    def _gain_from_employment(self) -> float:
+        """Output goes with employment, at unchanged productivity (Hornstein, section 5.4)."""
+        if self.other is None:
+            return 0.0
+        economy, gain = self.scenario.economy, self.other.employment_gain
+        discount = (1 + economy.discount_rate) ** (-np.arange(len(gain)) / DAYS_A_YEAR)
+        return float(gain @ discount) * economy.gdp / DAYS_A_YEAR
+
+
+def _on_history(history: FittedHistory, scenario: Scenario, policy: Policy) -> Schedule:
+    """Count a policy's days from the history's first date, instead of from the scenario's."""
+    assert isinstance(scenario.start_date, date)
+    days, later = len(history.dates), (scenario.start_date - history.dates[0].date()).days
+    own = build_schedule(policy, scenario.background, days - later, scenario.start_date, False)
+    by_day = {0: Levers()} | {max(0, start + later): levers for start, levers in own.periods}
+    periods = tuple(Period(*period) for period in by_day.items())
+    return Schedule(days, days, periods, periods)

@@ -1,0 +1,1 @@
+"""The best policy, and the frontier of deaths against cost."""

@@ -1,0 +1,106 @@
+"""The best point for each model, and the one with least worst-case regret across them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
+import numpy as np
+
+from epiecon.analysis.execution.evaluation import Stream
+from epiecon.analysis.search.minimise import Box, Scores, Tried, minimise
+from epiecon.analysis.search.objective import Goal
+from epiecon.analysis.search.policy_space import PolicySpace
+from epiecon.arrays import Floats
+from epiecon.models.protocol import Model
+from epiecon.models.registry import is_stochastic
+
+Judge = Callable[[Floats, Stream], Scores]
+
+_REFINING_SHARE = 0.3  # of the budget, spent again on more seeds
+_FINALISTS = 8
+# A stochastic winner that only just meets a cap may miss it on other seeds: keep safer ones too.
+_SAFETY_MARGINS = (0.003, 0.006, 0.01, 0.02, 0.04, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5)
+
+
+def own_optimum(space: PolicySpace, goal: Goal, model: Model) -> Floats | None:
+    """Search one model. Returns None if it can express no policy that was tried."""
+    return _search(space, partial(_own_scores, space, goal, model), [model], model.name)
+
+
+def best_of(space: PolicySpace, goal: Goal, model: Model, points: Floats) -> Floats:
+    """Pick a model's best among a few points."""
+    return _pick(points, partial(_own_scores, space, goal, model))
+
+
+def robust_optimum(
+    space: PolicySpace, goal: Goal, models: Sequence[Model], optima: Mapping[str, Floats]
+) -> Floats | None:
+    """Search for the least worst-case regret, keeping the caps in every model."""
+
+    def judge(points: Floats, stream: Stream) -> Scores:
+        regrets, excesses = [], []
+        for model in models:
+            cost, excess = _own_scores(space, goal, model, points, stream)
+            least = _own_scores(space, goal, model, optima[model.name][np.newaxis], stream).cost
+            regrets.append(cost - least)
+            excesses.append(excess)
+        return Scores(np.max(regrets, axis=0), np.max(excesses, axis=0))
+
+    # Start from every model's optimum, and from where the dearest model has already been run.
+    winners = np.array(list(optima.values()))
+    favourites = np.vstack([winners, space.box.snap(winners.mean(axis=0))])
+    known = space.tried(max(models, key=is_stochastic))
+    return _search(space, judge, models, "the robust policy", known, favourites)
+
+
+def _own_scores(
+    space: PolicySpace, goal: Goal, model: Model, points: Floats, stream: Stream
+) -> Scores:
+    scores = goal.scores(space.totals(model, points, stream))
+    if stream is not Stream.SHORTLIST:
+        return scores
+    # A finalist must leave room under each cap for chance. Without chance, that is none.
+    return Scores(scores.cost, goal.scores(space.cautious_totals(model, points)).excess)
+
+
+def _search(
+    space: PolicySpace,
+    judge: Judge,
+    models: Sequence[Model],
+    subject: str,
+    known: Floats | None = None,
+    favourites: Floats | None = None,
+) -> Floats | None:
+    """Minimise and, where luck may have led it astray, go over the leaders on more seeds."""
+    box, budget = space.box, space.budget(models)
+    favourites = np.empty((0, len(box.low))) if favourites is None else favourites
+
+    def search(stream: Stream, evaluations: int, starts: Floats | None, verb: str) -> Tried:
+        starts = None if starts is None else np.vstack([starts, favourites])
+        label = f"{verb} {subject}"
+        return minimise(lambda p: judge(p, stream), box, evaluations, space.seed, starts, label)
+
+    tried = search(Stream.SEARCH, budget, known, "Searching")
+    if np.isnan(tried.scores.cost[0]):
+        return None
+    if not any(map(is_stochastic, models)):
+        return np.array(tried.points[0])
+    refining = round(_REFINING_SHARE * budget)
+    starts = _leaders(tried, box, max(_FINALISTS, refining // 6))
+    tried = search(Stream.REFINE, refining, starts, "Refining")
+    return _pick(np.vstack([_leaders(tried, box, _FINALISTS), favourites]), judge)
+
+
+def _leaders(tried: Tried, box: Box, count: int) -> Floats:
+    """Return some of the best points, some safer ones, and the middles of the best."""
+    points, (_, excess) = tried
+    # Neighbours in the order are near copies, so the runners-up are taken ever further apart.
+    ranks = np.unique(np.geomspace(1, len(points), count).astype(int))
+    chosen = {*(ranks - 1).tolist(), *(int(np.argmax(excess <= -m)) for m in _SAFETY_MARGINS)}
+    # Luck moves each leader at random, so their middle is often better than any of them.
+    middles = [np.median(points[:size], axis=0) for size in (4, 16, 64)]
+    return np.vstack([points[sorted(chosen)], box.snap(np.array(middles))])
+
+
+def _pick(points: Floats, judge: Judge) -> Floats:
+    """Choose on seeds that did not produce the points."""
+    return np.array(points[judge(points, Stream.SHORTLIST).order_key().argmin()])

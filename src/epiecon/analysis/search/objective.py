@@ -1,0 +1,71 @@
+"""What a search is for: the cost to minimise, and the caps to keep."""
+
+from dataclasses import dataclass
+from math import isfinite
+from numbers import Real
+
+import numpy as np
+
+from epiecon.analysis.search.minimise import Scores
+from epiecon.arrays import Floats
+from epiecon.errors import InputError
+from epiecon.results.ledger import DAYS_A_YEAR, TOTAL
+from epiecon.scenario.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Least total cost or, under a cap on deaths, least cost other than lives."""
+
+    scenario: Scenario
+    count_later_deaths: bool = False
+    max_deaths: float | None = None
+    max_daily_tests: float | None = None
+    max_ill: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, cap in self.caps.items():
+            if isinstance(cap, bool) or not isinstance(cap, Real) or not isfinite(cap) or cap < 0:
+                flag = name.replace("_", "-")
+                raise InputError(f"--{flag} is {cap!r}. Give a count, not a share: 0 or more.")
+
+    @property
+    def caps(self) -> dict[str, float]:
+        """The caps that were set, by name."""
+        names = ("max_deaths", "max_daily_tests", "max_ill")
+        return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+
+    def deaths(self, totals: Floats) -> Floats:
+        """Return the deaths that count, from point × total."""
+        return totals[:, TOTAL["deaths"]] + self._later(totals)
+
+    def priced_deaths(self, totals: Floats) -> Floats:
+        """Return what the value of a life multiplies. Later deaths are dated at the horizon."""
+        years = self.scenario.days / DAYS_A_YEAR
+        discount = (1 + self.scenario.economy.discount_rate) ** -years
+        return np.asarray(totals[:, TOTAL["discounted_deaths"]] + discount * self._later(totals))
+
+    def capped(self, totals: Floats) -> dict[str, Floats]:
+        """Return the figure that each cap applies to."""
+        figures = {
+            "max_deaths": self.deaths(totals),
+            "max_daily_tests": totals[:, TOTAL["peak_daily_tests"]],
+            "max_ill": totals[:, TOTAL["peak_ill"]],
+        }
+        return {name: figures[name] for name in self.caps}
+
+    def scores(self, totals: Floats) -> Scores:
+        """Judge point × total."""
+        cost = totals[:, TOTAL["economic_cost"]]
+        if self.max_deaths is None:
+            cost = cost + self.priced_deaths(totals) * self.scenario.economy.value_of_life
+        excess = np.full(len(totals), -1.0)
+        for name, figure in self.capped(totals).items():
+            cap = self.caps[name]
+            over = (figure - cap) / max(cap, 1.0)
+            # A cap of zero that is met leaves no doubt, and should not look like a near miss.
+            excess = np.maximum(excess, np.where(figure == 0, -1.0, over))
+        return Scores(cost, excess)
+
+    def _later(self, totals: Floats) -> Floats | float:
+        return totals[:, TOTAL["deaths_after_horizon"]] if self.count_later_deaths else 0.0

@@ -1,0 +1,177 @@
+"""The best policy within `[search]`."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epiecon.analysis.compare import compare_policies
+from epiecon.analysis.execution.evaluation import DEFAULT_RUNS, DEFAULT_SEED
+from epiecon.analysis.execution.executor import Executor
+from epiecon.analysis.policy_warnings import postpones
+from epiecon.analysis.scenarios import ScenarioSource, resolve
+from epiecon.analysis.search.best_and_robust import best_of, own_optimum, robust_optimum
+from epiecon.analysis.search.objective import Goal
+from epiecon.analysis.search.policy_space import PolicySpace
+from epiecon.arrays import Floats
+from epiecon.files import PathLike
+from epiecon.models.protocol import Model
+from epiecon.models.registry import ModelChoice
+from epiecon.results.base import plain
+from epiecon.results.ledger import TOTAL
+from epiecon.results.optimum import ROBUST, Optimum, optimum_name
+
+_CAPPED = {"max_deaths": "deaths", "max_daily_tests": "tests in a day", "max_ill": "ill at once"}
+
+
+def optimize(
+    scenario: ScenarioSource,
+    *,
+    models: ModelChoice = None,
+    max_deaths: float | None = None,
+    max_daily_tests: float | None = None,
+    max_ill: float | None = None,
+    count_later_deaths: bool = False,
+    evaluations: int | None = None,
+    runs: int = DEFAULT_RUNS,
+    seed: int = DEFAULT_SEED,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: PathLike | None = None,
+) -> Optimum:
+    """Find each model's best policy and, given several models, the robust one.
+
+    The best has the least total cost or, with `max_deaths`, the least cost other than lives.
+    `count_later_deaths` adds the deaths after the horizon to the cost or the cap. `evaluations` is
+    the effort of each search. The figures are those that `compare` gives with the same seed.
+    """
+    scenario, chosen = resolve(scenario, models)
+    goal = Goal(scenario, count_later_deaths, max_deaths, max_daily_tests, max_ill)
+    with Executor(workers, scheduler, checkpoint) as executor:
+        space = PolicySpace(scenario, runs, seed, evaluations, count_later_deaths, executor)
+        winners = _search(space, goal, chosen)
+        policies = {name: plain(space.policy_table(point)) for name, point in winners.items()}
+        judged = compare_policies(
+            space.scenario.replace({"policies": policies}), chosen, runs, seed, executor
+        )
+
+    searched = [model.name for model in chosen if optimum_name(model.name) in policies]
+    regret = _with_regret(judged.summary, goal, searched)
+    rows = [_row(model.name, regret, policies, goal, space.reasons) for model in chosen]
+    return Optimum(
+        summary=pd.DataFrame(rows),
+        warnings=tuple(_warnings(rows, regret, searched, goal)),
+        scenario=scenario,
+        seed=int(seed),
+        caps={name: float(cap) for name, cap in goal.caps.items()},
+        count_later_deaths=bool(count_later_deaths),
+        policies=policies,
+        regret=regret,
+        paths=judged.paths,
+        calibration=judged.calibration,
+        parameters=judged.parameters,
+    )
+
+
+def _search(space: PolicySpace, goal: Goal, models: Sequence[Model]) -> dict[str, Floats]:
+    """Return the winning points by policy name."""
+    found = {model.name: own_optimum(space, goal, model) for model in models}
+    optima = {name: point for name, point in found.items() if point is not None}
+    searched = [model for model in models if model.name in optima]
+    robust = robust_optimum(space, goal, searched, optima) if len(searched) > 1 else None
+    others = [*optima.values(), *([] if robust is None else [robust])]
+    # Another search may have come upon something that this model's own did not.
+    winners = {
+        optimum_name(model.name): best_of(
+            space, goal, model, np.array([optima[model.name], *others])
+        )
+        for model in searched
+    }
+    return winners if robust is None else winners | {ROBUST: robust}
+
+
+def _with_regret(summary: pd.DataFrame, goal: Goal, searched: Sequence[str]) -> pd.DataFrame:
+    cost, excess = goal.scores(summary[list(TOTAL)].to_numpy())
+    table = summary.assign(objective=cost, feasible=excess <= 0, regret=np.nan)
+    for model in searched:
+        rows = table[table["model"] == model]
+        own = rows.loc[rows["policy"] == optimum_name(model), "objective"].min()
+        within_caps = rows.loc[rows["feasible"], "objective"]
+        table.loc[rows.index, "regret"] = rows["objective"] - (
+            within_caps.min() if len(within_caps) else own
+        )
+    return table
+
+
+def _row(
+    model: str,
+    regret: pd.DataFrame,
+    policies: Mapping[str, Any],
+    goal: Goal,
+    reasons: Mapping[str, str],
+) -> dict[str, Any]:
+    name = optimum_name(model)
+    own = regret[(regret["model"] == model) & (regret["policy"] == name)]
+    dropped = ["rank", "close_to_best", "feasible", "regret"]
+    if own.empty:
+        blank = dict.fromkeys(regret.columns.drop(dropped), np.nan)
+        row: dict[Any, Any] = blank | {
+            "model": model,
+            "status": "unavailable",
+            "reason": reasons[model],
+        }
+        row |= {"warnings": [], "interval": "none"}
+    else:
+        row = own.drop(columns=dropped).to_dict("records")[0]
+        if row["status"] == "ok" and not own["feasible"].all():
+            row |= {
+                "status": "infeasible",
+                "reason": _broken_caps(goal, own[list(TOTAL)].to_numpy()),
+            }
+    return row | {
+        "policy": policies.get(name),
+        "name": name,
+        "postpones": postpones(row["deaths"], row["deaths_after_horizon"]),
+    }
+
+
+def _broken_caps(goal: Goal, totals: Floats) -> str:
+    broken = [
+        f"{figure[0]:,.0f} {_CAPPED[name]} against a cap of {goal.caps[name]:,.0f}"
+        for name, figure in goal.capped(totals).items()
+        if figure[0] > goal.caps[name]
+    ]
+    return f"no policy was found within the caps; the nearest has {' and '.join(broken)}"
+
+
+def _warnings(
+    rows: Sequence[Mapping[str, Any]], regret: pd.DataFrame, searched: Sequence[str], goal: Goal
+) -> list[str]:
+    warnings = [
+        f"In {row['model']}, {row['reason']}." for row in rows if row["status"] == "infeasible"
+    ]
+    postponing = [row["model"] for row in rows if row["postpones"]]
+    if postponing and not goal.count_later_deaths:
+        warnings.append(
+            f"In {', '.join(postponing)}, the best policy leaves many deaths until after the "
+            "horizon, where they cost nothing. Add --count-later-deaths to count them."
+        )
+    left_out = [row["model"] for row in rows if row["model"] not in searched]
+    if len(searched) > 1:
+        robust = regret[(regret["policy"] == ROBUST) & regret["model"].isin(searched)]
+        if robust.empty:
+            warnings.append(
+                "There is no robust policy: no policy tried is available in every model."
+            )
+        elif len(broken := robust.loc[~robust["feasible"], "model"]):
+            warnings.append(
+                "No policy was found that keeps the caps in every model. The robust policy is the "
+                f"nearest, and breaks them in {', '.join(broken)}."
+            )
+        if left_out and not robust.empty:
+            warnings.append(
+                f"The robust policy leaves out {', '.join(left_out)}, where no policy in [search] "
+                "is available."
+            )
+    return warnings

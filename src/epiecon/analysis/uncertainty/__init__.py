@@ -1,0 +1,1 @@
+"""Draws from `[uncertainty]`, sweeps and Sobol indices."""

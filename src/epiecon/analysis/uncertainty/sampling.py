@@ -1,0 +1,120 @@
+"""Quasi-random values for the keys of `[uncertainty]`, and running every policy on them."""
+
+import sys
+from collections.abc import Sequence
+from math import ceil, log, log2
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import stats
+
+from epiecon.analysis.execution.executor import Executor
+from epiecon.analysis.execution.jobs import VariantJob, in_batches
+from epiecon.arrays import Bools, Floats
+from epiecon.errors import InputError
+from epiecon.limits import require_memory
+from epiecon.models.protocol import Model
+from epiecon.models.registry import is_stochastic
+from epiecon.results.ledger import TOTAL
+from epiecon.scenario.problems import InvalidSettings
+from epiecon.scenario.scenario import Scenario
+from epiecon.scenario.uncertainty import Distribution
+
+_VARIANTS_A_BATCH = 8
+# Task rows are floats, which hold whole numbers exactly only up to this.
+LARGEST_ROW_SEED = 2**53
+
+
+def unit_points(count: int, dimensions: int, seed: int) -> Floats:
+    """Return the first points of a scrambled Sobol sequence, strictly inside the unit cube."""
+    sampler = stats.qmc.Sobol(dimensions, rng=np.random.default_rng(seed))
+    return np.clip(sampler.random_base2(ceil(log2(count)))[:count], 1e-9, 1 - 1e-9)
+
+
+def quantiles(distribution: Distribution, levels: Floats) -> Floats:
+    """Invert a distribution's cumulative function."""
+    low = -np.inf if distribution.low is None else distribution.low
+    high = np.inf if distribution.high is None else distribution.high
+    match distribution:
+        case Distribution(mode=float(mode)):
+            return np.asarray(
+                stats.triang.ppf(levels, (mode - low) / (high - low), low, high - low)
+            )
+        case Distribution(mean=float(mean), sd=float(sd)):
+            return _normal(levels, mean, sd, low, high)
+        case Distribution(median=float(median), sigma=float(sigma)):
+            bottom = log(low) if low > 0 else -np.inf
+            with np.errstate(over="ignore"):  # an infinite draw is counted as impossible
+                return np.exp(_normal(levels, log(median), sigma, bottom, log(high)))
+    return low + levels * (high - low)
+
+
+def _normal(levels: Floats, mean: float, sd: float, low: float, high: float) -> Floats:
+    return np.asarray(stats.truncnorm.ppf(levels, (low - mean) / sd, (high - mean) / sd, mean, sd))
+
+
+def uncertain_values(scenario: Scenario, levels: Floats) -> Floats:
+    """Turn points of the unit cube into values, a column per uncertain key."""
+    columns = [
+        as_key_takes(scenario, key, quantiles(distribution, levels[:, column]))
+        for column, (key, distribution) in enumerate(scenario.uncertainty.items())
+    ]
+    return np.column_stack(columns)
+
+
+def as_key_takes(scenario: Scenario, key: str, values: Floats) -> Floats:
+    """Round the values of a key that counts days or people."""
+    return np.round(values) if isinstance(scenario.number_at(key), int) else values
+
+
+class Screening(NamedTuple):
+    """Which variants are valid scenarios."""
+
+    possible: Bools
+    example: str  # the problem with the first one that is not
+
+
+def screen(scenario: Scenario, keys: Sequence[str], values: Floats) -> Screening:
+    """Find the impossible variants, such as symptoms before infectiousness."""
+    possible, example = np.ones(len(values), dtype=bool), ""
+    for row, variant in enumerate(values):
+        try:
+            scenario.replace(dict(zip(keys, variant.tolist(), strict=True)))
+        except InvalidSettings as error:
+            possible[row], example = False, example or str(error).splitlines()[0]
+    if not possible.any():
+        raise InputError(f"None of the values tried makes a valid scenario. In one, {example}")
+    return Screening(possible, example)
+
+
+def require_room(variants: int, scenario: Scenario, models: int) -> None:
+    """Refuse at once a number of variants whose totals could not be kept."""
+    needed = 3 * 8 * variants * len(scenario.all_policies) * len(TOTAL) * models
+    require_memory(needed, f"Keeping the totals of {variants:,} variants", "Use fewer of them.")
+
+
+def run_variants(
+    model: Model,
+    scenario: Scenario,
+    keys: Sequence[str],
+    values: Floats,
+    seeds: Sequence[int],
+    executor: Executor,
+    *,
+    runs: int = 1,
+    follow_up: bool = False,
+) -> tuple[Floats, NDArray[np.object_]]:
+    """Return totals by variant × policy × total, and by variant × policy the reason for NaN."""
+    bare = scenario.replace({"search": {}, "uncertainty": {}})
+    job = VariantJob(model, bare, tuple(keys), runs, follow_up)
+    rows = np.column_stack([[seed % LARGEST_ROW_SEED for seed in seeds], values])
+    tasks = in_batches(rows, 1 if is_stochastic(model) else _VARIANTS_A_BATCH)
+    totals = np.empty((len(rows), len(scenario.all_policies), len(TOTAL)))
+    reasons = np.full(totals.shape[:2], None)
+    done = 0
+    for (batch,), notes in executor.batches(job, tasks, f"Varying {model.name}"):
+        filled = slice(done, done := done + len(batch))
+        totals[filled] = batch
+        reasons[filled].flat[:] = [sys.intern(note) if note else None for note in notes]
+    return totals, reasons

@@ -1,0 +1,90 @@
+"""Asking for the best policy."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from pydantic import Field
+
+from epiecon.analysis.search.optimize import optimize
+from epiecon.errors import InputError
+from epiecon.explorer.bounds import MAX_RANGES
+from epiecon.explorer.compare_endpoint import Question, in_words
+from epiecon.explorer.drafts import listed_phases
+from epiecon.explorer.field_messages import without_flags
+from epiecon.explorer.streaming import Event
+from epiecon.report.text.grammar import listed, sentence
+from epiecon.report.text.numbers import money
+from epiecon.results.optimum import ROBUST, Optimum
+from epiecon.scenario.levers import Policy
+from epiecon.scenario.search import search_ranges
+
+QUICK_EVALUATIONS = 600
+_LABELS = {"count_later_deaths": "Count deaths after the horizon"}
+_Cap = Annotated[float | None, Field(ge=0)]
+
+
+class SearchQuestion(Question):
+    """The ranges are the draft's `[search]`."""
+
+    max_deaths: _Cap = None
+    max_daily_tests: _Cap = None
+    max_ill: _Cap = None
+    count_later_deaths: bool = False
+    thorough: bool = False
+
+
+def best_policy(question: SearchQuestion) -> Iterator[Event]:
+    """Give the winner: a model's own best or, with several, the policy of least regret."""
+    scenario, models = question.checked()
+    ranges = len(search_ranges(scenario.search, scenario.start_date))
+    if not ranges:
+        raise InputError("There is nothing to choose. Give at least one value an upper end.")
+    if ranges > MAX_RANGES:
+        raise InputError(
+            f"There are {ranges:,} ranges, and the explorer searches at most {MAX_RANGES}. "
+            "Fix some values, or download the scenario for epiecon optimize."
+        )
+    result = optimize(
+        scenario,
+        models=models,
+        max_deaths=question.max_deaths,
+        max_daily_tests=question.max_daily_tests,
+        max_ill=question.max_ill,
+        count_later_deaths=question.count_later_deaths,
+        evaluations=None if question.thorough else QUICK_EVALUATIONS,
+    )
+    warnings = [without_flags(text, _LABELS)[0] for text in result.warnings]
+    rows = result.summary.to_dict("records")
+    searched = [row for row in rows if row["status"] != "unavailable"]
+    left_out = [
+        sentence(f"In {row['model']}, {row['reason']}")
+        for row in rows
+        if row["status"] == "unavailable"
+    ]
+    winner = searched[0] if len(searched) == 1 else result.robust
+    if winner is None or winner["status"] != "ok":
+        raise InputError("\n".join(["No policy was added.", *warnings, *left_out]))
+    notes = [_why(result, [row["model"] for row in searched]), *warnings, *left_out]
+    if not question.thorough:
+        notes.append("This was a quick search: a thorough one may find a slightly better policy.")
+    yield {
+        "winner": {
+            "name": winner.get("name", ROBUST),
+            "levers": listed_phases(winner["policy"]),
+            "does": in_words(Policy.model_validate(winner["policy"]), scenario),
+            "notes": notes,
+        }
+    }
+
+
+def _why(result: Optimum, models: list[str]) -> str:
+    cost = "economic cost" if "max_deaths" in result.caps else "total cost"
+    cost += " within the caps" * bool(result.caps)
+    if len(models) == 1 or result.robust is None:
+        return f"Of the policies tried, it has the lowest {cost} in {models[0]}."
+    regret = money(result.robust["worst_regret"], result.scenario.economy.currency)
+    return (
+        f"Of the policies tried, it stays closest to the lowest {cost} in each of "
+        f"{listed(models)}. At worst, in {result.robust['worst_model']}, it costs {regret} more "
+        "than that model’s own best."
+    )

@@ -1,0 +1,1 @@
+"""What the models have in common. The registry passes over this folder."""

@@ -1,0 +1,1 @@
+"""Berger, Herkenhoff and Mongey (2020)."""

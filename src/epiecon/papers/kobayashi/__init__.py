@@ -1,0 +1,1 @@
+"""Kobayashi and Nutahara (2021)."""

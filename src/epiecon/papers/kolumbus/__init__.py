@@ -1,0 +1,1 @@
+"""Kolumbus and Nisan (2021)."""

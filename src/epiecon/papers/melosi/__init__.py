@@ -1,0 +1,1 @@
+"""Melosi and Rottner (2023)."""

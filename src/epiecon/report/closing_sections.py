@@ -1,0 +1,111 @@
+"""The sections that close every page: warnings, assumptions, and how to cite and repeat it."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from pydantic.fields import FieldInfo
+
+from epiecon.report.blocks import Block, Cell, Code, Folded, Points, Section, Table
+from epiecon.report.text.grammar import on_date, policy_phrases, sentence, several, spelt
+from epiecon.report.text.numbers import currency_prefix, number, stated
+from epiecon.report.theme import policy_keys
+from epiecon.results.base import Result
+from epiecon.scenario.levers import Policy
+from epiecon.scenario.scenario import Scenario
+from epiecon.version import __version__
+
+
+def shared_calibration(models: int) -> list[str]:
+    """Return the caveat that belongs under any headline drawn from several models."""
+    if models < 2:
+        return []
+    return [
+        f"The {spelt(models)} models were calibrated to the same disease, so their agreement on "
+        f"deaths is not {spelt(models)} independent confirmations."
+    ]
+
+
+def warnings_section(warnings: Iterable[str]) -> Section:
+    """List warnings, each once. With none, the section is left out."""
+    distinct = list(dict.fromkeys(warnings))
+    return Section("Warnings", [Points(distinct)] if distinct else [])
+
+
+def policies_table(scenario: Scenario, policies: Mapping[str, Policy] | None = None) -> Table:
+    """Say what each policy does: by default the scenario's own."""
+    policies = scenario.all_policies if policies is None else policies
+    background = "; ".join(policy_phrases(scenario.background, scenario.start_date))
+    nothing = "nothing beyond the background" if background else "nothing"
+    rows = [
+        (key, sentence("; ".join(policy_phrases(policies[name], scenario.start_date)) or nothing))
+        for name, key in policy_keys(policies).items()
+    ]
+    caption = f"In the background of all of them: {background}." if background else ""
+    return Table(["Policy", "What it does"], rows, caption=caption, text_columns=2)
+
+
+def assumptions(scenario: Scenario) -> list[Block]:
+    """Show the disease, the population and the prices, with defaults and uncertain keys marked."""
+    defaults = set(scenario.defaults)
+
+    def row(key: str, field: FieldInfo, value: float) -> list[str | Cell]:
+        notes = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
+        text = _with_unit(value, str(notes.get("unit", "")), scenario.economy.currency)
+        marks = ["default"] * (key in defaults) + ["uncertain"] * (key in scenario.uncertainty)
+        return [Cell(field.description or key, key), Cell(text, ", ".join(marks))]
+
+    rows = [row("days", Scenario.model_fields["days"], scenario.days)]
+    if scenario.start_date:
+        rows.append([Cell("Date of day 0", "start_date"), on_date(scenario.start_date)])
+    for name in ("disease", "population", "economy"):
+        section = getattr(scenario, name)
+        rows += [
+            row(f"{name}.{key}", field, getattr(section, key))
+            for key, field in type(section).model_fields.items()
+            if key != "currency"
+        ]
+    caption = (
+        "A value marked “default” was not in the scenario. It comes from the bundled example, "
+        "COVID-19 in the United States in 2020, with totals scaled to this population."
+    )
+    marked = defaults - {"economy.currency"}
+    blocks: list[Block] = [Table(["Assumption", "Value"], rows, caption=caption if marked else "")]
+    if scenario.uncertainty:
+        ranges = [(key, _distribution(given)) for key, given in scenario.uncertainty.items()]
+        blocks.append(Table(["Key", "Distribution"], ranges, "What is uncertain", text_columns=2))
+    return blocks
+
+
+def provenance(result: Result, citations: Iterable[str] = ()) -> Section:
+    """Give the version, the papers to cite and, if the result has them, its seed and scenario."""
+    seed, scenario = getattr(result, "seed", None), getattr(result, "scenario", None)
+    made = f"Computed by epiecon {result.version or __version__}"
+    blocks: list[Block] = [made + ("." if seed is None else f", with seed {seed}.")]
+    if papers := list(dict.fromkeys(filter(None, citations))):
+        blocks.append(Points(papers, "Papers to cite"))
+    if isinstance(scenario, Scenario):
+        text = Code(scenario.to_toml(complete=True))
+        blocks.append(Folded("The scenario as a file, with every default written out", [text]))
+    return Section("Sources", blocks)
+
+
+def _with_unit(value: float, unit: str, currency: str) -> str:
+    if unit == "share":
+        return f"{number(100 * value, 5)}%"
+    if unit.startswith("money"):
+        return currency_prefix(currency) + stated(value) + unit.removeprefix("money")
+    return f"{stated(value)} {'day' if (value, unit) == (1, 'days') else unit}".strip()
+
+
+def _distribution(given: Any) -> str:
+    values = [f"{key} {stated(value)}" for key, value in given if isinstance(value, int | float)]
+    return f"{given.distribution}: {', '.join(values)}"
+
+
+def setting_line(scenario: Scenario, models: int) -> str:
+    """End a subtitle: "in five models, for 1 million people over 365 days"."""
+    start = f" from {on_date(scenario.start_date)}" if scenario.start_date else ""
+    return (
+        f"in {several(models, 'model')}, for {stated(scenario.population.size)} people over "
+        f"{several(scenario.days, 'day')}{start}"
+    )

@@ -1,0 +1,1 @@
+"""What every page that sets policies against each other shares."""

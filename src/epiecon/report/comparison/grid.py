@@ -1,0 +1,172 @@
+"""A comparison as plain rows, and the questions that its sentences, tables and charts all ask."""
+
+from collections import Counter
+from functools import cached_property
+from math import inf, isfinite
+from typing import Any
+
+from epiecon.analysis.policy_warnings import postpones
+from epiecon.report.text.numbers import money, spread
+from epiecon.report.theme import policy_keys
+from epiecon.results.comparison import Comparison
+from epiecon.results.ledger import DAYS_A_YEAR
+from epiecon.scenario.levers import NO_POLICY
+
+Row = dict[Any, Any]
+
+# The parts of the total cost, and the columns of the summary that make each.
+COST_PARTS = {
+    "lives": ("life_cost",),
+    "lost output": ("output_cost",),
+    "tests and tracing": ("test_cost", "tracing_cost"),
+    "quarantine": ("quarantine_cost",),
+}
+
+
+def cost_part(row: Row, part: str) -> float:
+    """Return one part of a cell's total cost."""
+    return float(sum(row[column] for column in COST_PARTS[part]))
+
+
+class Grid:
+    """Models by policies. `cells[model]` holds only what that model could express."""
+
+    def __init__(self, result: Comparison) -> None:
+        self.result, self.scenario = result, result.scenario
+        self.rows: list[Row] = result.summary.to_dict("records")
+        self.calibrations: list[Row] = result.calibration.to_dict("records")
+        self.policies: list[str] = list(dict.fromkeys(row["policy"] for row in self.rows))
+        self.keys = policy_keys(self.policies)
+        self.all_models: list[str] = [row["model"] for row in self.calibrations]
+        self.runs: dict[str, int] = {row["model"]: row["runs"] for row in self.calibrations}
+        self.cells: dict[str, dict[str, Row]] = {}
+        for row in self.rows:
+            if row["status"] == "ok":
+                self.cells.setdefault(row["model"], {})[row["policy"]] = row
+        self.has_draws = any(row["interval"] == "draws" for row in self.rows)
+        self.best = {
+            model: min(cells, key=lambda policy: cells[policy]["rank"])
+            for model, cells in self.cells.items()
+        }
+        # A model that can express one policy only has chosen nothing.
+        self.choices = {m: policy for m, policy in self.best.items() if len(self.cells[m]) > 1}
+
+    def money(self, amount: float) -> str:
+        """Say an amount in the scenario's currency."""
+        return money(amount, self.scenario.economy.currency)
+
+    def short_money(self, amount: float) -> str:
+        """Write an amount for a table."""
+        return money(amount, self.scenario.economy.currency, short=True)
+
+    def more_or_less(self, gaps: list[float]) -> str:
+        """Say a range of differences in cost: "$1.2 to $3 trillion more"."""
+        if not any(gaps):
+            return "no more"
+        if min(gaps) >= 0:
+            return f"{spread(gaps, self.money)} more"
+        if max(gaps) <= 0:
+            return f"{spread((-gap for gap in gaps), self.money)} less"
+        return f"between {self.money(-min(gaps))} less and {self.money(max(gaps))} more"
+
+    def values_between(self, low: float, high: float, *, short: bool = False) -> str:
+        """Say a range of values of a life, which may be open at either end."""
+        say = self.short_money if short else self.money
+        if high == inf:
+            return f"{say(low)} or more" if low else "any value"
+        return spread([low, high], say) if low else f"up to {say(high)}"
+
+    @cached_property
+    def favourites(self) -> list[str]:
+        """The policies that some model prefers: most votes first, then fewest models against."""
+        votes = Counter(self.choices.values())
+        return sorted(votes, key=lambda policy: (-votes[policy], len(self.able(policy))))
+
+    def backers(self, policy: str) -> list[str]:
+        """List the models that prefer a policy."""
+        return [model for model, choice in self.choices.items() if choice == policy]
+
+    def able(self, policy: str) -> list[str]:
+        """List the models that can express a policy."""
+        return [model for model, cells in self.cells.items() if policy in cells]
+
+    def values(self, policy: str, column: str) -> list[float]:
+        """Return a policy's figure in each model that has one."""
+        return [self.cells[model][policy][column] for model in self.able(policy)]
+
+    def changes(self, policy: str, column: str) -> list[float]:
+        """Return a policy's figure less that of no policy, in each model that has both."""
+        return [
+            cells[policy][column] - cells[NO_POLICY][column]
+            for cells in self.cells.values()
+            if policy in cells and NO_POLICY in cells
+        ]
+
+    def level_with_best(self, model: str) -> list[str]:
+        """List the other policies that cost exactly as little as a model's best."""
+        cells, best = self.cells[model], self.best[model]
+        return [policy for policy, row in cells.items() if row["rank"] == 1 and policy != best]
+
+    def close_to_best(self, model: str) -> list[str]:
+        """List the policies that trail a model's best by no more than chance could explain."""
+        return [policy for policy, row in self.cells[model].items() if row["close_to_best"]]
+
+    def unfinished(self, policy: str) -> list[str]:
+        """List the models in which many die after the horizon."""
+        return [
+            model
+            for model in self.able(policy)
+            for row in [self.cells[model][policy]]
+            if postpones(row["deaths"], row["deaths_after_horizon"])
+        ]
+
+    def only_postponing(self, policy: str) -> list[str]:
+        """List the models in which most of the lives that a policy saves are lost later."""
+        return [
+            model
+            for model in self.unfinished(policy)
+            if (none := self.cells[model].get(NO_POLICY))
+            for row in [self.cells[model][policy]]
+            for saved in [none["deaths"] - row["deaths"]]
+            if 0 < saved < 2 * (row["deaths_after_horizon"] - none["deaths_after_horizon"])
+        ]
+
+    def best_with_later_deaths(self, model: str) -> str:
+        """Return a model's choice if later deaths were priced as though on the horizon."""
+        economy, cells = self.scenario.economy, self.cells[model]
+        years = self.scenario.days / DAYS_A_YEAR
+        price = economy.value_of_life / (1 + economy.discount_rate) ** years
+        costs = {p: r["total_cost"] + price * r["deaths_after_horizon"] for p, r in cells.items()}
+        known = all(map(isfinite, costs.values()))
+        least = min(costs, key=costs.__getitem__)
+        return least if known and costs[least] < costs[self.best[model]] else self.best[model]
+
+    def holds_for(self, model: str) -> tuple[float, float]:
+        """Return the values of a life between which a model's choice stays the cheapest."""
+        best, low, high = self.cells[model][self.best[model]], 0.0, inf
+        for row in self.cells[model].values():
+            more_deaths = row["discounted_deaths"] - best["discounted_deaths"]
+            cheaper_by = best["economic_cost"] - row["economic_cost"]
+            if more_deaths > 0:
+                low = max(low, cheaper_by / more_deaths)
+            elif more_deaths < 0:
+                high = min(high, cheaper_by / more_deaths)
+        return low, high
+
+    def leading(self, most: int) -> list[str]:
+        """Choose the policies for a chart: no policy, each model's best, then the best ranked."""
+        kept = {NO_POLICY, *self.best.values()}
+
+        def standing(policy: str) -> tuple[bool, float]:
+            ranks = self.values(policy, "rank")
+            return policy not in kept, sum(ranks) / len(ranks)
+
+        chosen = set(sorted(filter(self.able, self.policies), key=standing)[:most])
+        return [policy for policy in self.policies if policy in chosen]
+
+    def left_out(self, shown: list[str]) -> str:
+        """Tell the reader of a chart that it does not have every policy."""
+        total = sum(bool(self.able(policy)) for policy in self.policies)
+        if len(shown) == total:
+            return ""
+        return f" It shows {len(shown)} of the {total:,} policies: “No policy” and the best ranked."

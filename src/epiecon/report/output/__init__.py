@@ -1,0 +1,1 @@
+"""Pages as files: HTML, pictures and spreadsheets."""

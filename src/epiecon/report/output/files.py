@@ -1,0 +1,114 @@
+"""A result's sentences, charts and files."""
+
+from __future__ import annotations
+
+import os
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from epiecon.errors import InputError
+from epiecon.files import PathLike, replacing, require_new, write_file
+from epiecon.report.blocks import Chart
+from epiecon.report.output.chart_export import standalone
+from epiecon.report.output.html import render_html
+from epiecon.report.output.spreadsheets import csv_text, workbook_bytes
+from epiecon.report.page import Page, page_of
+from epiecon.results.base import Result
+from epiecon.results.storage import result_bytes
+from epiecon.version import __version__
+
+if TYPE_CHECKING:
+    from altair import TopLevelMixin
+
+EVERY_CHART = "all"
+PICTURES = (".svg", ".png", ".pdf")
+_DOCUMENTS = (".html", ".csv", ".xlsx")
+
+
+def headline(result: Result) -> list[str]:
+    """Give the answer in a few plain sentences."""
+    return page_of(result).headline()
+
+
+def chart_names(result: Result) -> list[str]:
+    """List the charts that a result can draw, the main one first."""
+    return list(page_of(result).charts())
+
+
+def chart(result: Result, name: str | None = None) -> TopLevelMixin:
+    """Return one of a result's charts, by default the main one, as an Altair object."""
+    import altair
+
+    return altair.VConcatChart.from_dict(standalone(page_of(result).chart(name)), validate=False)
+
+
+def export(result: Result, path: PathLike, chart: str | None = None) -> list[Path]:
+    """Write the report (.html), the tables (.csv, .xlsx) or a chart (.svg, .png, .pdf).
+
+    With `chart="all"`, each chart goes to `STEM-NAME.SUFFIX`. Returns the files written.
+    """
+    path, suffix, page = Path(path), require_exportable(path), page_of(result)
+    if suffix in PICTURES:
+        files = {path: chart}
+        if chart == EVERY_CHART and page.charts():
+            files = {path.with_stem(f"{path.stem}-{name}"): name for name in page.charts()}
+        for file, name in files.items():
+            write_file(file, _picture(page.chart(name), suffix))
+        return list(files)
+    if chart is not None:
+        raise InputError(f"{path} cannot hold one chart. End its name in .svg, .png or .pdf.")
+    if suffix == ".xlsx":
+        write_file(path, workbook_bytes(_about(page), page.tables()))
+    else:
+        write_file(path, render_html(result) if suffix == ".html" else csv_text(result.summary))
+    return [path]
+
+
+def require_exportable(path: PathLike) -> str:
+    """Return a file's suffix, if it names a format and the file can be written."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in _DOCUMENTS + PICTURES:
+        raise InputError(
+            f"{path} does not end in a format to export. Use .html for the report, .csv or .xlsx "
+            "for the tables, or .svg, .png or .pdf for a chart."
+        )
+    require_new(path, force=True)
+    return suffix
+
+
+def write_outputs(result: Result, folder: PathLike) -> None:
+    """Write report.html, result.nc and summary.csv. None replaces a file until all are on disk."""
+    contents = {
+        "report.html": render_html(result).encode(),
+        "summary.csv": csv_text(result.summary).encode(),
+        "result.nc": result_bytes(result),
+    }
+    with ExitStack() as drafts:
+        for name, content in contents.items():
+            with drafts.enter_context(replacing(Path(folder) / name)).open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())  # some disks say that they are full only now
+
+
+def _picture(chart: Chart, suffix: str) -> str | bytes:
+    import vl_convert
+
+    spec = standalone(chart)
+    if suffix == ".svg":
+        return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
+    if suffix == ".png":
+        return vl_convert.vegalite_to_png(spec, scale=2, allowed_base_urls=[])
+    return vl_convert.vegalite_to_pdf(spec, allowed_base_urls=[])
+
+
+def _about(page: Page[Any]) -> list[str]:
+    result = page.result
+    lines = [page.title(), *page.headline(), *result.warnings, ""]
+    lines.append(f"epiecon {result.version or __version__}")
+    if hasattr(result, "seed"):
+        lines.append(f"seed {result.seed}")
+    if scenario := getattr(result, "scenario", None):
+        lines += ["", *scenario.to_toml(complete=True).splitlines()]
+    return lines

@@ -1,0 +1,1 @@
+"""The reports of `fit`, for one place and for many."""

@@ -1,0 +1,191 @@
+"""One place's deaths, and the infections and R behind them."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epiecon.models.registry import built_in
+from epiecon.report.blocks import Block, Chart, Key, Panel, Points, Section, Table
+from epiecon.report.closing_sections import provenance, warnings_section
+from epiecon.report.page import Page
+from epiecon.report.pages.fit.common import (
+    FITTED,
+    as_r,
+    date_axis,
+    method_blocks,
+    repair_blocks,
+    uninformed,
+    with_interval,
+)
+from epiecon.report.plots import Axis, Series, lines
+from epiecon.report.plots.axes import as_floats
+from epiecon.report.text.grammar import on_date, several
+from epiecon.report.text.numbers import count, number, percent
+from epiecon.report.theme import INK, NEUTRAL, SHADE
+from epiecon.results.fit import Fit
+
+_GRAVE_WARNINGS = ("R moves from", "The exact inversion gives")  # these join the headline
+_MOST_ROWS = 12
+_HIGHEST_R_SHOWN = 4.0
+
+
+class FitPage(Page[Fit]):
+    """The answer is where the outbreak stood when the data could last tell."""
+
+    def title(self) -> str:
+        return f"{self.result.place}: infections and R from deaths"
+
+    def subtitle(self) -> str:
+        first, last = self.result.series["date"].iloc[[0, -1]]
+        return f"{on_date(first)} to {on_date(last)}, {count(self.result.population)} people"
+
+    def headline(self) -> list[str]:
+        result, latest = self.result, self.result.latest
+        when = f"On {on_date(latest['date'])}, the last day that deaths can tell of,"
+        if not result.series["informed"].any():
+            told = ["The data is too short for deaths to tell of any of its days."]
+        elif latest["few_deaths"]:
+            told = [f"{when} the outbreak was too small for deaths to show its R."]
+        elif not latest["r"] >= 0:
+            told = [f"{when} the exact inversion gives no possible R."]
+        else:
+            r = with_interval(latest, "r", as_r, "90% interval ")
+            told = [
+                f"{when} R was {r}{_trend(latest)}.",
+                f"About {with_interval(latest, 'infections', count)} people were being infected a "
+                f"day, and {percent(latest['infected_share'])} of the population had been, if "
+                f"{percent(result.disease['infection_fatality_rate'])} of infections end in death.",
+            ]
+        return [
+            *told,
+            *(text for text in result.warnings if text.startswith(_GRAVE_WARNINGS)),
+            f"The fit has {result.fitted_deaths:,.0f} deaths, against "
+            f"{result.reported_deaths:,.0f} reported.",
+        ]
+
+    def charts(self) -> Mapping[str, Callable[[], Chart]]:
+        return {"deaths": self._deaths, "infections": self._infections, "r": self._r}
+
+    def sections(self) -> list[Section]:
+        result = self.result
+        return [
+            Section("The data and the fit", [self._deaths()]),
+            Section("Infections and R", [self._infections(), self._r(), self.overview()]),
+            warnings_section(result.warnings),
+            Section("Repairs made", self._repairs()),
+            Section("How the file was read", [Points(result.guesses)] if result.guesses else []),
+            Section("Method", method_blocks(result.method, result.disease)),
+            provenance(result, [built_in("augmented_seir").citation]),
+        ]
+
+    def overview(self) -> Table:
+        """A row for each few weeks, back from the last day that deaths inform, and the last day."""
+        series = self.result.series
+        informed = int(series["informed"].sum())
+        step = 7 * max(1, -(-informed // (7 * _MOST_ROWS)))
+        chosen = series.iloc[[*range((informed - 1) % step, informed, step), -1]]
+        rows = [
+            [
+                on_date(row["date"]) + ("" if row["informed"] else " *"),
+                count(row["deaths"]),
+                with_interval(row, "infections", lambda x: count(x, short=True)),
+                "too few deaths" if row["few_deaths"] else with_interval(row, "r", as_r),
+                percent(row["infected_share"], short=True),
+            ]
+            for row in chosen.drop_duplicates("date").to_dict("records")
+        ]
+        headings = ["Date", "Deaths a day", "Infections a day", "R", "Infected so far"]
+        caption = (
+            "In brackets, 90% intervals. * Too recent for deaths to tell: R is carried on."
+            if self.result.method == "smooth"
+            else "* Too recent for deaths to tell."
+        )
+        return Table(headings, rows, caption=caption)
+
+    def _deaths(self) -> Chart:
+        series = self.result.series
+        days, reported = as_floats(series["date"]), series["reported"].to_numpy()
+        top = 1.05 * max(series["deaths"].max(), series["repaired"].max())
+        middles = _report_middles(series["report_days"].to_numpy())
+        shown = middles[(reported[middles] >= 0) & (reported[middles] <= 1.5 * top)]
+        caption = "Each report is shown as deaths a day, in the middle of the days that it covers."
+        if hidden := int(np.isfinite(reported[middles]).sum()) - len(shown):
+            caption += f" Left off the scale: {several(hidden, 'negative or very large report')}."
+        drawn = [
+            Series("Reported", days[shown], reported[shown], NEUTRAL, mark="point"),
+            Series("Fitted", days, series["deaths"], FITTED, width=2.4),
+        ]
+        spec = lines(drawn, date_axis(series), Axis("Deaths a day"), height=230)
+        legend = [Key("Reported", NEUTRAL), Key("Fitted", FITTED, symbol="line")]
+        return Chart("Deaths, reported and fitted", [Panel(spec)], caption, legend)
+
+    def _infections(self) -> Chart:
+        series = self.result.series
+        told = series[series["informed"]] if series["informed"].any() else series
+        top = 1.1 * max(series["infections"].max(), np.fmax(told["infections_high"], 0).max())
+        return self._estimate("New infections", "infections", "People a day", series, top)
+
+    def _r(self) -> Chart:
+        series = self.result.series
+        told = series.assign(
+            **{name: series[name].mask(series["few_deaths"]) for name in ("r", "r_low", "r_high")}
+        )
+        highest = np.nan_to_num(np.fmax(told["r"], told["r_high"]).max())
+        top = float(np.clip(1.1 * highest, 1.5, _HIGHEST_R_SHOWN))
+        return self._estimate("R: infections caused by each infection", "r", "R", told, top)
+
+    def _estimate(
+        self, title: str, name: str, unit: str, series: pd.DataFrame, top: float
+    ) -> Chart:
+        days, values = as_floats(series["date"]), series[name]
+        bottom = max(-top, min(0.0, np.nan_to_num(values.min())))
+        on_scale, legend = values.between(bottom, top), [Key("Estimate", FITTED, symbol="line")]
+        ends: list[Any] = [None, None]
+        if self.result.method == "smooth":
+            ends = [series[f"{name}_{end}"].where(on_scale).clip(0, top) for end in ("low", "high")]
+            legend.append(Key("90% interval", FITTED, symbol="area"))
+        drawn = [Series(title, days, values.where(on_scale), FITTED, ends[0], ends[1])]
+        notes = []
+        if name == "r":
+            drawn.insert(0, Series("R = 1", days[[0, -1]], [1, 1], INK, dash=(3, 3), width=1))
+            notes.append("Above the dashed line the outbreak grows.")
+            notes += ["R is left out where deaths are too few to show it."] * bool(
+                values.isna().any()
+            )
+        if values.max() > top:
+            notes.append(f"The estimate leaves the scale, and peaks at {number(values.max(), 2)}.")
+        legend.append(Key("Too recent for deaths to tell", SHADE, symbol="area"))
+        y = Axis(unit, domain=(bottom, top))
+        spec = lines(drawn, date_axis(series), y, shaded=uninformed(series), height=200)
+        return Chart(title, [Panel(spec)], " ".join(notes), legend)
+
+    def _repairs(self) -> list[Block]:
+        if self.result.method == "exact":
+            return ["None: the exact method takes the reports as they are."]
+        return repair_blocks(self.result.repairs)
+
+
+def _trend(latest: Mapping[str, Any]) -> str:
+    if not np.isfinite(latest["r_low"]):
+        return ""
+    if latest["r_low"] > 1:
+        return ": the outbreak was growing"
+    return (
+        ": the outbreak was shrinking"
+        if latest["r_high"] < 1
+        else ": too near 1 to say if it was growing"
+    )
+
+
+def _report_middles(report_days: Any) -> Any:
+    middles, end = [], len(report_days)
+    while end > 0:
+        first = max(0, end - report_days[end - 1])
+        middles.append((first + end - 1) // 2)
+        end = first
+    return np.array(middles[::-1])
+
+
+PAGE = FitPage

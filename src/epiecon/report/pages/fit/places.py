@@ -1,0 +1,156 @@
+"""Every place in a table, side by side."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epiecon.models.registry import built_in
+from epiecon.report.blocks import Chart, Key, Panel, Points, Section, Table
+from epiecon.report.closing_sections import provenance, warnings_section
+from epiecon.report.page import Page
+from epiecon.report.pages.fit.common import (
+    FITTED,
+    as_r,
+    date_axis,
+    method_blocks,
+    repair_blocks,
+    uninformed,
+    with_interval,
+)
+from epiecon.report.plots import Axis, Series, lines
+from epiecon.report.plots.axes import as_floats
+from epiecon.report.text.grammar import listed, on_date, sentence, several
+from epiecon.report.text.numbers import count, percent
+from epiecon.report.theme import INK, NEUTRAL, SHADE
+from epiecon.results.fit import FitPlaces
+
+_MOST_PANELS = 12
+_MOST_REPAIRS = 500
+_HIGHEST_R_SHOWN = 3.0
+
+
+class FitPlacesPage(Page[FitPlaces]):
+    """The answer is where outbreaks were growing."""
+
+    def title(self) -> str:
+        return f"Infections and R from deaths in {several(len(self.result.summary), 'place')}"
+
+    def subtitle(self) -> str:
+        dates = self.result.series["date"]
+        return f"{on_date(dates.min())} to {on_date(dates.max())}"
+
+    def headline(self) -> list[str]:
+        fitted, total = self._fitted(), len(self.result.summary)
+        told = [f"Fitted {len(fitted):,} of {total:,} places."]
+        if self.result.method == "smooth":
+            clear = fitted[~fitted["few_deaths"].astype(bool)]
+            growing, shrinking = clear[clear["r_low"] > 1], clear[clear["r_high"] < 1]
+            names = f" ({listed(growing['place'])})" if len(growing) else ""
+            unclear = len(fitted) - len(growing) - len(shrinking)
+            told.insert(
+                0,
+                "On the last day that deaths can tell of, the outbreak was growing in "
+                f"{len(growing) or 'none'} of the {several(len(fitted), 'place')}{names}, "
+                f"shrinking in {len(shrinking) or 'none'}"
+                f", and too small or too near R = 1 to say in {unclear or 'none'}.",
+            )
+        return told
+
+    def charts(self) -> Mapping[str, Callable[[], Chart]]:
+        return {
+            "r": partial(self._panels, "R: infections caused by each infection", _r),
+            "deaths": partial(self._panels, "Deaths a day, reported and fitted", _deaths),
+        }
+
+    def sections(self) -> list[Section]:
+        result = self.result
+        own = [
+            f"{row['place']}: {text}"
+            for row in result.summary.to_dict("records")
+            for text in row["warnings"]
+        ]
+        repairs = repair_blocks(result.repairs.head(_MOST_REPAIRS))
+        if len(result.repairs) > _MOST_REPAIRS:
+            repairs.append(
+                f"These are the first of {len(result.repairs):,}; result.nc holds them all."
+            )
+        return [
+            Section("Where each outbreak stood", [self.overview()]),
+            Section("Not fitted", [Points(self.failures())] if self.failures() else []),
+            Section("Over time", [draw() for draw in self.charts().values()]),
+            warnings_section([*result.warnings, *own]),
+            Section("Repairs made", repairs if result.method == "smooth" else []),
+            Section("Method", method_blocks(result.method, result.disease)),
+            provenance(result, [built_in("augmented_seir").citation]),
+        ]
+
+    def overview(self) -> Table:
+        """A row for each place that was fitted."""
+        rows = [
+            [
+                row["place"],
+                f"{row['reported_deaths']:,.0f}",
+                f"{row['fitted_deaths']:,.0f}",
+                on_date(row["date"]),
+                "too few deaths" if row["few_deaths"] else with_interval(row, "r", as_r),
+                count(row["infections"], short=True),
+                percent(row["infected_share"], short=True),
+            ]
+            for row in self._fitted().to_dict("records")
+        ]
+        headings = ["Place", "Deaths", "Fitted", "Date", "R", "Infections a day", "Infected"]
+        caption = "Estimates are for the date shown, the last that deaths can tell of."
+        return Table(headings, rows, caption=caption)
+
+    def failures(self) -> list[str]:
+        """Give the reason for each place that was not fitted."""
+        summary = self.result.summary
+        return [sentence(reason) for reason in summary.loc[summary["status"] != "ok", "reason"]]
+
+    def _fitted(self) -> pd.DataFrame:
+        return self.result.summary[self.result.summary["status"] == "ok"]
+
+    def _panels(self, title: str, draw: Callable[[pd.DataFrame, Axis], Any]) -> Chart:
+        fitted, series = self._fitted(), self.result.series
+        largest = fitted.nlargest(_MOST_PANELS, "reported_deaths")["place"]
+        x = date_axis(series.sort_values("date"))
+        panels = [Panel(draw(series[series["place"] == place], x), place) for place in largest]
+        caption = f"The {len(largest)} places with most deaths." * (len(fitted) > len(largest))
+        legend = [Key("Fitted", FITTED, symbol="line")]
+        if draw is _r:
+            legend += [Key("90% interval", FITTED, symbol="area")] * (
+                self.result.method == "smooth"
+            )
+            legend.append(Key("Too recent for deaths to tell", SHADE, symbol="area"))
+            caption += f" R is left out above {_HIGHEST_R_SHOWN:g}, and where deaths are too few."
+        else:
+            legend.append(Key("Reported, as weekly means after repairs", NEUTRAL))
+        return Chart(title, panels, caption.strip(), legend, columns=min(3, len(panels)))
+
+
+def _r(series: pd.DataFrame, x: Axis) -> Any:
+    hidden = series["few_deaths"] | ~series["r"].between(0, _HIGHEST_R_SHOWN)
+    days, r = as_floats(series["date"]), series["r"].mask(hidden)
+    low, high = (series[end].mask(hidden).clip(0, _HIGHEST_R_SHOWN) for end in ("r_low", "r_high"))
+    drawn = [
+        Series("R = 1", np.array(x.domain), [1, 1], INK, dash=(3, 3), width=1),
+        Series("R", days, r, FITTED, low, high),
+    ]
+    y = Axis(domain=(0, _HIGHEST_R_SHOWN))
+    return lines(drawn, x, y, shaded=uninformed(series), height=120)
+
+
+def _deaths(series: pd.DataFrame, x: Axis) -> Any:
+    days, weekly = as_floats(series["date"]), slice(len(series) % 7 + 3, None, 7)
+    means = series["repaired"].rolling(7, center=True).mean().to_numpy()
+    drawn = [
+        Series("Reported", days[weekly], means[weekly], NEUTRAL, mark="point"),
+        Series("Fitted", days, series["deaths"], FITTED),
+    ]
+    return lines(drawn, x, Axis(), height=120)
+
+
+PAGE = FitPlacesPage

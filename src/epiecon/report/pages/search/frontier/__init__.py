@@ -1,0 +1,64 @@
+"""The report of `frontier`."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+
+from epiecon.report.blocks import Block, Chart, Points, Section
+from epiecon.report.closing_sections import policies_table, provenance, setting_line
+from epiecon.report.page import Page
+from epiecon.report.pages.compare import tables as compared
+from epiecon.report.pages.search.common import search_table, stated_assumptions
+from epiecon.report.pages.search.frontier import answer, charts, tables
+from epiecon.report.pages.search.frontier.view import Placing
+from epiecon.results.frontier import Frontier
+
+
+class FrontierPage(Page[Frontier]):
+    """The trade-off first, then the values of a life that settle it, then what it rests on."""
+
+    @cached_property
+    def placing(self) -> Placing:
+        """The result as plain rows."""
+        return Placing(self.result)
+
+    def subtitle(self) -> str:
+        scenario, models = self.result.scenario, len(self.result.calibration)
+        return f"The trade-off of lives against money {setting_line(scenario, models)}"
+
+    def headline(self) -> list[str]:
+        return answer.headline(self.placing)
+
+    def charts(self) -> dict[str, Callable[[], Chart]]:
+        placing = self.placing
+        drawings: dict[str, Callable[[], Chart]] = {}
+        if placing.models:
+            drawings["frontier"] = partial(charts.frontier, placing)
+        if placing.grid.choices:
+            drawings["value_of_life"] = partial(charts.preferred, placing)
+        return drawings
+
+    def sections(self) -> list[Section]:
+        placing, grid, scenario = self.placing, self.placing.grid, self.result.scenario
+        drawings = self.charts()
+        trade_off: list[Block] = [drawings["frontier"]()] if placing.models else []
+        trade_off += [tables.chosen(placing)] if placing.points else []
+        prices: list[Block] = []
+        if grid.choices:
+            trade_off.append(tables.excess(placing))
+            prices = [drawings["value_of_life"](), Points(answer.switches(placing))]
+        levers = {model: row["policy"] for model, row in placing.chosen.items()}
+        search = (
+            [search_table(scenario, levers), *tables.to_paste(placing)] if scenario.search else []
+        )
+        return [
+            Section("Lives against money", trade_off),
+            Section("The value of a life", prices),
+            Section("The policies", [policies_table(scenario), *search]),
+            Section("Warnings", compared.cautions(grid)),
+            Section("Figures by model", tables.details(placing)),
+            Section("Assumptions", stated_assumptions(scenario) + compared.calibration(grid)),
+            provenance(self.result, (row["citation"] for row in grid.calibrations)),
+        ]
+
+
+PAGE = FrontierPage

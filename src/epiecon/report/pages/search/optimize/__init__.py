@@ -1,0 +1,99 @@
+"""The report of `optimize`."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+
+import pandas as pd
+
+from epiecon.report.blocks import Block, Chart, Code, Section
+from epiecon.report.closing_sections import provenance, setting_line
+from epiecon.report.comparison.grid import Grid
+from epiecon.report.page import Page
+from epiecon.report.pages.compare import ComparePage, path_charts
+from epiecon.report.pages.compare import tables as compared
+from epiecon.report.pages.search.common import search_table, stated_assumptions
+from epiecon.report.pages.search.optimize import answer, charts, tables
+from epiecon.report.pages.search.optimize.view import Winners
+from epiecon.results.optimum import Optimum
+
+
+class OptimizePage(Page[Optimum]):
+    """The policy first, then what it risks if another model is true, then what it rests on."""
+
+    @cached_property
+    def winners(self) -> Winners:
+        """The result as plain rows."""
+        return Winners(self.result)
+
+    def subtitle(self) -> str:
+        scenario, models = self.result.scenario, len(self.result.summary)
+        return f"A search for the best policy {setting_line(scenario, models)}"
+
+    def headline(self) -> list[str]:
+        return answer.headline(self.winners)
+
+    def charts(self) -> dict[str, Callable[[], Chart]]:
+        winners, grid = self.winners, self.winners.grid
+        if not winners.own:
+            return {}
+        drawings: dict[str, Callable[[], Chart]] = {
+            "deaths_and_cost": partial(charts.deaths_and_cost, winners),
+            "regret": partial(charts.worst_regret, winners),
+            "cost_split": partial(charts.cost_split, winners),
+            "deaths": partial(path_charts.deaths, grid),
+            "infections": partial(path_charts.infections, grid),
+            "output_loss": partial(path_charts.output_loss, grid),
+            "test_demand": partial(path_charts.tracing_demand, grid),
+        }
+        if len(winners.own) < 2 or not any(winners.worst_regrets().values()):
+            del drawings["regret"]
+        if not path_charts.tracing_policies(grid):
+            del drawings["test_demand"]
+        return drawings
+
+    def sections(self) -> list[Section]:
+        result, winners, grid, drawings = (
+            self.result,
+            self.winners,
+            self.winners.grid,
+            self.charts(),
+        )
+
+        def drawn(*names: str) -> list[Block]:
+            return [drawings[name]() for name in names if name in drawings]
+
+        found: list[Block] = [tables.best(winners)] if winners.own else []
+        found += [tables.caps(winners)] if winners.own and winners.caps else []
+        regret: list[Block] = [tables.regret(winners)] if len(winners.own) > 1 else []
+        levers = {model: result.policies[row["policy"]] for model, row in winners.own.items()}
+        return [
+            Section("The best found", [*found, *answer.upsets(winners)]),
+            Section("If another model is true", regret + drawn("regret")),
+            Section("Deaths and costs", drawn("deaths_and_cost", "cost_split")),
+            Section("Over time", drawn("deaths", "infections", "output_loss", "test_demand")),
+            Section("The search", [search_table(result.scenario, levers), *self._to_paste()]),
+            Section("Warnings", compared.cautions(grid)),
+            Section("Figures by model", self._details() if winners.own else []),
+            Section(
+                "Assumptions", stated_assumptions(result.scenario) + compared.calibration(grid)
+            ),
+            provenance(result, (row["citation"] for row in grid.calibrations)),
+        ]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        paths = ComparePage(self.winners.comparison).tables().get("paths")
+        return super().tables() | ({} if paths is None else {"paths": paths})
+
+    def _to_paste(self) -> list[Block]:
+        if not self.result.policies:
+            return []
+        text = "To compare what was found with other policies, paste this into the scenario."
+        return [text, Code(self.result.to_toml())]
+
+    def _details(self) -> list[Block]:
+        apart = "These tables alone keep later deaths apart, as a comparison does."
+        blocks = compared.details(Grid(self.winners.comparison))
+        return [apart, *blocks] if self.result.count_later_deaths else blocks
+
+
+PAGE = OptimizePage

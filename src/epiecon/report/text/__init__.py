@@ -1,0 +1,1 @@
+"""Numbers, grammar and settings, as a reader would say them."""
