@@ -10,7 +10,7 @@ from benchmarks.against_solve_ivp import race
 from epiecon.analysis.execution.evaluation import calibrate, evaluate
 from epiecon.models._shared.disease import Course
 from epiecon.models.augmented_seir import MODEL
-from epiecon.scenario.levers import Policy
+from epiecon.scenario.policy import Policy
 from epiecon.scenario.problems import validate
 from epiecon.scenario.scenario import Scenario
 

@@ -11,7 +11,7 @@ from epiecon.analysis.execution.evaluation import calibrate, evaluate
 from epiecon.models.targeted_quarantine import MODEL
 from epiecon.results.ledger import tally
 from epiecon.results.paths import Day
-from epiecon.scenario.levers import Policy
+from epiecon.scenario.policy import Policy
 from epiecon.scenario.problems import validate
 from epiecon.scenario.scenario import Scenario
 

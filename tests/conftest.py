@@ -1,5 +1,8 @@
 import os
 import shutil
+import subprocess
+import warnings
+from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -17,7 +20,13 @@ settings.register_profile(
 settings.register_profile("thorough", settings.get_profile("quick"), max_examples=1500)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
-SHARED = Path(__file__).parents[2] / "shared"
+# Public data that is not ours to ship: CONTRIBUTING.md says what is in it.
+REFERENCE = Path(os.environ.get("EPIECON_TEST_DATA") or Path(__file__).parents[2] / "shared")
+# Layouts must hold in both. Each is the first of its list that is installed.
+FONTS = {
+    "wide": ("DejaVu Sans", "Verdana"),
+    "narrow": ("Liberation Sans", "Arial", "Helvetica", "DejaVu Sans Condensed"),
+}
 
 
 def skip_outside_ci(reason):
@@ -27,11 +36,21 @@ def skip_outside_ci(reason):
 
 
 @pytest.fixture(scope="session")
-def shared_data():
-    """The folder of real death, mobility and employment files, which are not ours to ship."""
-    if not (SHARED / "data").is_dir():
-        skip_outside_ci("the public data files are not in ../shared/data")
-    return SHARED / "data"
+def reference():
+    """Gives a file or folder of the reference data, by its path within it."""
+
+    def find(name):
+        if not (REFERENCE / name).exists():
+            skip_outside_ci(f"{name} is not in {REFERENCE}: set EPIECON_TEST_DATA")
+        return REFERENCE.absolute() / name
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def shared_data(reference):
+    """The folder of real death, mobility and employment files."""
+    return reference("data")
 
 
 @pytest.fixture(scope="session")
@@ -41,6 +60,46 @@ def chromium():
     if not found:
         skip_outside_ci("chromium is not installed")
     return found
+
+
+def only_font(families, folder):
+    """Return settings under which a browser has one font, or none if no such font is installed."""
+    for family in families if shutil.which("fc-list") else ():
+        listed = ["fc-list", "--format=%{file}\n", f":family={family}"]
+        files = subprocess.run(listed, capture_output=True, text=True, check=True).stdout
+        if kept := [f for f in files.splitlines() if ("Condensed" in f) == ("Condensed" in family)]:
+            for file in map(Path, set(kept)):
+                shutil.copy(file, folder)
+            rules = f"<fontconfig><dir>{folder}</dir><cachedir>{folder}</cachedir></fontconfig>"
+            (folder / "fonts.conf").write_text(rules)
+            return {"FONTCONFIG_FILE": str(folder / "fonts.conf")}
+    warnings.warn(f"None of {families} is installed: using the usual fonts.", stacklevel=1)
+    return {}
+
+
+@pytest.fixture(scope="module")
+def browsers(chromium, tmp_path_factory):
+    """Gives the browser that has only a "wide" or a "narrow" font."""
+    from playwright.sync_api import sync_playwright
+
+    @cache
+    def launch(font):
+        settings = only_font(FONTS[font], tmp_path_factory.mktemp(font))
+        return playwright.chromium.launch(executable_path=chromium, env=os.environ | settings)
+
+    with sync_playwright() as playwright:
+        yield launch
+
+
+@pytest.fixture
+def browser(browsers, request):
+    """A browser with a wide font or, in a test marked `both_fonts`, with each in turn."""
+    return browsers(getattr(request, "param", "wide"))
+
+
+def pytest_generate_tests(metafunc):
+    if metafunc.definition.get_closest_marker("both_fonts"):
+        metafunc.parametrize("browser", FONTS, indirect=True)
 
 
 @pytest.fixture

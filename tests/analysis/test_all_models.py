@@ -10,7 +10,7 @@ from diseases import DISEASES, scenario_for
 from epiecon.models._shared.disease import Course
 from epiecon.models.registry import model_names
 from epiecon.results.ledger import TOTAL
-from epiecon.scenario.levers import STRENGTH
+from epiecon.scenario.levers import LEVERS
 from strategies import LEVER_SETTINGS, scenarios
 
 NO_CAUTION = {"macro_equilibrium": {"voluntary_caution": False}}
@@ -57,12 +57,12 @@ def test_results_are_finite_conserved_and_not_negative_or_else_unavailable(model
             assert row["deaths"] == row["deaths_after_horizon"] == 0
 
 
-@given(scenario=scenarios(), lever=st.sampled_from(sorted(STRENGTH)), data=st.data())
+@given(scenario=scenarios(), lever=st.sampled_from(sorted(LEVER_SETTINGS)), data=st.data())
 def test_a_lever_at_zero_equals_no_lever(scenario, lever, data):
     without = scenario.to_dict()["policies"]["Tried"]
     for dropped in (lever, "tracing", "mass_testing") if lever == "isolation" else (lever,):
         without.pop(dropped, None)
-    at_zero = without | {lever: data.draw(LEVER_SETTINGS[lever]) | {STRENGTH[lever]: 0}}
+    at_zero = without | {lever: data.draw(LEVER_SETTINGS[lever]) | {LEVERS[lever].strength: 0}}
     both = scenario.replace({"policies": {"Without": without, "Zero": at_zero}})
     summary = epiecon.compare(both, runs=1, workers=1).summary.set_index(["policy", "model"])
     assert summary.loc["Without", list(TOTAL)].equals(summary.loc["Zero", list(TOTAL)])

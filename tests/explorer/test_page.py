@@ -5,16 +5,16 @@ import threading
 import tomllib
 from contextlib import ExitStack
 from datetime import date
+from itertools import pairwise
 from types import SimpleNamespace
 
 import pytest
 from numba.core import event as numba_event
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import epiecon
 from epiecon.data.options import Upload
 from epiecon.explorer import bounds, compare_endpoint, search_endpoint
-from epiecon.explorer.controls import QUICK_MODELS
 from epiecon.explorer.server import serving
 from epiecon.progress import report_progress
 from epiecon.report import headline, render_html
@@ -23,7 +23,13 @@ from epiecon.report.page import page_of
 from explorer.samples import EVERY_KEY, HOSTILE, certain, deaths_csv, every_key
 
 PATIENCE = 300  # seconds: a first run compiles the models
+QUICK_MODELS = ("augmented_seir", "sir_solow", "targeted_quarantine")
 ALL_MODELS = [*QUICK_MODELS, "contact_network", "macro_equilibrium"]
+TAB_WORDS = """() => [...document.querySelectorAll("[role=tab]")].map((tab) => {
+  const words = document.createRange();
+  words.selectNodeContents(tab);
+  return words.getBoundingClientRect().toJSON();
+})"""
 
 
 class User:
@@ -83,11 +89,10 @@ class User:
         pytest.fail(f"The Tab key never reaches {target}")
 
 
-@pytest.fixture(scope="module")
-def browser(chromium):
+@pytest.fixture(scope="module", autouse=True)
+def patience():
     expect.set_options(timeout=1000 * PATIENCE)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
+    yield
     expect.set_options(timeout=None)
 
 
@@ -499,6 +504,19 @@ def test_a_preset_replaces_the_disease_and_undo_and_redo_step_over_it(visit):
     expect(user.box("Reproduction number")).to_have_value("1.8")
 
 
+@pytest.mark.both_fonts
+@pytest.mark.parametrize("width", [360, 900, 1280])
+def test_the_tabs_stand_apart_and_within_their_column(visit, width):
+    page = visit(width=width).page
+    words = page.evaluate(TAB_WORDS)
+    column = page.locator("#controls").bounding_box()
+    assert len(words) == page.get_by_role("tab").count() >= 5
+    assert all(0 <= word["left"] < word["right"] <= column["width"] for word in words)
+    for one, after in pairwise(words):
+        assert after["left"] - one["right"] >= 10 or after["top"] >= one["bottom"]
+
+
+@pytest.mark.both_fonts
 def test_on_a_phone_nothing_overflows_and_the_answer_is_always_in_sight(visit):
     user = visit(certain().replace({"name": "W" * 200, f"policies.{'W' * 200}": {}}), width=360)
     user.waits_for("complete")

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from diseases import DISEASES
 from epiecon.analysis.execution.evaluation import calibrate, evaluate
 from epiecon.models._shared.disease import Course
-from epiecon.scenario.levers import Policy
+from epiecon.scenario.policy import Policy
 from epiecon.scenario.problems import validate
 
 every_disease = pytest.mark.parametrize("disease", DISEASES)

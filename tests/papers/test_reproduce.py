@@ -11,13 +11,13 @@ from epiecon.papers.published import Published
 KEY = ("table", "case", "quantity")
 
 
-def test_every_published_figure_is_computed_and_within_its_tolerance(cli, shared_data):
+def test_every_published_figure_is_computed_and_within_its_tolerance(cli, shared_data, reference):
     done = cli("reproduce", "--data", shared_data, "--format", "json")
     ours = {(f["paper"], *map(f.get, KEY)): f for f in json.loads(done.out)["figures"]}
     # Judged afresh from the reference tables, not from the copies that ship or their verdicts.
     rows = [
         (file.stem, row)
-        for file in (shared_data.parent / "published").glob("*.csv")
+        for file in reference("published").glob("*.csv")
         for row in csv.DictReader(file.read_text().splitlines())
     ]
     assert len(rows) == len(ours) > 500

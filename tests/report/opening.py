@@ -2,8 +2,6 @@
 
 from contextlib import contextmanager
 
-from playwright.sync_api import sync_playwright
-
 PHONE = {"width": 360, "height": 740}
 
 # Pairs of texts in one plot whose boxes cross by more than a hair.
@@ -20,12 +18,6 @@ FITTED = """() => [...document.querySelectorAll(".plot")].every((plot) =>
   !plot.clientWidth ||
   Math.abs(plot.querySelector("svg").getAttribute("width") - plot.clientWidth) < 3
 )"""
-
-
-@contextmanager
-def launched(chromium):
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
 
 
 @contextmanager

@@ -1,16 +1,11 @@
 import pytest
 
-from report.opening import launched, opened, require_readable
+from report.opening import opened, require_readable
 from report.stand_ins import CASES, HOSTILE_NAMES, case
 
 
-@pytest.fixture(scope="module")
-def browser(chromium):
-    with launched(chromium) as running:
-        yield running
-
-
 @pytest.mark.parametrize("name", [name for name in CASES if name not in ("hostile", "no_deaths")])
+@pytest.mark.both_fonts
 def test_a_report_opens_offline_and_is_readable(browser, tmp_path, name):
     case(name).export(tmp_path / "report.html")
     with opened(browser, tmp_path / "report.html") as page:
@@ -18,6 +13,7 @@ def test_a_report_opens_offline_and_is_readable(browser, tmp_path, name):
         assert (page.locator(".plot").count() > 0) == (name != "unavailable")
 
 
+@pytest.mark.both_fonts
 def test_names_stay_text_in_the_page_its_charts_and_their_tips(browser, tmp_path):
     case("hostile").export(tmp_path / "report.html")
     with opened(browser, tmp_path / "report.html") as page:

@@ -7,7 +7,6 @@ import pytest
 import epiecon
 from epiecon.report import headline, render_html
 from epiecon.report.page import page_of
-from report.opening import launched
 from report.searches import (
     FIVE,
     HOSTILE_MODELS,
@@ -138,12 +137,6 @@ def test_models_that_cannot_run_are_named():
     result = frontier([ONE, UNABLE[0]])
     assert "This scenario could not be run in a." in answer(result)
     assert [panel.title for panel in page_of(result).chart().panels] == ["quadratic"]
-
-
-@pytest.fixture(scope="module")
-def browser(chromium):
-    with launched(chromium) as running:
-        yield running
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -9,7 +9,6 @@ import epiecon
 from epiecon.report import headline, render_html
 from epiecon.report.blocks import Code
 from epiecon.report.page import page_of
-from report.opening import launched
 from report.searches import (
     FIVE,
     HOSTILE_MODELS,
@@ -157,12 +156,6 @@ def test_the_toml_on_the_page_holds_the_winners():
     blocks = [block for section in page_of(case("five")).sections() for block in section.blocks]
     [code] = [block for block in blocks if isinstance(block, Code)]
     assert tomllib.loads(code.text)["policies"] == case("five").policies
-
-
-@pytest.fixture(scope="module")
-def browser(chromium):
-    with launched(chromium) as running:
-        yield running
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -11,7 +11,6 @@ from epiecon.report import headline
 from epiecon.report.page import page_of
 from epiecon.report.text.field_labels import setting_at
 from epiecon.scenario.problems import dotted
-from report.opening import launched
 from report.searches import (
     FIVE,
     HOSTILE_MODELS,
@@ -182,12 +181,6 @@ def test_every_number_of_the_example_has_a_name_in_words():
     names = [setting_at(scenario, key).name for key in keys(scenario.to_dict(complete=True))]
     assert len(set(names)) == len(names) > 50
     assert not [name for name in names if "_" in name]
-
-
-@pytest.fixture(scope="module")
-def browser(chromium):
-    with launched(chromium) as running:
-        yield running
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -3,12 +3,12 @@ from hypothesis import given
 
 from epiecon import Scenario
 from epiecon.models._shared.daily import distancing_in_force, levers_on, switched_on
-from epiecon.scenario.levers import STRENGTH
+from epiecon.scenario.levers import LEVERS
 from epiecon.scenario.loading import parse_scenario
 from epiecon.scenario.schedule import FOLLOW_UP_DAYS, Levers
 from strategies import scenarios
 
-FIELDS = {lever: lever for lever in STRENGTH} | {
+FIELDS = {lever: lever for lever in LEVERS} | {
     "distancing": "contact_reduction",
     "tracing": "tracing_coverage",
 }
@@ -17,7 +17,7 @@ FIELDS = {lever: lever for lever in STRENGTH} | {
 def literally(policy, lever, day):
     for phase in getattr(policy, lever) or ():
         if phase.start <= day and (phase.days is None or day <= phase.start + phase.days - 1):
-            return getattr(phase, STRENGTH[lever])
+            return getattr(phase, phase.strength)
     return 0
 
 

@@ -1,6 +1,6 @@
 """One model under one policy: its runs, and the row of the summary that they make."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,12 +21,20 @@ class Cell:
     runs: list[Totals] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     reason: str | None = None
+    # Summed over the runs, by quantity, what it is split by, unit and group.
+    breakdowns: dict[tuple[str, str, str, str], float] = field(default_factory=dict)
 
     def add(self, run: Batch) -> None:
         """Take in one answer of a `RunJob`."""
         if run.arrays:
             self.runs.append(Totals._make(run.arrays[0].tolist()))
             self.warnings += [text for text in run.notes if text not in self.warnings]
+            for (quantity, by, unit, groups), values in zip(
+                run.labels, run.arrays[2:], strict=True
+            ):
+                for group, value in zip(groups, values.tolist(), strict=True):
+                    key = (quantity, by, unit, str(group))
+                    self.breakdowns[key] = self.breakdowns.get(key, 0.0) + value
         else:
             self.reason = self.reason or run.notes[0]
 
@@ -36,6 +44,12 @@ class Cell:
         if self.reason:
             return Totals._make([np.nan] * len(TOTAL))
         return Totals._make(np.mean(self.runs, axis=0).tolist())
+
+    def breakdown_rows(self, population: int) -> Iterator[tuple[Any, ...]]:
+        """Yield the rows of `Comparison.breakdowns`: means over the runs, for the population."""
+        for (quantity, by, unit, group), total in () if self.reason else self.breakdowns.items():
+            value = total / len(self.runs) * (1 if unit == "share" else population)
+            yield self.model, self.policy, quantity, by, group, value, unit
 
     def row(self, stochastic: bool) -> dict[str, Any]:
         """Return the cell as a row of a summary."""

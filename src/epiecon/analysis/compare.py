@@ -27,7 +27,8 @@ from epiecon.limits import MAX_DRAWS, MAX_RUNS, require_count, require_memory
 from epiecon.models._shared.disease import Course, doubling_days
 from epiecon.models.protocol import Calibration, Model, Translated
 from epiecon.models.registry import ModelChoice, is_stochastic
-from epiecon.results.comparison import Comparison
+from epiecon.models.support import trait
+from epiecon.results.comparison import BREAKDOWN_COLUMNS, Comparison
 from epiecon.results.paths import COLUMN, MEANING
 from epiecon.scenario.scenario import Scenario
 
@@ -45,9 +46,20 @@ def compare(
 ) -> Comparison:
     """Run every policy of a scenario in every model, and price each with the same ledger.
 
-    A stochastic model makes `runs` runs of each policy, on the same seeds. If the scenario has
-    `[uncertainty]`, intervals come from `draws` quasi-random draws. With a `checkpoint` folder, an
-    interrupted call resumes when it is made again.
+    Args:
+        scenario: A `Scenario`, or the path of a scenario file. By default, the bundled example.
+        models: Names of built-in models, or models of your own. By default, all that are built in.
+        runs: Runs of each policy in a stochastic model, on the same seeds.
+        draws: Quasi-random draws for the intervals, if the scenario has `[uncertainty]`.
+        seed: Seeds everything random.
+        workers: Threads to use. By default, one for each core.
+        scheduler: The address of a Dask scheduler to run on, instead of threads.
+        checkpoint: A folder for finished work. An interrupted call resumes when it is made again.
+
+    Example:
+        >>> result = epiecon.compare(models=["augmented_seir", "sir_solow"])
+        >>> result.preferred["augmented_seir"]
+        'Masks, isolate and trace'
     """
     scenario, chosen = resolve(scenario, models)
     require_count("draws", draws, MAX_DRAWS, least=2)
@@ -69,7 +81,7 @@ def compare_policies(
     require_count("runs", runs, MAX_RUNS)
     seeds = run_seeds(seed, runs if any(map(is_stochastic, models)) else 1)
     policies = scenario.all_policies
-    shape = (len(COLUMN), len(models), len(policies), len(seeds), scenario.days + 1)
+    shape = (len(MEANING), len(models), len(policies), len(seeds), scenario.days + 1)
     require_memory(
         2 * 8 * np.prod(shape, dtype=float),  # a second copy is made on saving
         f"Keeping {len(seeds):,} runs of {len(policies):,} policies over {scenario.days:,} days",
@@ -79,8 +91,12 @@ def compare_policies(
 
     paths = np.empty(shape)
     rows = []
+    parts: list[tuple[Any, ...]] = []
     for index, model in enumerate(models):
-        rows += _run_model(model, scenario, seeds, paths[:, index], executor)
+        cells = _run_model(model, scenario, seeds, paths[:, index], executor)
+        for cell, rank in zip(cells, ranking(cells), strict=True):
+            rows.append(cell.row(is_stochastic(model)) | rank)
+            parts += cell.breakdown_rows(scenario.population.size)
     calibration["runs"] = [len(seeds) if is_stochastic(model) else 1 for model in models]
     return Comparison(
         summary=pd.DataFrame(rows),
@@ -90,13 +106,14 @@ def compare_policies(
         paths=_labelled(paths, scenario, models),
         calibration=calibration,
         parameters=parameters,
+        breakdowns=pd.DataFrame(parts, columns=list(BREAKDOWN_COLUMNS)) if parts else None,
     )
 
 
 def _run_model(
     model: Model, scenario: Scenario, seeds: Sequence[int], paths: Floats, executor: Executor
-) -> list[dict[str, Any]]:
-    """Fill in one model's paths (variable × policy × run × day), and return its rows."""
+) -> list[Cell]:
+    """Fill in one model's paths (variable × policy × run × day), and return its cells."""
     policies, stochastic = scenario.all_policies, is_stochastic(model)
     cells = [Cell(model.name, name) for name in policies]
     places = list(product(range(len(cells)), range(len(seeds) if stochastic else 1)))
@@ -114,7 +131,7 @@ def _run_model(
         else:
             mean_paths = paths[:, number].mean(axis=1).T
             cell.warnings += outcome_warnings(scenario, policy, cell.mean, mean_paths)
-    return [cell.row(stochastic) | rank for cell, rank in zip(cells, ranking(cells), strict=True)]
+    return cells
 
 
 def _calibrations(scenario: Scenario, models: Sequence[Model]) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -136,7 +153,8 @@ def _calibrations(scenario: Scenario, models: Sequence[Model]) -> tuple[pd.DataF
                 "target_doubling_days": target_doubling_days,
                 "fatality_rate": float(achieved.fatality_rate),
                 "warnings": list(achieved.warnings),
-                "citation": getattr(model, "citation", ""),
+                "citation": trait(model, "citation"),
+                "brings": trait(model, "brings"),
             }
         )
         parameters += [(model.name, *parameter) for parameter in achieved.parameters]
@@ -158,8 +176,9 @@ def _labelled(paths: Floats, scenario: Scenario, models: Sequence[Model]) -> xr.
     if scenario.start_date:
         dates = np.datetime64(scenario.start_date, "D") + days
         labelled.coords["date"] = ("day", dates.astype("datetime64[s]"))
-    for name, (meaning, unit) in MEANING.items():
-        values = paths[COLUMN[name]]
+    for values, (name, (meaning, unit)) in zip(paths, MEANING.items(), strict=True):
+        if name not in COLUMN and np.isnan(values).all():
+            continue
         if unit != "share":
             values *= scenario.population.size
         labelled[name] = (

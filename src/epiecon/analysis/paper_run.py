@@ -19,7 +19,7 @@ from epiecon.errors import InputError
 from epiecon.files import PathLike
 from epiecon.limits import MAX_RUNS, require_count, require_memory
 from epiecon.models.protocol import PaperRun
-from epiecon.models.registry import built_in
+from epiecon.models.registry import published
 from epiecon.progress import notify
 from epiecon.results.base import plain
 from epiecon.results.model_run import ModelRun
@@ -40,10 +40,22 @@ def run(
 ) -> ModelRun:
     """Run a model with its paper's calibration, changed by `parameters`.
 
-    `data` is the folder of US history for augmented_seir, and `contacts` an edge list for
-    contact_network. A deterministic model runs once, whatever `runs` is.
+    Args:
+        model: A built-in model that has a paper.
+        parameters: Values by name, as `describe_models(model)` lists them.
+        runs: Runs to average. A deterministic model runs once.
+        seed: Seeds everything random.
+        data: For augmented_seir: the folder of US deaths, mobility and employment.
+        contacts: For contact_network: your own edge list, as a file or a DataFrame.
+        reading: Settings for whatever a table leaves open.
+        workers: Threads to use. By default, one for each core.
+        scheduler: The address of a Dask scheduler to run on, instead of threads.
+
+    Example:
+        >>> epiecon.run("sir_solow", {"restriction": 0.3}).changed
+        ('restriction',)
     """
-    chosen = built_in(model)
+    chosen = published(model)
     try:
         settings = validate(chosen.parameters, parameters or {})
     except InvalidSettings as error:
@@ -83,7 +95,9 @@ def _read_inputs(
         ("contacts", contacts, "contact_network"),
     ):
         if given is not None and model != reader:
-            raise InputError(f"{model} does not use --{name}; only {reader} does. Leave it out.")
+            raise InputError.of(
+                f"{model} does not use --{name}; only {reader} does.", "Leave it out."
+            )
     if contacts is not None:
         contact_list, guesses = read_contacts(contacts, reading)
         notify(*guesses)

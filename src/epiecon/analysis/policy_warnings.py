@@ -1,9 +1,11 @@
 """Warnings about a policy that hold whatever the model."""
 
 from epiecon.arrays import Floats
+from epiecon.messages import Message
 from epiecon.results.ledger import Totals
 from epiecon.results.paths import COLUMN
-from epiecon.scenario.levers import LEVERS, Policy
+from epiecon.scenario.levers import LEVERS
+from epiecon.scenario.policy import Policy
 from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.schedule import span
 
@@ -21,10 +23,14 @@ def outcome_warnings(
     scenario: Scenario, policy: Policy, totals: Totals, paths: Floats
 ) -> list[str]:
     """Warn of deaths that are only postponed, and of a policy that starts too late."""
-    warnings = []
+    warnings: list[str] = []
     if postpones(totals.deaths, totals.deaths_after_horizon):
         warnings.append(
-            "Many deaths come after the horizon, once the levers end. The total cost omits them."
+            Message(
+                "Many deaths come after the horizon, once the levers end. The total cost omits "
+                "them.",
+                kind="postponed_deaths",
+            )
         )
     first = min(_starts(scenario, policy).values(), default=0)
     if 0 < first < scenario.days:
@@ -32,8 +38,11 @@ def outcome_warnings(
         early = float(paths[0, COLUMN["infected"]] + infections[: first + 1].sum())
         if early > _TOO_LATE_SHARE * scenario.population.susceptible_share > 0:
             warnings.append(
-                f"Most people are infected before the policy starts on day {first}: "
-                "too late to contain the outbreak."
+                Message(
+                    f"Most people are infected before the policy starts on day {first}: too late "
+                    "to contain the outbreak.",
+                    kind="too_late",
+                )
             )
     return warnings
 

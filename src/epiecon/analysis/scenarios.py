@@ -18,7 +18,13 @@ ScenarioSource = Scenario | PathLike | None
 def load_scenario(path: PathLike | None = None, *, models: ModelChoice = None) -> Scenario:
     """Read a scenario file, or the bundled example. An `InputError` lists every problem in it.
 
-    Pass `models` only if the file holds options for a model of your own.
+    Args:
+        path: A TOML file. By default, the bundled example.
+        models: Models of your own, if the file holds options for them.
+
+    Example:
+        >>> epiecon.load_scenario().days
+        540
     """
     if path is None:
         return example_scenario()

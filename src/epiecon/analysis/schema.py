@@ -4,11 +4,17 @@ from copy import deepcopy
 from typing import Any
 
 from epiecon.models.registry import built_in, model_names
+from epiecon.models.support import trait
 from epiecon.scenario.scenario import Scenario
 
 
 def scenario_schema() -> dict[str, Any]:
-    """Return the schema of a scenario file as it is typed, with each model's options."""
+    """Return the schema of a scenario file as it is typed, with each model's options.
+
+    Example:
+        >>> epiecon.scenario_schema()["$defs"]["Disease"]["properties"]["r0"]["default"]
+        2.5
+    """
     schema: dict[str, Any] = _without_null(Scenario.model_json_schema())
     definitions, properties = schema["$defs"], schema["properties"]
     search = {}
@@ -23,7 +29,8 @@ def scenario_schema() -> dict[str, Any]:
         definitions["Policy"]["properties"][lever] = _one_or_more(phase, rule["maxItems"])
     properties["search"] |= {"type": "object", "properties": search, "additionalProperties": False}
     properties["models"]["properties"] = {
-        name: _without_null(built_in(name).options.model_json_schema()) for name in model_names()
+        name: _without_null(trait(built_in(name), "options").model_json_schema())
+        for name in model_names()
     }
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
 

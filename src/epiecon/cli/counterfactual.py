@@ -1,20 +1,14 @@
 """`epiecon counterfactual`."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from cyclopts import Group, Parameter
 
 from epiecon.cli.fit import tell_repairs
 from epiecon.cli.options import DEFAULT_OUT, Format, Out, Seed
-from epiecon.cli.output import deliver, print_block, print_headline, require_out
+from epiecon.cli.output import deliver, require_out
 from epiecon.cli.reading import DeathsFile, Place, Population, Populations, Reading, Until
-from epiecon.cli.terminal import say, tell
-
-if TYPE_CHECKING:
-    from epiecon.results.counterfactual import Counterfactual
 
 _PATH = Group("Another path of employment and contacts", sort_key=5)
 
@@ -81,17 +75,4 @@ def counterfactual(
         reading=reading,
     )
     tell_repairs(result.fit)
-    for row in result.summary.to_dict("records"):
-        for warning in row["warnings"]:
-            tell(f"Warning ({row['policy']}): {warning}")
-    deliver(result, format, out, _print)
-
-
-def _print(result: Counterfactual) -> None:
-    from epiecon.report.pages.counterfactual import PAGE
-
-    page = PAGE(result)
-    say(page.title(), "bold")
-    say(f"{page.subtitle()}\n")
-    print_block(page.overview(in_one_line=True))
-    print_headline(result)
+    deliver(result, format, out)

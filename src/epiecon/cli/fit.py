@@ -10,18 +10,16 @@ from cyclopts import Parameter
 from epiecon.cli.options import DEFAULT_OUT, Force, Format, Out, Scheduler, Workers
 from epiecon.cli.output import (
     deliver,
-    print_block,
-    print_headline,
     require_out,
     tell_scenario_written,
 )
 from epiecon.cli.reading import DeathsFile, Place, Population, Populations, Reading, Until
-from epiecon.cli.terminal import say, tell
+from epiecon.cli.terminal import tell
 from epiecon.errors import InputError
 from epiecon.files import require_new
 
 if TYPE_CHECKING:
-    from epiecon.results.fit import Fit, FitPlaces
+    from epiecon.results.fit import Fit
 
 _MOST_REPAIRS = 8
 
@@ -55,11 +53,13 @@ def fit(
     """Infer infections and R from a place's deaths, and start a scenario from them."""
     if all_places and (place or write_scenario):
         flag = "--place" if place else "--write-scenario"
-        raise InputError(f"{flag} is for one place, and --all-places for all. Remove one of them.")
+        raise InputError.of(
+            f"{flag} is for one place, and --all-places for all.", "Remove one of them."
+        )
     if write_scenario:
         if write_scenario.exists() and file.exists() and write_scenario.samefile(file):
-            raise InputError(
-                f"--write-scenario names the deaths file, {file}. Choose another name."
+            raise InputError.of(
+                f"--write-scenario names the deaths file, {file}.", "Choose another name."
             )
         require_new(write_scenario, force=force)
     require_out(out, file, populations, scenario, write_scenario)
@@ -78,10 +78,7 @@ def fit(
             workers=workers,
             scheduler=scheduler,
         )
-        for row in places.summary.to_dict("records"):
-            for warning in row["warnings"]:
-                tell(f"Warning ({row['place']}): {warning}")
-        deliver(places, format, out, _print_places)
+        deliver(places, format, out)
         return
 
     result = library.fit(
@@ -97,7 +94,7 @@ def fit(
     if write_scenario:
         result.write_scenario(write_scenario, force=force)
     tell_repairs(result)
-    deliver(result, format, out, _print)
+    deliver(result, format, out)
     if write_scenario:
         tell_scenario_written(write_scenario, "its policies")
 
@@ -109,22 +106,3 @@ def tell_repairs(result: Fit) -> None:
         tell(f"Repair ({row['date']:%Y-%m-%d}): {row['detail']}")
     if len(repairs) > _MOST_REPAIRS:
         tell(f"Repairs: {len(repairs) - _MOST_REPAIRS:,} more are listed in the report.")
-
-
-def _print(result: Fit) -> None:
-    from epiecon.report.pages.fit.place import PAGE
-
-    page = PAGE(result)
-    say(f"{page.title()}\n", "bold")
-    print_block(page.overview())
-    print_headline(result)
-
-
-def _print_places(result: FitPlaces) -> None:
-    from epiecon.report.pages.fit.places import PAGE
-
-    page = PAGE(result)
-    print_block(page.overview())
-    for reason in page.failures():
-        say(f"Not fitted: {reason}")
-    print_headline(result)

@@ -33,10 +33,11 @@ def models(model: str | None = None, /, *, format: Format = "table") -> None:
 
 def _print_matrix(rows: list[dict[str, Any]]) -> None:
     from epiecon.models.registry import built_in
+    from epiecon.models.support import trait
 
     support = {(row["lever"], row["model"]): row["support"] for row in rows}
     levers, names = (list(dict.fromkeys(keys)) for keys in zip(*support, strict=True))
-    about = [(name, built_in(name).brings, built_in(name).citation) for name in names]
+    about = [(name, *(trait(built_in(name), t) for t in ("brings", "citation"))) for name in names]
     print_table(["Model", "What it brings", "Paper"], about, text_columns=3)
     matrix = [[lever, *(support.get((lever, name), "") for name in names)] for lever in levers]
     print_table(["Lever", *names], matrix, text_columns=len(names) + 1)
@@ -46,11 +47,12 @@ def _print_matrix(rows: list[dict[str, Any]]) -> None:
 
 def _print_model(name: str, rows: list[dict[str, Any]]) -> None:
     from epiecon.models.registry import built_in
+    from epiecon.models.support import support_of, trait
 
     model = built_in(name)
-    say(f"{name}: {model.brings}", "bold")
-    say(f"{model.citation}\n")
-    levers = [(lever, *support) for lever, support in model.levers.items()]
+    say(f"{name}: {trait(model, 'brings')}", "bold")
+    say(f"{trait(model, 'citation')}\n")
+    levers = [(lever, *support) for lever, support in support_of(model).items()]
     print_table(["Lever", "Support", "How it acts"], levers, text_columns=3)
     titles = {
         "run": f"Parameters, for: epiecon run {name} --set NAME=VALUE",

@@ -4,42 +4,38 @@ from __future__ import annotations
 
 import json
 import sys
-from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from epiecon.cli.options import FormatName
-from epiecon.cli.terminal import print_table, say, tell
+from epiecon.cli.terminal import print_table, printable, say, tell
 from epiecon.errors import InputError
 from epiecon.files import as_path, require_writable
 
 if TYPE_CHECKING:
-    import pandas as pd
-
-    from epiecon.report.blocks import Table
+    from epiecon.report.blocks import Cell, Key
+    from epiecon.report.page import Page
     from epiecon.results.base import Result
-
-Shown = TypeVar("Shown", bound="Result")
 
 _OUTPUTS = ("report.html", "result.nc", "summary.csv")
 
 
-def deliver(
-    result: Shown, format: FormatName, out: Path | None, print_tables: Callable[[Shown], None]
-) -> None:
+def deliver(result: Result, format: FormatName, out: Path | None) -> None:
     """Print a result in the chosen format, and write its three files if there is a folder."""
     from epiecon.report import csv_text, write_outputs
+    from epiecon.report.page import page_of
 
+    page = page_of(result)
     try:
         if format == "json":
             print(json.dumps(result.to_dict(), indent=2, allow_nan=False))
         elif format == "csv":
             sys.stdout.write(csv_text(result.summary))
         else:
-            print_tables(result)
+            _print_page(page)
         sys.stdout.flush()
     finally:  # a closed pipe must not cost the files
-        for warning in result.warnings:
+        for warning in page.warnings():
             tell(f"Warning: {warning}")
         if out is not None:
             write_outputs(result, out)
@@ -53,8 +49,8 @@ def require_out(out: Path, *kept: Path | None) -> None:
     taken = {folder, *folder.parents, *(folder / name for name in _OUTPUTS)}
     for file in kept:
         if file is not None and (path := as_path(file).resolve()) in taken and not path.is_dir():
-            raise InputError(
-                f"--out {out} would write over {file}. Choose another folder, or another name."
+            raise InputError.of(
+                f"--out {out} would write over {file}.", "Choose another folder, or another name."
             )
 
 
@@ -64,22 +60,29 @@ def tell_scenario_written(file: Path, what_to_edit: str) -> None:
     tell(f"Wrote {file}. Edit {what_to_edit}, then run: epiecon compare {quoted}")
 
 
-def print_block(table: Table) -> None:
-    """Print one of the report's tables."""
-    rows = [[cell if isinstance(cell, str) else cell[0] for cell in row] for row in table.rows]
-    notes = [table.caption] if table.caption else []
-    print_table(table.headings, rows, text_columns=table.text_columns, notes=notes)
+def _print_page(page: Page[Any]) -> None:
+    from epiecon.report.blocks import Code, Table
 
-
-def print_headline(result: Result) -> None:
-    """Print the sentences that open the report."""
-    for sentence in result.headline():
+    say(page.title(), "bold")
+    say(f"{page.subtitle()}\n")
+    blocks = page.terminal()
+    for block in blocks:
+        if isinstance(block, Table):
+            rows = [[_cell_text(cell) for cell in row] for row in block.rows]
+            print_table(block.headings, rows, block.title, block.caption, block.text_columns)
+        elif isinstance(block, str):
+            say(f"{block}\n")
+    for sentence in page.headline():
         say(sentence)
+    for block in blocks:
+        if isinstance(block, Code):
+            print(f"\n{printable(block.text)}", end="")  # unwrapped, so that it can be pasted
 
 
-def warn_by_cell(*tables: pd.DataFrame) -> None:
-    """Print the warnings in the tables' rows."""
-    from epiecon.results.comparison import grouped_warnings
+def _cell_text(cell: str | Cell | Key) -> str:
+    from epiecon.report.blocks import Cell
 
-    for warning in grouped_warnings(*tables):
-        tell(f"Warning: {warning}")
+    if not isinstance(cell, Cell):
+        return cell if isinstance(cell, str) else cell.name
+    mark = {"best": "* ", "bad": "! "}.get(cell.style, "")
+    return f"{mark}{cell.text}\n{cell.note}".strip()

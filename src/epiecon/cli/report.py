@@ -43,7 +43,9 @@ def report(
 
     is_picture = {path: require_exportable(path) in PICTURES for path in export or []}
     if chart is not None and not any(is_picture.values()):
-        raise InputError("--chart needs a file to draw in. Add --export chart.svg, .png or .pdf.")
+        raise InputError.of(
+            "--chart needs a file to draw in.", "Add --export chart.svg, .png or .pdf."
+        )
     folder = out or (None if export or list_charts else DEFAULT_OUT)
     if folder:
         require_writable(folder)

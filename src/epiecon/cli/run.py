@@ -1,23 +1,16 @@
 """`epiecon run`."""
 
-from __future__ import annotations
-
 import tomllib
-from math import isfinite
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from cyclopts import Parameter
 
 from epiecon.cli.options import Format, OptionalOut, Scheduler, Seed, Workers
 from epiecon.cli.output import deliver
 from epiecon.cli.reading import Reading
-from epiecon.cli.terminal import print_table
 from epiecon.errors import InputError
 from epiecon.files import require_writable
-
-if TYPE_CHECKING:
-    from epiecon.results.model_run import ModelRun
 
 
 def run(
@@ -65,7 +58,7 @@ def run(
         workers=workers,
         scheduler=scheduler,
     )
-    deliver(result, format, out, _print)
+    deliver(result, format, out)
 
 
 def _parse_changes(changes: list[str]) -> dict[str, Any]:
@@ -73,9 +66,11 @@ def _parse_changes(changes: list[str]) -> dict[str, Any]:
     for change in changes:
         key, equals, text = (part.strip() for part in change.partition("="))
         if not (key and equals):
-            raise InputError(f"--set {change} is not KEY=VALUE. Write it as in --set days=540.")
+            raise InputError.of(
+                f"--set {change} is not KEY=VALUE.", "Write it as in --set days=540."
+            )
         if key in parsed:
-            raise InputError(f"--set gives {key} twice. Keep one.")
+            raise InputError.of(f"--set gives {key} twice.", "Keep one.")
         parsed[key] = _parse_value(text)
     return parsed
 
@@ -89,20 +84,3 @@ def _parse_value(text: str) -> Any:
         except (ValueError, RecursionError):
             continue
     return text
-
-
-def _print(result: ModelRun) -> None:
-    runs = result.paths.sizes["run"]
-    columns = ["value", "low", "high"] if runs > 1 else ["value"]
-    headings = [f"Mean of {runs:,} runs", "90% interval, from", "to"] if runs > 1 else ["Value"]
-    rows = [
-        [row["quantity"], *(_digits(row[column]) for column in columns)]
-        for row in result.summary.to_dict("records")
-    ]
-    print_table(["Quantity", *headings], rows, title=f"{result.model}: {result.citation}")
-
-
-def _digits(value: float) -> str:
-    if not isfinite(value):
-        return "none"
-    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.5g}"

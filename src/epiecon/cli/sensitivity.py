@@ -1,20 +1,13 @@
 """`epiecon sensitivity`."""
 
-from __future__ import annotations
-
-from math import isfinite, isnan
+from math import isfinite
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from epiecon.cli import options
-from epiecon.cli.output import deliver, print_headline
-from epiecon.cli.terminal import print_table
+from epiecon.cli.output import deliver
 from epiecon.errors import InputError
 from epiecon.files import require_writable
 from epiecon.limits import MAX_DRAWS
-
-if TYPE_CHECKING:
-    from epiecon.results.sensitivity import Sensitivity
 
 _USUAL_POINTS = {1: 11, 2: 7}  # by the number of keys
 
@@ -55,7 +48,7 @@ def sensitivity(
         else {}
     )
     if len(axes) < len(sweep or ()):
-        raise InputError("--sweep names one key twice. Sweep two different keys, or one.")
+        raise InputError.of("--sweep names one key twice.", "Sweep two different keys, or one.")
     result = epiecon.sensitivity(
         scenario,
         models=model,
@@ -67,7 +60,7 @@ def sensitivity(
         scheduler=scheduler,
         checkpoint=out / options.UNFINISHED,
     )
-    deliver(result, format, out, _print_sweep if sweep else _print_indices)
+    deliver(result, format, out)
 
 
 def _parse_sweep(text: str, usual_points: int) -> tuple[str, list[float]]:
@@ -89,59 +82,7 @@ def _parse_sweep(text: str, usual_points: int) -> tuple[str, list[float]]:
         ):
             step = (high - low) / (points - 1)
             return key.strip(), [float(f"{low + i * step:.12g}") for i in range(int(points))]
-    raise InputError(
-        f"--sweep {text} is not a range. Write KEY=LOW:HIGH, KEY=LOW:HIGH:POINTS or KEY=A,B,C, "
-        "as in --sweep disease.r0=1.5:4:11."
+    raise InputError.of(
+        f"--sweep {text} is not a range.",
+        "Write KEY=LOW:HIGH, KEY=LOW:HIGH:POINTS or KEY=A,B,C, as in --sweep disease.r0=1.5:4:11.",
     )
-
-
-def _print_indices(result: Sensitivity) -> None:
-    def index(row: dict[Any, Any], order: str) -> str:
-        if row["status"] != "ok" or isnan(row[order]):
-            return "no variation" if row["status"] == "ok" else "unavailable"
-        return f"{row[order]:z.2f} ({row[f'{order}_low']:z.2f} to {row[f'{order}_high']:z.2f})"
-
-    costs = result.summary[result.summary["output"] == "total_cost"]
-    for model, rows in costs.groupby("model", sort=False):
-        print_table(
-            ["Policy", "Key", "Alone", "With its interplay"],
-            [
-                [
-                    row["policy"] if row["key"] == result.keys[0] else "",
-                    row["key"],
-                    index(row, "first_order"),
-                    index(row, "total_order"),
-                ]
-                for row in rows.to_dict("records")
-            ],
-            title=f"{model}: share of the variance of total cost, with 90% intervals",
-            text_columns=2,
-        )
-    print_headline(result)
-
-
-def _print_sweep(result: Sensitivity) -> None:
-    from epiecon.report.text.numbers import count, money
-
-    keys, currency = list(result.keys), result.scenario.economy.currency
-    for model, rows in result.summary.groupby("model", sort=False):
-        best = rows.sort_values([*keys, "rank"], kind="stable").drop_duplicates(keys)
-        print_table(
-            [*keys, "Policy of least total cost", "Deaths", "Total cost"],
-            [
-                [f"{row[key]:,.8g}" for key in keys]
-                + (
-                    [
-                        row["policy"],
-                        count(row["deaths"], short=True),
-                        money(row["total_cost"], currency, short=True),
-                    ]
-                    if row["status"] == "ok"
-                    else ["unavailable"]
-                )
-                for row in best.to_dict("records")
-            ],
-            title=str(model),
-            text_columns=len(keys) + 1,
-        )
-    print_headline(result)

@@ -55,10 +55,9 @@ def discard(stream: TextIO) -> None:
 def print_table(
     headings: Sequence[str],
     rows: Iterable[Sequence[str]],
-    *,
     title: str = "",
+    caption: str = "",
     text_columns: int = 1,
-    notes: Iterable[str] = (),
 ) -> None:
     """Print a table whose first `text_columns` are words and whose others are numbers."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
@@ -70,9 +69,7 @@ def print_table(
     if title:
         say(title, "bold")
     _console().print(table)
-    for note in notes:
-        say(note)
-    say()
+    say(f"{caption}\n" if caption else "")
 
 
 class Notices(logging.Handler):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias, get_args
 
 from epiecon.errors import InputError
 from epiecon.files import PathLike
+from epiecon.messages import FLAG
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -93,7 +94,7 @@ class ReadOptions:
         for name, kind in _CHOICES.items():
             value, choices = getattr(self, name), get_args(kind)
             if value is not None and value not in choices:
-                raise InputError(f"{name} is {value!r}. Use one of: {', '.join(choices)}.")
+                raise InputError.of(f"{name} is {value!r}.", f"Use one of: {', '.join(choices)}.")
         for field in fields(self):  # a column may be given by its number
             if field.name != "where" and (value := getattr(self, field.name)) is not None:
                 object.__setattr__(self, field.name, str(value))
@@ -102,4 +103,4 @@ class ReadOptions:
         object.__setattr__(self, "where", conditions)
         for condition in conditions:
             if not isinstance(condition, str) or "=" not in condition:
-                raise InputError(f"--where is {condition!r}. Write it as COLUMN=VALUE.")
+                raise InputError.of(f"{FLAG.where} is {condition!r}.", "Write it as COLUMN=VALUE.")

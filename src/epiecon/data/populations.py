@@ -16,6 +16,7 @@ from epiecon.data.tables.places import Places, find_place_fields, is_code
 from epiecon.data.tables.read_log import listing, quote
 from epiecon.data.tables.table import Field, Sheet, Table
 from epiecon.errors import InputError
+from epiecon.messages import FLAG
 
 _SCALES = {r"thousand|tausend|milliers|\b(1 ?)?000\b": 1e3, r"million|\bmio\b|millones": 1e6}
 
@@ -36,9 +37,10 @@ class Populations:
                     keys = {vocabulary.fold(name)} if exact else other_names(name, heading)
                     sizes = {size for key in keys for size in known.get(key, ())}
                     if len(sizes) > 1:
-                        raise InputError(
+                        raise InputError.of(
                             f"{self.source}: {quote(name)} has {len(sizes)} populations, from "
-                            f"{min(sizes):,.0f} to {max(sizes):,.0f}. Keep one row for each place."
+                            f"{min(sizes):,.0f} to {max(sizes):,.0f}.",
+                            "Keep one row for each place.",
                         )
                     if sizes:
                         return sizes.pop()
@@ -57,10 +59,12 @@ def read_populations(source: Source, options: ReadOptions | None = None) -> Popu
         field for field in numeric if not field.says(vocabulary.NOT_A_HEADCOUNT)
     ]
     if not fields:
-        raise reading.error(f"no column names places. Use --place-column: {sheet.headings()}.")
+        raise reading.error(f"no column names places. Use {FLAG.place_column}: {sheet.headings()}.")
     if len(candidates) != 1:
         choices = listing(field.name for field in candidates or sheet.fields)
-        raise reading.error(f"name the column of populations with --population-column: {choices}.")
+        raise reading.error(
+            f"name the column of populations with {FLAG.population_column}: {choices}."
+        )
     table = sheet.load([*fields, *candidates, *years])
     numbers = read_headcounts(sheet, table, candidates[0])
     require_aligned(table, np.isfinite(numbers.values), reading)
@@ -68,12 +72,16 @@ def read_populations(source: Source, options: ReadOptions | None = None) -> Popu
     is_note = (table.surplus != 0) | table[fields[0]].test(lambda text: ":" in text)
     numbers.at(np.flatnonzero(~is_heading & ~is_note), reading)
     if not (numbers.values > 0).any():
-        raise reading.error(f"{candidates[0]} holds no populations. Check --population-column.")
-    reading.guesses.append(f"Populations are in {candidates[0]} (--population-column).")
+        raise reading.error(
+            f"{candidates[0]} holds no populations. Check {FLAG.population_column}."
+        )
+    reading.guesses.append(f"Populations are in {candidates[0]} ({FLAG.population_column}).")
     year = np.zeros(len(table))
     if years:
         year = np.nan_to_num(read_numbers(sheet, table, years[0]).values)
-        reading.guesses.append(f"Each place has its population in the latest {years[0]} (--where).")
+        reading.guesses.append(
+            f"Each place has its population in the latest {years[0]} ({FLAG.where})."
+        )
 
     places = Places(sheet, table, fields)
     columns: dict[str, dict[str, set[float]]] = {}

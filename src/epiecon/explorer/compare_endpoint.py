@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from epiecon.analysis.compare import compare
 from epiecon.explorer.bounds import size_problems
-from epiecon.explorer.controls import QUICK_MODELS, label
+from epiecon.explorer.controls import is_quick
 from epiecon.explorer.drafts import Draft
 from epiecon.explorer.streaming import Event
 from epiecon.limits import MEGABYTE
@@ -15,11 +15,14 @@ from epiecon.models.registry import choose_models
 from epiecon.report.blocks import Block, Chart, Folded, Panel, Points, columns_for
 from epiecon.report.output.html import blocks_html, render_html
 from epiecon.report.pages.compare import ComparePage, tables
+from epiecon.report.pages.compare.breakdowns import breakdowns
 from epiecon.report.pages.compare.disagreement import doubts
-from epiecon.report.text.grammar import policy_phrases, sentence
+from epiecon.report.text.field_labels import label_of
+from epiecon.report.text.grammar import sentence
+from epiecon.report.text.policy_text import policy_phrases
 from epiecon.report.theme import policy_keys
 from epiecon.results.comparison import Comparison
-from epiecon.scenario.levers import Policy
+from epiecon.scenario.policy import Policy
 from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.sections import SCALED_WITH_POPULATION
 from epiecon.scenario.settings import Settings
@@ -116,7 +119,7 @@ def _identity(scenario: Scenario) -> str:
 
 
 def _quick_stage(models: Sequence[str]) -> _Stage:
-    return _Stage(tuple(model for model in models if model in QUICK_MODELS), draws=False)
+    return _Stage(tuple(filter(is_quick, models)), draws=False)
 
 
 def _stages(scenario: Scenario, models: Sequence[str]) -> list[_Stage]:
@@ -158,6 +161,7 @@ def _shown(result: Comparison, stage: _Stage, last: _Stage, chart: str) -> dict[
         details += [tables.savings(grid), tables.total_costs(grid)]
     folds: dict[str, Sequence[Block]] = {
         "How firm the answer is": [Points(texts)] if (texts := doubts(grid)) else [],
+        "Who bears it": breakdowns(grid),
         "Warnings": tables.cautions(grid),
     }
     details += [Folded(title, blocks) for title, blocks in folds.items() if blocks]
@@ -166,7 +170,7 @@ def _shown(result: Comparison, stage: _Stage, last: _Stage, chart: str) -> dict[
         "waiting": waiting,
         "complete": stage == last,
         "headline": headline[:_LEADING_PARAGRAPHS],
-        "charts": [{"name": n, "label": _CHART_LABELS.get(n, label(n))} for n in charts],
+        "charts": [{"name": n, "label": _CHART_LABELS.get(n, label_of(n))} for n in charts],
         "chart": chart,
         "figure": blocks_html([_with_room(charts[chart](), grid.cells, waiting)] if chart else []),
         "details": blocks_html(details),

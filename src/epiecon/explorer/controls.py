@@ -4,92 +4,22 @@ import tomllib
 from functools import cache
 from typing import Any
 
+from pydantic.fields import FieldInfo
+
 from epiecon.analysis.schema import scenario_schema
-from epiecon.models.registry import built_in, model_names
-from epiecon.scenario.levers import LEVERS, STRENGTH
+from epiecon.models.registry import built_in
+from epiecon.models.support import trait
+from epiecon.report.text.field_labels import label_of
+from epiecon.scenario.levers import LEVERS
 from epiecon.scenario.presets import ILLUSTRATIVE, PRESETS
+from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.search import SUGGESTED_SEARCH
-from epiecon.scenario.settings import Key
+from epiecon.scenario.sections import SECTIONS
+from epiecon.scenario.settings import Key, Shown, declared
 
 Control = dict[str, Any]
 
-SECTIONS = ("disease", "population", "economy")
-QUICK_MODELS = ("augmented_seir", "sir_solow", "targeted_quarantine")
-
-# Where a key's own words would not do for a label.
-_LABELS = {
-    "name": "Title",
-    "horizon": "Horizon",
-    "r0": "Reproduction number, R₀",
-    "latent_days": "Latent period",
-    "incubation_days": "Incubation period",
-    "infectious_days": "Infectious period",
-    "symptomatic_share": "Share with symptoms",
-    "infection_fatality_rate": "Fatality rate",
-    "size": "Population",
-    "infected_share": "Infected at the start",
-    "immune_share": "Immune at the start",
-    "contacts_per_day": "Contacts",
-    "imports_per_day": "Imported infections",
-    "gdp": "GDP",
-    "value_of_life": "Value of a life",
-    "cost_per_test": "Cost of a test",
-    "cost_per_quarantine_day": "Cost of a quarantine day",
-    "tracing_programme_cost": "Cost of tracing",
-    "hospital_days": "Hospital stay",
-    "days": "Length",
-    "contact_reduction": "Contacts cut",
-    "transmission_reduction": "Transmission stopped",
-    "share_per_day": "Share each day",
-    "lookback_days": "Look-back",
-    "test_share_per_day": "Test capacity",
-    "untested": "Untested contacts",
-    "quarantine_days": "Quarantine",
-}
-# The schema's bounds say what is possible; a slider covers what is usual, and a field the rest.
-_LINEAR = {
-    "horizon": (30, 1500, 10),
-    "r0": (0.5, 8, 0.05),
-    "latent_days": (0.5, 14, 0.1),
-    "incubation_days": (1, 21, 0.1),
-    "infectious_days": (1, 21, 0.1),
-    "symptomatic_share": (0.05, 1, 0.01),
-    "relative_infectiousness": (0, 1.5, 0.05),
-    "contacts_per_day": (1, 30, 0.5),
-    "discount_rate": (0, 0.1, 0.0025),
-    "share_per_day": (0, 0.2, 0.005),
-    "vaccination.share_per_day": (0, 0.03, 0.0005),
-    "lookback_days": (1, 21, 1),
-    "quarantine_days": (1, 28, 1),
-    "hospital_days": (1, 40, 0.5),
-    "depreciation_rate": (0.005, 0.15, 0.005),
-}
-_LOGARITHMIC = {
-    "infection_fatality_rate": (1e-4, 0.3),
-    "size": (1e4, 2e9),
-    "infected_share": (1e-6, 0.1),
-    "imports_per_day": (0.1, 1e4),
-    "gdp": (1e9, 1e14),
-    "value_of_life": (1e4, 5e7),
-    "cost_per_test": (1, 1000),
-    "cost_per_quarantine_day": (1, 1000),
-    "tracing_programme_cost": (1e6, 1e12),
-    "on_above": (1e-5, 0.05),
-    "off_below": (1e-5, 0.05),
-    "test_share_per_day": (1e-4, 0.1),
-    "congestion_strength": (1e3, 1e6),
-    "agents": (1e4, 2e6),
-}
 _ROUND_NUMBERS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9)
-# The strength of a lever that has just been added.
-_OPENING = {
-    "distancing": 0.3,
-    "masks": 0.2,
-    "isolation": 0.6,
-    "mass_testing": 0.05,
-    "tracing": 0.8,
-    "vaccination": 0.005,
-}
 
 
 @cache
@@ -102,23 +32,25 @@ def controls() -> dict[str, Any]:
         found: dict[str, Any] = schema["$defs"][reference["$ref"].rpartition("/")[2]]
         return found
 
-    levers = definition(top["background"])["properties"]
+    def table(name: str, kind: Any, rules: dict[str, Any]) -> dict[str, Any]:
+        fields = [
+            _control(k, rule, kind.model_fields[k]) for k, rule in rules["properties"].items()
+        ]
+        return {"label": label_of(name), "about": rules.get("description", ""), "fields": fields}
+
+    own = Scenario.model_fields
     return {
-        "general": [
-            _control("name", top["name"]),
-            _control("start_date", top["start_date"]),
-            _control("horizon", top["days"]) | {"key": "days"},
-        ],
-        "sections": {name: _table(name, definition(top[name])) for name in SECTIONS},
+        "general": [_control(key, top[key], own[key]) for key in ("name", "start_date", "days")],
+        "sections": {n: table(n, own[n].annotation, definition(top[n])) for n in SECTIONS},
         "levers": {
-            name: _table(name, definition(levers[name]["anyOf"][0]))
-            | {"strength": STRENGTH[name], "opening": _OPENING.get(name, 0.1)}
-            for name in LEVERS
+            name: table(name, lever, schema["$defs"][lever.__name__])
+            | {"strength": lever.strength, "opening": lever.opening}
+            for name, lever in LEVERS.items()
         },
         "models": {
-            name: _table(name, top["models"]["properties"][name])
-            | {"label": name, "about": built_in(name).brings, "quick": name in QUICK_MODELS}
-            for name in model_names()
+            name: table(name, trait(built_in(name), "options"), rules)
+            | {"label": name, "about": trait(built_in(name), "brings"), "quick": is_quick(name)}
+            for name, rules in top["models"]["properties"].items()
         },
         "presets": [
             {
@@ -134,9 +66,9 @@ def controls() -> dict[str, Any]:
     }
 
 
-def label(key: str) -> str:
-    """Name a key for the page."""
-    return _LABELS.get(key, key.replace("_", " ").capitalize())
+def is_quick(model: str) -> bool:
+    """Say whether a model answers fast enough to follow a slider."""
+    return bool(trait(built_in(model), "quick"))
 
 
 def controls_beside(key: Key) -> dict[str, Control]:
@@ -150,19 +82,11 @@ def controls_beside(key: Key) -> dict[str, Control]:
     return {control["key"]: control for control in fields}
 
 
-def _table(name: str, schema: dict[str, Any]) -> dict[str, Any]:
-    return {
-        "label": label(name),
-        "about": schema.get("description", ""),
-        "fields": [_control(key, rule, name) for key, rule in schema["properties"].items()],
-    }
-
-
-def _control(key: str, rule: dict[str, Any], table: str = "") -> Control:
+def _control(key: str, rule: dict[str, Any], field: FieldInfo) -> Control:
     unit = rule.get("unit", "")
     control = {
         "key": key,
-        "label": label(key),
+        "label": label_of(key, field),
         "about": rule.get("description", ""),
         "kind": _kind(rule),
         "unit": unit.replace("share", "%"),
@@ -171,7 +95,7 @@ def _control(key: str, rule: dict[str, Any], table: str = "") -> Control:
         "choices": rule.get("enum"),
     }
     if control["kind"] == "number":
-        control["slider"] = _slider(key, rule, table)
+        control["slider"] = _slider(rule, declared(field, Shown) or Shown())
     return control
 
 
@@ -184,16 +108,17 @@ def _kind(rule: dict[str, Any]) -> str:
     return str(kinds.get(rule["type"], "number"))
 
 
-def _slider(key: str, rule: dict[str, Any], table: str) -> dict[str, Any] | None:
-    if key in _LOGARITHMIC:
-        first, last = _LOGARITHMIC[key]
+def _slider(rule: dict[str, Any], shown: Shown) -> dict[str, Any] | None:
+    """Bounds say what is possible; a slider covers what is usual, and its field the rest."""
+    if shown.log_slider:
+        first, last = shown.log_slider
         rounds = (
             float(f"{digits}e{power}") for power in range(-7, 15) for digits in _ROUND_NUMBERS
         )
         zero = [0.0] if rule.get("minimum") == 0 else []
         return {"stops": zero + [stop for stop in rounds if first <= stop <= last]}
-    if usual := _LINEAR.get(f"{table}.{key}") or _LINEAR.get(key):
-        return dict(zip(("min", "max", "step"), usual, strict=True))
+    if shown.slider:
+        return dict(zip(("min", "max", "step"), shown.slider, strict=True))
     low, high = rule.get("minimum", rule.get("exclusiveMinimum")), rule.get("maximum")
     if low is None or high is None:
         return None

@@ -13,13 +13,14 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict
 
 from epiecon.errors import InputError
-from epiecon.explorer.controls import SECTIONS
-from epiecon.explorer.field_messages import explained
+from epiecon.explorer.field_messages import FormVoice, explained
+from epiecon.messages import speaking
 from epiecon.models.registry import option_problems
 from epiecon.results.base import plain
 from epiecon.scenario.keys import parse_key
 from epiecon.scenario.problems import InvalidSettings, dotted
 from epiecon.scenario.scenario import Scenario
+from epiecon.scenario.sections import SECTIONS
 from epiecon.scenario.settings import Key, Problem
 
 Table = dict[str, Any]
@@ -81,11 +82,12 @@ class Draft(_Shape):
         ]
         if repeated:  # the table would lose one of the two
             raise InvalidDraft(repeated)
-        problems = option_problems(self.models)
-        try:
-            scenario = Scenario.from_dict(self._table())
-        except InvalidSettings as error:
-            raise self.refusal([*error.problems, *problems]) from None
+        with speaking(FormVoice()):
+            problems = option_problems(self.models)
+            try:
+                scenario = Scenario.from_dict(self._table())
+            except InvalidSettings as error:
+                raise self.refusal([*error.problems, *problems]) from None
         if problems:
             raise self.refusal(problems)
         return scenario
@@ -122,7 +124,7 @@ class Draft(_Shape):
         ]
         for above, values, alone in tables:
             for field, entry in values.uncertain.items():
-                spellings = [(*above, field), *[(*above[:-1], field)] * alone]
+                spellings = [(*above, field), *([(*above[:-1], field)] if alone else [])]
                 unmoved = parse_key(entry.key) in spellings
                 yield entry, entry.key if unmoved else dotted(spellings[-1]), spellings[0]
 
@@ -133,7 +135,7 @@ class Draft(_Shape):
                     text = "This value is uncertain, so it needs a number. Or make it certain."
                     return self._path(key), text
         is_name = len(problem.key) == 2 and problem.key[0] == "policies"
-        return self._path(problem.key), explained(problem, "This policy" * is_name)
+        return self._path(problem.key), explained(problem, "This policy" if is_name else "")
 
     def _path(self, key: Key) -> Key:
         names = [policy.name for policy in self.policies]

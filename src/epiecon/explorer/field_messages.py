@@ -1,60 +1,39 @@
-"""Messages written for files and flags, put in the page's terms: labels and percentages."""
+"""Messages in the page's terms: labels for keys and flags, and percentages for shares."""
 
-import re
+from collections.abc import Mapping
 
-from epiecon.explorer.controls import controls_beside, label
+from epiecon.explorer.controls import controls, controls_beside
+from epiecon.messages import Voice
+from epiecon.report.text.field_labels import label_of
 from epiecon.scenario.settings import Problem
 
-# Advice about a file's syntax, and what to do in the page instead.
-_IN_THE_PAGE = {
-    r"; 1% is 0\.01": "",
-    r" Shares are fractions: .*": "",
-    r"leave it out": "clear it",
-    r"is missing\. Add it.*": "needs a value.",
-    r"Add start_date at the top of the file": "Set the start date, or give a day’s number",
-    r"shorten that one with days = (\d+)": r"shorten that one to \1 days",
-    r"Add isolation = \{.*?\}": "Add isolation",
-    r"use \[background\]": "edit the background",
-    r"Write \[low, high\], the lower number first": "Put the lower number first",
-    r", without quotes": "",
-    r"\bstart_date\b": "the start date",
-}
-_NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
-_FLAG = re.compile(r"--([a-z]+(?:-[a-z]+)*)")
+
+class FormVoice(Voice):
+    """Speaks of the page's fields. `flags` has the label of each field that stands for a flag."""
+
+    def __init__(self, flags: Mapping[str, str] = {}) -> None:
+        self._flags = flags
+
+    def flag(self, name: str) -> str:
+        return f"“{self._flags[name]}”" if name in self._flags else super().flag(name)
+
+    def key(self, name: str) -> str:
+        known = controls()
+        tables = (known["sections"] | known["levers"] | known["models"]).values()
+        every = [*known["general"], *(control for table in tables for control in table["fields"])]
+        return next((f"“{one['label']}”" for one in every if one["key"] == name), name)
+
+    def share(self, value: float) -> str:
+        return f"{100 * value:.10g}%"
+
+    def either(self, in_a_file: str, in_a_form: str = "") -> str:
+        return in_a_form
 
 
 def explained(problem: Problem, subject: str = "") -> str:
     """Return a problem as a sentence to stand beside its field."""
-    key, text = problem
-    beside = controls_beside(key)
-    control = beside.get(str(key[-1]), {}) if key else {}
-    named = [part for part in key if isinstance(part, str)]
-    subject = subject or control.get("label") or (label(named[-1]) if named else "The scenario")
-    if key and isinstance(key[-1], int):
-        subject = "This phase"
-    if control.get("kind") == "number" and (typed := re.match(r'is (".*?"|.{57}\.\.\.)\. ', text)):
-        return f"{subject} is {typed[1]}, which is not a number. Write one such as 2.5 or 1,200."
-    for pattern, instead in _IN_THE_PAGE.items():
-        text = re.sub(pattern, instead, text)
-    if control.get("percent"):  # every number said of a share is itself a share
-        text = _NUMBER.sub(lambda share: f"{100 * float(share[0]):.10g}%", text)
-    text = re.sub(r"\b[a-z]+(?:_[a-z]+)+\b", lambda k: _labelled(k[0], k[0] in beside), text)
-    return f"{subject} {text}"
-
-
-def _labelled(key: str, known: bool) -> str:
-    return f"“{label(key)}”" if known else key
-
-
-def without_flags(text: str, labels: dict[str, str]) -> tuple[str, list[str]]:
-    """Name fields in place of the command line's flags, and list the fields that were named."""
-    asked = []
-
-    def field(flag: re.Match[str]) -> str:
-        key = flag[1].replace("-", "_")
-        if key not in labels:
-            return flag[0]
-        asked.append(key)
-        return f"“{labels[key]}”"
-
-    return _FLAG.sub(field, text), list(dict.fromkeys(asked))
+    key = problem.key
+    if not key or isinstance(key[-1], int):
+        return f"{'This phase' if key else 'The scenario'} {problem.text}"
+    control = controls_beside(key).get(key[-1], {})
+    return f"{subject or control.get('label') or label_of(key[-1])} {problem.text}"

@@ -3,8 +3,8 @@
 import inspect
 import re
 import secrets
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from math import isclose
 from typing import Any, get_args, get_type_hints
 
@@ -13,15 +13,18 @@ from epiecon.analysis.fitting.populations import from_files
 from epiecon.data.deaths import list_places, read_deaths
 from epiecon.data.options import ReadOptions, Upload
 from epiecon.errors import InputError
-from epiecon.explorer.controls import Control, label
+from epiecon.explorer.controls import Control
 from epiecon.explorer.drafts import Draft, draft_of
-from epiecon.explorer.field_messages import without_flags
+from epiecon.explorer.field_messages import FormVoice
 from epiecon.explorer.streaming import Event
+from epiecon.messages import FLAG, speaking
 from epiecon.report.blocks import Block, Folded, Points
 from epiecon.report.output.html import blocks_html
 from epiecon.report.page import page_of
+from epiecon.report.text.field_labels import label_of
 from epiecon.report.text.numbers import money
 from epiecon.results.fit import Fit
+from epiecon.scenario.economy import Economy
 from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.sections import SCALED_WITH_POPULATION
 from epiecon.scenario.settings import Settings
@@ -64,7 +67,7 @@ def reading_controls() -> list[Control]:
     return [
         {
             "key": key,
-            "label": label(key),
+            "label": label_of(key),
             "about": about.get(key, ""),
             "choices": [choice for option in get_args(kind) for choice in get_args(option)],
         }
@@ -89,41 +92,19 @@ class Uploads:
     def places(self, question: TableQuestion) -> Iterator[Event]:
         """Name the places in an upload."""
         upload = self._upload(question)
-        try:
-            yield {"places": list_places(upload, question.read_options())}
-        except InputError as error:
-            yield _asking(error)
+        yield _in_the_form(lambda: {"places": list_places(upload, question.read_options())})
 
     def fit(self, question: FitQuestion) -> Iterator[Event]:
         """Fit one place, and give its sentences, its charts and its scenario."""
-        scenario, upload = question.draft.scenario(), self._upload(question)
-        try:
-            options = question.read_options()
-            place, until = question.place, question.until
-            population = question.population
-            if population is None:  # never the scenario's, which is likely another place's
-                series = read_deaths(upload, place=place, until=until, options=options)
-                population = from_files(series, None)
-                if population is None:
-                    raise InputError(
-                        f"The file has no population for {series.place}. Fill in --population."
-                    )
-            result = fit(
-                upload,
-                population=population,
-                place=place,
-                until=until,
-                scenario=scenario,
-                reading=options,
-            )
-        except InputError as error:
-            yield _asking(error)
-        else:
-            yield {"fit": _shown(result) | {"scaled": _scaled_totals(scenario, result.population)}}
+        yield _in_the_form(
+            partial(_fitted, question, question.draft.scenario(), self._upload(question))
+        )
 
     def _upload(self, question: TableQuestion) -> Upload:
         if (upload := self._held.get(question.upload)) is None:
-            raise InputError("The explorer no longer holds that file. Press Fit to send it again.")
+            raise InputError.of(
+                "The explorer no longer holds that file.", "Press Fit to send it again."
+            )
         return upload
 
 
@@ -134,27 +115,41 @@ def _scaled_totals(scenario: Scenario, population: int) -> dict[str, Any] | None
     if not stated or isclose(ratio, 1, rel_tol=_SAME_PLACE_WITHIN):
         return None
     totals = {key: float(f"{getattr(economy, key) * ratio:.3g}") for key in stated}
-    said = (f"{label(key)}: {money(total, economy.currency)}" for key, total in totals.items())
+    said = (
+        f"{label_of(key, Economy.model_fields[key])}: {money(total, economy.currency)}"
+        for key, total in totals.items()
+    )
     return {"totals": totals, "offer": f"Scale my totals to this population ({'; '.join(said)})"}
 
 
-def _in_labels(text: str) -> tuple[str, list[str]]:
+def _fitted(question: FitQuestion, scenario: Scenario, upload: Upload) -> Event:
+    options, people = question.read_options(), question.population
+    which: dict[str, Any] = {"place": question.place, "until": question.until}
+    if people is None:  # never the scenario's, which is likely another place's
+        series = read_deaths(upload, options=options, **which)
+        if (people := from_files(series, None)) is None:
+            raise InputError.of(
+                f"The file has no population for {series.place}.", f"Fill in {FLAG.population}."
+            )
+    result = fit(upload, population=people, scenario=scenario, reading=options, **which)
+    return {"fit": _shown(result) | {"scaled": _scaled_totals(scenario, result.population)}}
+
+
+def _in_the_form(answer: Callable[[], Event]) -> Event:
+    """Name fields in place of flags, and open the fields that a refusal names."""
     labels = _LABELS | {control["key"]: control["label"] for control in reading_controls()}
-    return without_flags(text, labels)
-
-
-def _asking(error: InputError) -> Event:
-    text, fields = _in_labels(str(error))
-    return {"asking": {"text": text, "fields": fields}}
+    try:
+        with speaking(form := FormVoice(labels)):
+            return answer()
+    except InputError as error:
+        named = [key for key in labels if form.flag(key) in error.message]
+        return {"asking": {"text": str(error), "fields": named}}
 
 
 def _shown(result: Fit) -> dict[str, Any]:
     page = page_of(result)
-    headline, warnings, guesses = (
-        [_in_labels(text)[0] for text in texts]
-        for texts in (page.headline(), result.warnings, result.guesses)
-    )
-    warnings = [text for text in warnings if text not in headline]
+    headline, guesses = page.headline(), result.guesses
+    warnings = [text for text in result.warnings if text not in headline]
     blocks: list[Block] = [Points(warnings, "Warnings")] if warnings else []
     blocks += [draw() for draw in page.charts().values()]
     if guesses:

@@ -10,12 +10,13 @@ from epiecon.errors import InputError
 from epiecon.explorer.bounds import MAX_RANGES
 from epiecon.explorer.compare_endpoint import Question, in_words
 from epiecon.explorer.drafts import listed_phases
-from epiecon.explorer.field_messages import without_flags
+from epiecon.explorer.field_messages import FormVoice
 from epiecon.explorer.streaming import Event
+from epiecon.messages import speaking
 from epiecon.report.text.grammar import listed, sentence
 from epiecon.report.text.numbers import money
 from epiecon.results.optimum import ROBUST, Optimum
-from epiecon.scenario.levers import Policy
+from epiecon.scenario.policy import Policy
 from epiecon.scenario.search import search_ranges
 
 QUICK_EVALUATIONS = 600
@@ -38,22 +39,22 @@ def best_policy(question: SearchQuestion) -> Iterator[Event]:
     scenario, models = question.checked()
     ranges = len(search_ranges(scenario.search, scenario.start_date))
     if not ranges:
-        raise InputError("There is nothing to choose. Give at least one value an upper end.")
+        raise InputError.of("There is nothing to choose.", "Give at least one value an upper end.")
     if ranges > MAX_RANGES:
-        raise InputError(
-            f"There are {ranges:,} ranges, and the explorer searches at most {MAX_RANGES}. "
-            "Fix some values, or download the scenario for epiecon optimize."
+        raise InputError.of(
+            f"There are {ranges:,} ranges, and the explorer searches at most {MAX_RANGES}.",
+            "Fix some values, or download the scenario for epiecon optimize.",
         )
-    result = optimize(
-        scenario,
-        models=models,
-        max_deaths=question.max_deaths,
-        max_daily_tests=question.max_daily_tests,
-        max_ill=question.max_ill,
-        count_later_deaths=question.count_later_deaths,
-        evaluations=None if question.thorough else QUICK_EVALUATIONS,
-    )
-    warnings = [without_flags(text, _LABELS)[0] for text in result.warnings]
+    with speaking(FormVoice(_LABELS)):
+        result = optimize(
+            scenario,
+            models=models,
+            max_deaths=question.max_deaths,
+            max_daily_tests=question.max_daily_tests,
+            max_ill=question.max_ill,
+            count_later_deaths=question.count_later_deaths,
+            evaluations=None if question.thorough else QUICK_EVALUATIONS,
+        )
     rows = result.summary.to_dict("records")
     searched = [row for row in rows if row["status"] != "unavailable"]
     left_out = [
@@ -63,8 +64,8 @@ def best_policy(question: SearchQuestion) -> Iterator[Event]:
     ]
     winner = searched[0] if len(searched) == 1 else result.robust
     if winner is None or winner["status"] != "ok":
-        raise InputError("\n".join(["No policy was added.", *warnings, *left_out]))
-    notes = [_why(result, [row["model"] for row in searched]), *warnings, *left_out]
+        raise InputError("\n".join(["No policy was added.", *result.warnings, *left_out]))
+    notes = [_why(result, [row["model"] for row in searched]), *result.warnings, *left_out]
     if not question.thorough:
         notes.append("This was a quick search: a thorough one may find a slightly better policy.")
     yield {
@@ -79,7 +80,7 @@ def best_policy(question: SearchQuestion) -> Iterator[Event]:
 
 def _why(result: Optimum, models: list[str]) -> str:
     cost = "economic cost" if "max_deaths" in result.caps else "total cost"
-    cost += " within the caps" * bool(result.caps)
+    cost += " within the caps" if result.caps else ""
     if len(models) == 1 or result.robust is None:
         return f"Of the policies tried, it has the lowest {cost} in {models[0]}."
     regret = money(result.robust["worst_regret"], result.scenario.economy.currency)

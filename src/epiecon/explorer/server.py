@@ -24,8 +24,15 @@ def explore(
 ) -> None:
     """Serve a page in which to change a scenario and see the answer, until interrupted.
 
-    Without a `port` it takes 8765, or any free one if that is busy. It never writes to the
-    scenario's file: the page downloads the edited scenario and its report.
+    It never writes to the scenario's file: the page downloads the edited scenario and its report.
+
+    Args:
+        scenario: A `Scenario`, or the path of a scenario file. By default, the bundled example.
+        port: The port on this machine. By default 8765, or any free one if that is busy.
+        open_browser: Open the page once it is served.
+
+    Example:
+        >>> epiecon.explore(port=8000, open_browser=False)  # doctest: +SKIP
     """
     with serving(scenario, port) as address:
         print(f"The explorer is at {address}\nPress Ctrl-C to stop it.", flush=True)
@@ -82,7 +89,8 @@ def _listening(port: int | None) -> socket.socket:
         listener.close()
         busy = error.errno == errno.EADDRINUSE
         cause = "is in use by another program" if busy else f"cannot be used: {error.strerror}"
-        raise InputError(
-            f"Port {port} {cause}. Choose another with --port, or leave that out to get a free one."
+        raise InputError.of(
+            f"Port {port} {cause}.",
+            "Choose another with --port, or leave that out to get a free one.",
         ) from None
     return listener

@@ -76,9 +76,9 @@ class _Job:
         if self.abandoned.is_set():
             raise _Abandoned
         if time.monotonic() >= deadline:
-            raise InputError(
-                f"The explorer stops work after {bounds.MAX_JOB_MINUTES} minutes. "
-                "Download the scenario and run it from the command line."
+            raise InputError.of(
+                f"The explorer stops work after {bounds.MAX_JOB_MINUTES} minutes.",
+                "Download the scenario and run it from the command line.",
             )
         self.progress = {"label": label, "done": done, "total": total}
 

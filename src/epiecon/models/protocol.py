@@ -1,6 +1,6 @@
 """What a model must offer. `Model` is all that analyses need; the five also have a paper."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
 
@@ -33,12 +33,24 @@ class Calibration:
     warnings: tuple[str, ...] = ()
 
 
+class Breakdown(NamedTuple):
+    """A further table of one run, up to the horizon: "deaths" by "age", say."""
+
+    quantity: str
+    by: str
+    groups: Sequence[str]
+    values: Sequence[float] | Floats  # for each person alive on day 0, unless the unit is "share"
+    unit: str = "people"
+
+
 @dataclass(frozen=True)
 class Outcome:
     """One run under one policy."""
 
     paths: Floats  # a row of `Day` for each of days 0 to `schedule.days`
     warnings: tuple[str, ...] = ()
+    further_paths: Mapping[str, Floats] = field(default_factory=dict)  # any of `FURTHER_PATHS`
+    breakdowns: Sequence[Breakdown] = ()
 
 
 class Simulator(Protocol):
@@ -57,12 +69,23 @@ class NoOptions(Settings):
     """For a model that takes nothing from `[models.NAME]`."""
 
 
+# What a model that declares nothing is taken to express. Nothing is ever added here.
+FIRST_LEVERS = frozenset(
+    ("distancing", "masks", "isolation", "mass_testing", "tracing", "vaccination", "triggers")
+)
+
+
 class Model(Protocol):
     """Anything that can run a scenario. Subclass it to inherit the defaults."""
 
     name: str
     stochastic: bool = False  # if so, it is run many times, on the same seeds for every policy
     options: type[Settings] = NoOptions  # the schema of its `[models.NAME]` table
+    # The levers and further keys of [disease] that it takes into account. It is refused the rest.
+    expresses: Collection[str] = FIRST_LEVERS
+    brings: str = ""  # what it adds to the others, in a phrase
+    citation: str = ""
+    quick: bool = False  # if so, the explorer runs it while a slider moves
 
     def calibrate(self, scenario: Scenario, options: Any) -> Simulator:
         """Match the scenario's disease and population, or raise `Unavailable`."""
@@ -70,7 +93,10 @@ class Model(Protocol):
 
 
 class Support(NamedTuple):
-    """How a model expresses a lever: as its paper does, by our extension, or not at all."""
+    """How a model expresses a lever: as its paper does, by our extension, or not at all.
+
+    `Model.expresses` may map each lever to one. The `how` of an unavailable lever is the reason.
+    """
 
     kind: Literal["native", "extended", "unavailable"]
     how: str
@@ -89,12 +115,9 @@ class PaperRun:
 
 
 class PublishedModel(Model, Protocol):
-    """A model with a second door: its paper's own parameters."""
+    """A model that also runs on its paper's own parameters."""
 
     paper: str  # the short name that `reproduce` takes
-    citation: str
-    brings: str  # what it adds to the others, in a phrase
-    levers: Mapping[str, Support]  # the six levers, then "triggers" and "imports"
     parameters: type[Settings]  # the defaults are the paper's calibration, with no policy
 
     def run(self, parameters: Any, seed: int, inputs: "PaperInputs") -> PaperRun:

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from epiecon.errors import InputError, suggest
-from epiecon.models.protocol import Model, NoOptions, PublishedModel
+from epiecon.models.protocol import Model, PublishedModel
+from epiecon.models.support import trait
 from epiecon.scenario.problems import InvalidSettings, validate
 from epiecon.scenario.settings import Problem, Settings
 
@@ -32,12 +33,19 @@ def model_names() -> tuple[str, ...]:
     return (*(name for name in _ORDER if name in found), *sorted(set(found) - set(_ORDER)))
 
 
-def built_in(name: str) -> PublishedModel:
+def built_in(name: str) -> Model:
     """Return a built-in model."""
     if name not in model_names():
-        raise InputError(f"{name} is not a model. {suggest(name, model_names())}")
-    model: PublishedModel = import_module(f"epiecon.models.{name}").MODEL
+        raise InputError.of(f"{name} is not a model.", f"{suggest(name, model_names())}")
+    model: Model = import_module(f"epiecon.models.{name}").MODEL
     return model
+
+
+def published(name: str) -> PublishedModel:
+    """Return a built-in model that has a paper."""
+    if not hasattr(model := built_in(name), "paper"):
+        raise InputError.of(f"{name} has no paper to follow.", "Use it in epiecon compare.")
+    return cast(PublishedModel, model)
 
 
 def choose_models(choice: ModelChoice) -> list[Model]:
@@ -51,24 +59,24 @@ def choose_models(choice: ModelChoice) -> list[Model]:
         model = built_in(item) if isinstance(item, str) else item
         named = isinstance(getattr(model, "name", None), str)
         if isinstance(model, type) or not named or not hasattr(model, "calibrate"):
-            raise InputError(
-                f"{model!r} is not a model. Pass an instance with a name and a calibrate method."
+            raise InputError.of(
+                f"{model!r} is not a model.", "Pass an instance with a name and a calibrate method."
             )
         if chosen.setdefault(model.name, model) is not model:
-            raise InputError(f"Two models are named {model.name}. Rename one.")
+            raise InputError.of(f"Two models are named {model.name}.", "Rename one.")
     if not chosen:
-        raise InputError(f"No model was chosen. Use any of: {', '.join(model_names())}.")
+        raise InputError.of("No model was chosen.", f"Use any of: {', '.join(model_names())}.")
     return list(chosen.values())
 
 
 def is_stochastic(model: Model) -> bool:
-    """Say whether a model needs many runs. A user's object may leave the attribute out."""
-    return bool(getattr(model, "stochastic", False))
+    """Say whether a model needs many runs."""
+    return bool(trait(model, "stochastic"))
 
 
 def options_of(model: Model, tables: Mapping[str, Any]) -> Settings:
     """Validate a model's own `[models.NAME]` table."""
-    schema = getattr(model, "options", NoOptions)
+    schema: type[Settings] = trait(model, "options")
     return validate(schema, tables.get(model.name, {}), ("models", model.name))
 
 
@@ -79,7 +87,7 @@ def option_problems(tables: Mapping[str, Any], own: Iterable[Model] = ()) -> lis
     for name, table in tables.items():
         if name not in by_name and name not in model_names():
             fix = suggest(name, [*model_names(), *by_name])
-            problems.append(Problem(("models", name), f"is not a model. {fix}"))
+            problems.append(Problem(("models", name), "is not a model.", fix))
         elif isinstance(table, Mapping):
             try:
                 options_of(by_name.get(name) or built_in(name), tables)

@@ -13,7 +13,7 @@ from epiecon.data.history import WHERE_TO_GET, read_history
 from epiecon.errors import InputError, suggest
 from epiecon.files import PathLike
 from epiecon.models.protocol import PublishedModel
-from epiecon.models.registry import built_in, model_names
+from epiecon.models.registry import built_in, model_names, published
 from epiecon.papers.findings import Findings
 from epiecon.papers.published import published_figures
 from epiecon.progress import notify
@@ -33,8 +33,16 @@ def reproduce(
 ) -> Reproduction:
     """Run each paper's experiments and set the results beside its printed figures.
 
-    `data` is the folder of public US data that most of Hornstein's figures need. With `plots`,
-    the papers' data figures are redrawn too, which takes longer.
+    Args:
+        papers: One or more of hornstein, kobayashi, berger, kolumbus and melosi. By default, all.
+        data: The folder of public US data that most of Hornstein's figures need.
+        plots: Redraw the papers' data figures too, which takes longer.
+        workers: Threads to use. By default, one for each core.
+        scheduler: The address of a Dask scheduler to run on, instead of threads.
+
+    Example:
+        >>> len(epiecon.reproduce("berger").missed)
+        0
     """
     models = _choose(papers)
     history = None if data is None else read_history(data)
@@ -66,14 +74,14 @@ def reproduce(
 
 
 def _choose(papers: str | Iterable[str] | None) -> dict[str, PublishedModel]:
-    models = [model for model in map(built_in, model_names()) if hasattr(model, "paper")]
+    models = [published(name) for name in model_names() if hasattr(built_in(name), "paper")]
     known = {name: model for model in models for name in (model.paper, model.name)}
     if papers is not None:
         names = [papers] if isinstance(papers, str) else list(papers)
         for name in names or [""]:
             if name.casefold() not in known:
                 fix = suggest(name, [model.paper for model in models])
-                raise InputError(f"{name!r} is not one of the papers. {fix}")
+                raise InputError.of(f"{name!r} is not one of the papers.", f"{fix}")
         models = [known[name.casefold()] for name in names]
     return {model.paper: model for model in models}
 

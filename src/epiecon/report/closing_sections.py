@@ -1,17 +1,20 @@
 """The sections that close every page: warnings, assumptions, and how to cite and repeat it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from pydantic.fields import FieldInfo
 
 from epiecon.report.blocks import Block, Cell, Code, Folded, Points, Section, Table
-from epiecon.report.text.grammar import on_date, policy_phrases, sentence, several, spelt
+from epiecon.report.text.grammar import on_date, sentence, several, spelt
 from epiecon.report.text.numbers import currency_prefix, number, stated
+from epiecon.report.text.policy_text import policy_phrases
 from epiecon.report.theme import policy_keys
 from epiecon.results.base import Result
-from epiecon.scenario.levers import Policy
+from epiecon.scenario.policy import Policy
 from epiecon.scenario.scenario import Scenario
+from epiecon.scenario.sections import SECTIONS
+from epiecon.scenario.settings import unit_of
 from epiecon.version import __version__
 
 
@@ -44,32 +47,36 @@ def policies_table(scenario: Scenario, policies: Mapping[str, Policy] | None = N
     return Table(["Policy", "What it does"], rows, caption=caption, text_columns=2)
 
 
-def assumptions(scenario: Scenario) -> list[Block]:
-    """Show the disease, the population and the prices, with defaults and uncertain keys marked."""
-    defaults = set(scenario.defaults)
+def settings_table(scenario: Scenario, sections: Sequence[str] = SECTIONS) -> Table:
+    """Show some sections of a scenario, with defaults and uncertain keys marked."""
+    marks = {"default": set(scenario.defaults), "uncertain": set(scenario.uncertainty)}
 
     def row(key: str, field: FieldInfo, value: float) -> list[str | Cell]:
-        notes = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
-        text = _with_unit(value, str(notes.get("unit", "")), scenario.economy.currency)
-        marks = ["default"] * (key in defaults) + ["uncertain"] * (key in scenario.uncertainty)
-        return [Cell(field.description or key, key), Cell(text, ", ".join(marks))]
+        text = _with_unit(value, unit_of(field), scenario.economy.currency)
+        noted = ", ".join(mark for mark, keys in marks.items() if key in keys)
+        return [Cell(field.description or key, key), Cell(text, noted)]
 
-    rows = [row("days", Scenario.model_fields["days"], scenario.days)]
-    if scenario.start_date:
-        rows.append([Cell("Date of day 0", "start_date"), on_date(scenario.start_date)])
-    for name in ("disease", "population", "economy"):
-        section = getattr(scenario, name)
-        rows += [
-            row(f"{name}.{key}", field, getattr(section, key))
-            for key, field in type(section).model_fields.items()
-            if key != "currency"
-        ]
+    rows = [
+        row(f"{name}.{key}", field, value)
+        for name in sections
+        for key, field in type(getattr(scenario, name)).model_fields.items()
+        if isinstance(value := getattr(getattr(scenario, name), key), int | float)
+    ]
+    if sections == SECTIONS:
+        if scenario.start_date:
+            rows.insert(0, [Cell("Date of day 0", "start_date"), on_date(scenario.start_date)])
+        rows.insert(0, row("days", Scenario.model_fields["days"], scenario.days))
     caption = (
         "A value marked “default” was not in the scenario. It comes from the bundled example, "
         "COVID-19 in the United States in 2020, with totals scaled to this population."
     )
-    marked = defaults - {"economy.currency"}
-    blocks: list[Block] = [Table(["Assumption", "Value"], rows, caption=caption if marked else "")]
+    marked = any(isinstance(key, Cell) and key.note in marks["default"] for key, _ in rows)
+    return Table(["Assumption", "Value"], rows, caption=caption if marked else "")
+
+
+def assumptions(scenario: Scenario) -> list[Block]:
+    """Show the disease, the population, the prices and what is uncertain."""
+    blocks: list[Block] = [settings_table(scenario)]
     if scenario.uncertainty:
         ranges = [(key, _distribution(given)) for key, given in scenario.uncertainty.items()]
         blocks.append(Table(["Key", "Distribution"], ranges, "What is uncertain", text_columns=2))

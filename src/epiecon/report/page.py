@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 import pandas as pd
 
 from epiecon.errors import InputError, suggest
-from epiecon.report.blocks import Chart, Section, Table
+from epiecon.report.blocks import Block, Chart, Section, Table
 from epiecon.report.closing_sections import provenance, warnings_section
 from epiecon.report.text.numbers import number
 from epiecon.results.base import Result, records
@@ -53,16 +53,23 @@ class Page(Generic[Shown]):
 
     def sections(self) -> list[Section]:
         """Lay out everything below the headline. A notebook shows the first section only."""
+        return [
+            Section("Results", [*self.terminal(), *(draw() for draw in self.charts().values())]),
+            warnings_section(self.warnings()),
+            provenance(self.result),
+        ]
+
+    def terminal(self) -> list[Block]:
+        """Choose what a command prints: tables above the headline, and any `Code` below it."""
         rows = [
             [number(v, 4) if isinstance(v, float) else "" if v is None else str(v) for v in row]
             for row in map(dict.values, records(self.result.summary))
         ]
-        table = Table([str(name) for name in self.result.summary.columns], rows)
-        return [
-            Section("Results", [table, *(draw() for draw in self.charts().values())]),
-            warnings_section(self.result.warnings),
-            provenance(self.result),
-        ]
+        return [Table([str(name) for name in self.result.summary.columns], rows)]
+
+    def warnings(self) -> list[str]:
+        """List every warning, those of single rows with where they apply."""
+        return list(self.result.warnings)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return the sheets of the workbook, unrounded: by default, every table in the result."""
@@ -73,9 +80,13 @@ class Page(Generic[Shown]):
         """Draw one chart, by default the main one."""
         charts = self.charts()
         if not charts:
-            raise InputError("This result has nothing to chart. Export its report or its tables.")
+            raise InputError.of(
+                "This result has nothing to chart.", "Export its report or its tables."
+            )
         if name is not None and name not in charts:
-            raise InputError(f"{name} is not a chart of this result. {suggest(name, charts)}")
+            raise InputError.of(
+                f"{name} is not a chart of this result.", f"{suggest(name, charts)}"
+            )
         return charts[name or next(iter(charts))]()
 
 

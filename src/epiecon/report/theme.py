@@ -5,7 +5,7 @@ from string import ascii_uppercase
 from typing import Any
 
 from epiecon.report.blocks import Key
-from epiecon.scenario.levers import NO_POLICY
+from epiecon.scenario.policy import NO_POLICY
 
 INK = "#1c2430"
 QUIET = "#5b6573"

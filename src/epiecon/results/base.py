@@ -35,10 +35,17 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--format json` prints."""
-        return {"results": records(self.summary), "warnings": list(self.warnings)}
+        return {"results": records(self.summary), "warnings": plain(self.warnings)}
 
     def save(self, path: PathLike) -> None:
-        """Write the whole result as netCDF, for `load_result`."""
+        """Write the whole result as netCDF, for `load_result`.
+
+        Args:
+            path: The file to write or replace.
+
+        Example:
+            >>> epiecon.compare(models="sir_solow").save("result.nc")
+        """
         write_result(self, path)
 
     def headline(self) -> list[str]:
@@ -82,6 +89,8 @@ def plain(value: Any) -> Any:
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):
         return [plain(item) for item in value]
+    if isinstance(value, str):
+        return str(value)
     if isinstance(value, np.generic):
         value = value.item()
     if value is pd.NA or value is pd.NaT or (isinstance(value, float) and not math.isfinite(value)):

@@ -7,10 +7,12 @@ from typing import Any, ClassVar
 import pandas as pd
 import xarray as xr
 
+from epiecon.messages import Message, kind_of
 from epiecon.results.base import Result, records
 from epiecon.scenario.scenario import Scenario
 
 INTERVAL = 0.9
+BREAKDOWN_COLUMNS = ("model", "policy", "quantity", "by", "group", "value", "unit")
 # The summary holds NAME_low and NAME_high for each of these.
 WITH_INTERVALS = (
     "deaths",
@@ -50,6 +52,8 @@ class Comparison(Result):
     # With [uncertainty]: totals by model × policy × draw, and `value` by key × draw.
     draws: xr.Dataset | None = None
     impossible_draws: int = 0
+    # If some model gave further tables: a row per model, policy and group, as BREAKDOWN_COLUMNS.
+    breakdowns: pd.DataFrame | None = None
 
     @property
     def preferred(self) -> dict[str, str]:
@@ -64,9 +68,11 @@ class Comparison(Result):
             for row in records(self.calibration)
             for own in [self.parameters[self.parameters["model"] == row["model"]]]
         ]
-        about = {"seed": self.seed, "defaults": list(self.scenario.defaults)}
+        about: dict[str, Any] = {"seed": self.seed, "defaults": list(self.scenario.defaults)}
         if self.draws is not None:
             about |= {"draws": self.draws.sizes["draw"], "impossible_draws": self.impossible_draws}
+        if self.breakdowns is not None:
+            about["breakdowns"] = records(self.breakdowns)
         return super().to_dict() | {"preferred": self.preferred, "models": models} | about
 
 
@@ -91,4 +97,4 @@ def grouped_warnings(*tables: pd.DataFrame) -> Iterator[str]:
             else models
             for models, policies in by_models.items()
         )
-        yield f"{text} ({where})"
+        yield Message(f"{text} ({where})", kind=kind_of(text))

@@ -8,6 +8,7 @@ import pandas as pd
 
 from epiecon.errors import InputError
 from epiecon.files import PathLike, require_new, write_file
+from epiecon.messages import kind_of
 from epiecon.results.base import Result, plain, records
 from epiecon.scenario.loading import parse_scenario
 from epiecon.scenario.scenario import Scenario
@@ -66,7 +67,7 @@ class Fit(Result):
     def write_scenario(self, path: PathLike, *, force: bool = False) -> None:
         """Write `scenario` with its comments. An existing file is replaced only with `force`."""
         if self.scenario_text is None:
-            reasons = [text for text in self.warnings if text.startswith("No scenario")]
+            reasons = [text for text in self.warnings if kind_of(text) == "no_scenario"]
             raise InputError(
                 f"{reasons[0]} Check the population and the fatality rate."
                 if reasons

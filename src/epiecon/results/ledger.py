@@ -1,19 +1,22 @@
-"""The cost ledger: the same sums and prices for every model."""
+"""The cost ledger: the only place that prices anything. `scenario/economy.py` has its lines."""
 
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
-from typing import NamedTuple
+from math import nan
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from epiecon.arrays import Floats
-from epiecon.results.paths import COLUMN, Day
+from epiecon.arrays import Floats, extended
+from epiecon.results.paths import COLUMN
+from epiecon.scenario.economy import COSTS, ECONOMIC_COSTS
 from epiecon.scenario.scenario import Scenario
-from epiecon.scenario.schedule import Schedule
+from epiecon.scenario.schedule import Levers, Schedule
 
 DAYS_A_YEAR = 365
 
 
-class Totals(NamedTuple):
+class _FirstTotals(NamedTuple):
     """One run up to the horizon, in people and money. Only the costs are discounted."""
 
     deaths: float
@@ -34,59 +37,118 @@ class Totals(NamedTuple):
     peak_daily_tests: float
 
 
+if TYPE_CHECKING:
+    Totals = _FirstTotals
+else:  # those, then every other line of the ledger. What a model does not know is NaN.
+    Totals = extended(_FirstTotals, "Totals", [cost.column for cost in COSTS.values()], nan)
+
 TOTAL = {name: index for index, name in enumerate(Totals._fields)}
 
 
-def tally(paths: Floats, scenario: Scenario, schedule: Schedule) -> Totals:
+def tally(
+    paths: Floats, scenario: Scenario, schedule: Schedule, further: Mapping[str, Floats] = {}
+) -> Totals:
     """Add up and price one run's paths."""
     size, economy, horizon = scenario.population.size, scenario.economy, schedule.horizon
     days = paths[1 : horizon + 1]
-    summed = Day._make(np.einsum("dc->c", days).tolist())
-    dead = paths[:, COLUMN["dead"]]
-    deaths = float(dead[horizon]) * size
-    priced, priced_deaths = summed, deaths
+    summed = priced = dict(zip(COLUMN, np.einsum("dc->c", days).tolist(), strict=True))
+    weights = _discount_factors(economy.discount_rate, horizon)
     if economy.discount_rate:
-        weights = _discount_factors(economy.discount_rate, horizon)
-        priced = Day._make(np.einsum("d,dc->c", weights, days).tolist())
-        priced_deaths = float((weights * np.diff(dead[: horizon + 1])).sum()) * size
+        priced = dict(zip(COLUMN, np.einsum("d,dc->c", weights, days).tolist(), strict=True))
+    priced.update((name, float(weights @ path[1 : horizon + 1])) for name, path in further.items())
 
-    life_cost = priced_deaths * economy.value_of_life
-    output_cost = priced.output_loss * economy.gdp / DAYS_A_YEAR
-    test_cost = priced.tests * size * economy.cost_per_test
-    quarantine_cost = priced.confined * size * economy.cost_per_quarantine_day
-    tracing_cost = economy.tracing_programme_cost * _tracing_weight(schedule, economy.discount_rate)
-    economic_cost = output_cost + test_cost + quarantine_cost + tracing_cost
-    followed_up = schedule.days > horizon
+    def gained(stock: str) -> float:
+        path = paths[:, COLUMN[stock]] if stock in COLUMN else further.get(stock)
+        if path is None or not economy.discount_rate:
+            return nan if path is None else float(path[horizon]) * size
+        return float((weights * np.diff(path[: horizon + 1])).sum()) * size
+
+    costs: dict[str, Any] = {}
+    for key, cost in COSTS.items():
+        price = getattr(economy, key)
+        if price is None:
+            costs[cost.column] = nan
+        elif cost.per == "programme":
+            costs[cost.column] = price * _first_use(schedule, cost.of, economy.discount_rate)
+        elif cost.per == "person":
+            costs[cost.column] = gained(cost.of) * price
+        else:
+            days_of = (
+                priced[cost.of] if cost.of in priced else _lever_days(schedule, cost.of, weights)
+            )
+            yearly = cost.per == "year"
+            costs[cost.column] = days_of * price / DAYS_A_YEAR if yearly else days_of * size * price
+    economic_cost = known_sum(costs[cost.column] for cost in ECONOMIC_COSTS)
+    dead, followed_up = paths[:, COLUMN["dead"]], schedule.days > horizon
     return Totals(
-        deaths=deaths,
-        infected_share=float(paths[0, COLUMN["infected"]]) + summed.infections,
-        output_loss_share=summed.output_loss / horizon,
-        tests=summed.tests * size,
-        quarantine_days=summed.confined * size,
-        total_cost=life_cost + economic_cost,
-        deaths_after_horizon=float(dead[-1] - dead[horizon]) * size if followed_up else np.nan,
+        deaths=float(dead[horizon]) * size,
+        infected_share=float(paths[0, COLUMN["infected"]]) + summed["infections"],
+        output_loss_share=summed["output_loss"] / horizon,
+        tests=summed["tests"] * size,
+        quarantine_days=summed["confined"] * size,
+        total_cost=costs["life_cost"] + economic_cost,
+        deaths_after_horizon=float(dead[-1] - dead[horizon]) * size if followed_up else nan,
         economic_cost=economic_cost,
-        life_cost=life_cost,
-        output_cost=output_cost,
-        test_cost=test_cost,
-        quarantine_cost=quarantine_cost,
-        tracing_cost=tracing_cost,
-        discounted_deaths=priced_deaths,
+        discounted_deaths=gained("dead"),
         peak_ill=_peak(paths[: horizon + 1, COLUMN["ill"]]) * size,
         peak_daily_tests=_peak(days[:, COLUMN["tests"]]) * size,
+        **costs,
     )
+
+
+def known_sum(costs: Iterable[float]) -> float:
+    """Add up costs, of which one that is not known adds nothing."""
+    total = 0.0
+    for cost in costs:
+        total += cost if cost == cost else 0.0
+    return total
+
+
+def later_deaths_counted(totals: Any, scenario: Scenario) -> dict[str, Any]:
+    """Return the totals that change if deaths after the horizon count, dated at the horizon.
+
+    `totals` gives a number, or a column of them, for each name.
+    """
+    economy, later = scenario.economy, totals["deaths_after_horizon"]
+    priced = (1 + economy.discount_rate) ** -(scenario.days / DAYS_A_YEAR) * later
+    discounted = totals["discounted_deaths"] + priced
+    return {
+        "deaths": totals["deaths"] + later,
+        "deaths_after_horizon": 0.0,
+        "discounted_deaths": discounted,
+        "life_cost": discounted * economy.value_of_life,
+        "total_cost": totals["economic_cost"] + discounted * economy.value_of_life,
+    }
+
+
+def value_of_output(shares: Floats, scenario: Scenario) -> float:
+    """Price a share of normal output on each day from day 0."""
+    economy = scenario.economy
+    discounted = shares @ _discount_factors(economy.discount_rate, len(shares))
+    return float(discounted) * economy.gdp / DAYS_A_YEAR
 
 
 def _peak(path: Floats) -> float:
     return float(path[path.argmax()])  # on a column, twice as fast as max
 
 
-def _tracing_weight(schedule: Schedule, discount_rate: float) -> float:
-    """The programme is paid for once, on the day that tracing begins."""
+def _first_use(schedule: Schedule, channel: str, discount_rate: float) -> float:
+    """A programme is paid for once, on the day that it begins."""
     for start, levers in schedule.periods:
-        if levers.tracing_coverage > 0:
+        if getattr(levers, channel) > 0 and start < schedule.horizon:
             return float((1 + discount_rate) ** (-start / DAYS_A_YEAR))
     return 0.0
+
+
+def _lever_days(schedule: Schedule, channel: str, weights: Floats) -> float:
+    """Add up a lever's strength over the days. Any other name is a path that was not reported."""
+    if channel not in Levers._fields:
+        return nan
+    ends = [start for start, _ in schedule.periods[1:]] + [schedule.days]
+    spans = zip(schedule.periods, ends, strict=True)
+    return sum(
+        on * weights[a:b].sum() for (a, levers), b in spans if (on := getattr(levers, channel))
+    )
 
 
 @lru_cache(maxsize=8)

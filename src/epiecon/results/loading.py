@@ -12,7 +12,16 @@ from epiecon.results.storage import read_result
 
 
 def load_result(path: PathLike) -> Result:
-    """Open a file written by `result.save`, or by a command's `--out`."""
+    """Open a file written by `result.save`, or by a command's `--out`.
+
+    Args:
+        path: The netCDF file, from this release or any earlier one.
+
+    Example:
+        >>> epiecon.compare(models="sir_solow").save("result.nc")
+        >>> epiecon.load_result("result.nc").kind
+        'compare'
+    """
     kind, values = read_result(path)
     for module in pkgutil.iter_modules(results.__path__):
         import_module(f"{results.__name__}.{module.name}")
@@ -21,8 +30,11 @@ def load_result(path: PathLike) -> Result:
             try:
                 return result_class(**values)
             except TypeError:
-                raise InputError(f"{path} is incomplete. Rerun the command that made it.") from None
-    raise InputError(
+                raise InputError.of(
+                    f"{path} is incomplete.", "Rerun the command that made it."
+                ) from None
+    raise InputError.of(
         f"{path} is a {kind} result from epiecon {values['version']}, and holds more than this "
-        "release knows. Upgrade epiecon to open it."
+        "release knows.",
+        "Upgrade epiecon to open it.",
     )

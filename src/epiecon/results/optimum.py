@@ -42,6 +42,7 @@ class Optimum(Result):
     paths: xr.Dataset
     calibration: pd.DataFrame
     parameters: pd.DataFrame
+    breakdowns: pd.DataFrame | None = None
 
     @property
     def comparison(self) -> Comparison:
@@ -53,6 +54,7 @@ class Optimum(Result):
             paths=self.paths,
             calibration=self.calibration,
             parameters=self.parameters,
+            breakdowns=self.breakdowns,
             version=self.version,
         )
 

@@ -7,7 +7,8 @@ class Day(NamedTuple):
     """One row of a model's paths, in shares of the population alive on day 0.
 
     Stocks are as the day begins. Flows are over the day that has just ended, so they are zero on
-    day 0 and sum to the totals. The first four stocks sum to one.
+    day 0 and sum to the totals. The first four stocks sum to one. These twelve never change: what
+    only some models know is among `FURTHER_PATHS`.
     """
 
     susceptible: float
@@ -26,6 +27,9 @@ class Day(NamedTuple):
 
 COLUMN = {name: index for index, name in enumerate(Day._fields)}
 
+# What a model may report besides, laid out as a column of `Day` is: its meaning and its unit.
+FURTHER_PATHS: dict[str, tuple[str, str]] = {}
+
 # For `Comparison.paths`, which counts people: what each variable is, and its unit.
 MEANING = {
     "susceptible": ("Susceptible", "people"),
@@ -40,4 +44,5 @@ MEANING = {
     "confined": ("In isolation or quarantine", "people"),
     "output_loss": ("Output lost", "share"),
     "contact_reduction": ("Distancing in force", "share"),
+    **FURTHER_PATHS,
 }

@@ -14,6 +14,8 @@ import xarray as xr
 from epiecon.errors import InputError
 from epiecon.files import PathLike, as_path, write_file
 from epiecon.limits import require_memory
+from epiecon.messages import kind_of, packed
+from epiecon.results.restoring import warning_lists, with_every_total, with_messages
 from epiecon.scenario.scenario import Scenario
 from epiecon.version import __version__
 
@@ -50,7 +52,10 @@ def result_bytes(result: Any) -> bytes:
             stored[name], attributes[name] = "integer", value
         else:
             stored[name], attributes[name] = "json", json.dumps(value)
-    groups["/"].attrs = attributes | {"fields": json.dumps(stored)}
+    parts = {
+        text: packed(text) for texts in warning_lists(values) for text in texts if kind_of(text)
+    }
+    groups["/"].attrs = attributes | {"fields": json.dumps(stored), "messages": json.dumps(parts)}
 
     buffer = io.BytesIO()
     for name, arrays in groups.items():
@@ -76,7 +81,9 @@ def read_result(path: PathLike) -> tuple[str, dict[str, Any]]:
         with path.open("rb") as file:
             head = file.read(len(_SIGNATURE))
     except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}. Check its name.") from None
+        raise InputError.of(
+            f"{path} cannot be read: {error.strerror}.", "Check its name."
+        ) from None
     foreign = f"{path} is not an epiecon result. Name the result.nc that a command wrote."
     if not _SIGNATURE.startswith(head):
         raise InputError(foreign)
@@ -86,20 +93,24 @@ def read_result(path: PathLike) -> tuple[str, dict[str, Any]]:
         if "epiecon_format" not in attributes:
             raise InputError(foreign)
         if attributes["epiecon_format"] > FORMAT:
-            raise InputError(
-                f"{path} has result format {attributes['epiecon_format']}, and this release "
-                f"reads format {FORMAT}. Upgrade epiecon to open it."
+            raise InputError.of(
+                f"{path} has result format {attributes['epiecon_format']}, and this release reads "
+                f"format {FORMAT}.",
+                "Upgrade epiecon to open it.",
             )
         values = {
             name: _read_field(path, name, stored, attributes)
             for name, stored in json.loads(attributes["fields"]).items()
         }
-        return attributes["kind"], values | {"version": attributes["epiecon_version"]}
+        values = with_messages(values, json.loads(attributes.get("messages", "null")))
+        return attributes["kind"], with_every_total(values) | {
+            "version": attributes["epiecon_version"]
+        }
     except InputError:
         raise
     except Exception as error:  # HDF5 reports damage with every kind of exception
-        raise InputError(
-            f"{path} is truncated or damaged. Copy it again, or rerun the command that made it."
+        raise InputError.of(
+            f"{path} is truncated or damaged.", "Copy it again, or rerun the command that made it."
         ) from error
 
 

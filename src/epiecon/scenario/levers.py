@@ -1,89 +1,80 @@
-"""The six levers, and a policy as a choice of them."""
+"""The levers. Each class here is all there is to one: its name in snake case is its key."""
 
-from datetime import date, datetime
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, PlainValidator, WithJsonSchema, model_validator
+from pydantic import Field, model_validator
+from pydantic.alias_generators import to_snake
 
-from epiecon.limits import MAX_DAYS, MAX_PHASES
-from epiecon.scenario.settings import WHOLE, Conflict, Problem, Settings, Share, quantity
-
-
-def read_date(value: object) -> object:
-    """Let a quoted ISO date, which is all that JSON has, stand for a date."""
-    if isinstance(value, str):
-        try:
-            return date.fromisoformat(value)
-        except ValueError:
-            pass
-    return value
-
-
-def _read_start(value: object) -> int | date:
-    start = read_date(value)
-    if isinstance(start, date) and not isinstance(start, datetime):
-        return start
-    is_number = isinstance(start, float) or hasattr(start, "__index__")
-    if is_number and not isinstance(start, bool) and start in range(MAX_DAYS + 1):
-        return range(MAX_DAYS + 1).index(start)  # type: ignore[arg-type]
-    raise ValueError(f"Use a whole day from 0 to {MAX_DAYS:,}, or a date such as 2020-03-01.")
-
-
-Start = Annotated[
-    int | date,
-    PlainValidator(_read_start),
-    WithJsonSchema(
-        {
-            "anyOf": [
-                {"type": "integer", "minimum": 0, "maximum": MAX_DAYS},
-                {"type": "string", "format": "date"},
-            ]
-        }
-    ),
-]
-Days = Annotated[int, Field(ge=0, le=MAX_DAYS), WHOLE]
-
-
-class Phase(Settings):
-    """A lever held at one setting on days `start` to `start + days - 1`."""
-
-    start: Annotated[Start, quantity("First day in force, or its date", "day")] = 0
-    days: Annotated[Days | None, quantity("How long it lasts; to the end if left out", "days")] = (
-        None
-    )
+from epiecon.messages import voice
+from epiecon.scenario.phases import Phase
+from epiecon.scenario.settings import WHOLE, Conflict, Problem, Share, Shown, quantity
 
 
 class Distancing(Phase):
     """Fewer contacts for everyone, throughout the phase or switched by known cases."""
 
-    contact_reduction: Annotated[Share, quantity("Share of contacts given up", "share")]
+    strength, opening = "contact_reduction", 0.3
+    phrase = "contacts cut by {contact_reduction}"
+    channels = {key: key for key in ("contact_reduction", "on_off", "on_above", "off_below")}
+
+    contact_reduction: Annotated[
+        Share,
+        quantity("Share of contacts given up", "share"),
+        Shown("Contacts cut", "the strength"),
+    ]
     on_above: Annotated[
-        Share | None, quantity("Switch on when known active cases exceed this", "share")
+        Share | None,
+        quantity("Switch on when known active cases exceed this", "share"),
+        Shown(noun="the on threshold", log_slider=(1e-5, 0.05)),
     ] = None
     off_below: Annotated[
-        Share | None, quantity("Switch off when known active cases fall below this", "share")
+        Share | None,
+        quantity("Switch off when known active cases fall below this", "share"),
+        Shown(noun="the off threshold", log_slider=(1e-5, 0.05)),
     ] = None
+
+    @property
+    def on_off(self) -> bool:
+        """Whether it follows the two thresholds."""
+        return self.on_above is not None
+
+    def full_phrase(self) -> str:
+        rule = "once known cases pass {on_above} of the population and until they fall below"
+        return f"{self.phrase} {rule} {{off_below}}" if self.on_off else self.phrase
 
     @model_validator(mode="after")
     def _check_thresholds(self) -> Self:
-        if (self.on_above is None) != (self.off_below is None):
-            absent = "on_above" if self.on_above is None else "off_below"
-            text = "is missing. An on-off rule needs both on_above and off_below: add it."
-            raise Conflict([Problem((absent,), text)])
-        if (self.off_below or 0) > (self.on_above or 0):
-            text = f"is {self.off_below:g}, above on_above ({self.on_above:g}). Swap or lower it."
-            raise Conflict([Problem(("off_below",), text)])
+        say, on, off = voice(), self.on_above, self.off_below
+        if (on is None) != (off is None):
+            fix = f"An on-off rule needs both {say.key('on_above')} and {say.key('off_below')}"
+            absent = "on_above" if on is None else "off_below"
+            raise Conflict([Problem((absent,), "is missing.", f"{fix}: add it.", "missing")])
+        if on is not None and off is not None and off > on:
+            cause = f"is {say.share(off)}, above {say.key('on_above')} ({say.share(on)})."
+            raise Conflict([Problem(("off_below",), cause, "Swap or lower it.")])
         return self
 
 
 class Masks(Phase):
     """Less transmission per contact, at no cost in output."""
 
-    transmission_reduction: Annotated[Share, quantity("Share of transmission stopped", "share")]
+    strength, opening = "transmission_reduction", 0.2
+    phrase = "masks stop {transmission_reduction} of transmission"
+    channels = {"masks": strength}
+
+    transmission_reduction: Annotated[
+        Share,
+        quantity("Share of transmission stopped", "share"),
+        Shown("Transmission stopped", "the strength"),
+    ]
 
 
 class Isolation(Phase):
     """Confinement of known cases and of quarantined contacts."""
+
+    strength, opening = "effectiveness", 0.6
+    phrase = "isolation stops {effectiveness} of known cases’ contacts"
+    channels = {"isolation": strength}
 
     effectiveness: Annotated[Share, quantity("Share of their contacts that is stopped", "share")]
 
@@ -91,67 +82,78 @@ class Isolation(Phase):
 class MassTesting(Phase):
     """Tests of people without symptoms, chosen at random."""
 
+    strength, opening, needs_isolation = "share_per_day", 0.05, True
+    phrase = "{share_per_day} of people tested a day"
+    channels = {"mass_testing": strength}
+
     share_per_day: Annotated[
-        Share, quantity("Share of people of unknown status tested each day", "share")
+        Share,
+        quantity("Share of people of unknown status tested each day", "share"),
+        Shown("Share each day", "the daily rate", (0, 0.2, 0.005)),
     ]
 
 
 class Tracing(Phase):
     """Finding and testing the contacts of known cases."""
 
+    strength, opening, needs_isolation = "coverage", 0.8, True
+    phrase = "{coverage} of contacts traced, with tests for {test_share_per_day} of the population"
+    channels = {
+        "tracing_coverage": strength,
+        "lookback_days": "lookback_days",
+        "tracing_capacity": "test_share_per_day",
+        "quarantine_untested": "quarantines_untested",
+        "quarantine_days": "quarantine_days",
+    }
+
     coverage: Annotated[Share, quantity("Share of contacts that are found", "share")]
     lookback_days: Annotated[
-        int, Field(ge=1, le=60), WHOLE, quantity("How far back contacts are sought", "days")
+        Annotated[int, Field(ge=1, le=60), WHOLE],
+        quantity("How far back contacts are sought", "days"),
+        Shown("Look-back", slider=(1, 21, 1)),
     ] = 7
     test_share_per_day: Annotated[
-        Share, quantity("Daily tests for contacts, as a share of the population", "share")
+        Share,
+        quantity("Daily tests for contacts, as a share of the population", "share"),
+        Shown("Test capacity", log_slider=(1e-4, 0.1)),
     ] = 0.003
     untested: Annotated[
-        Literal["quarantine", "ignore"], quantity("What happens to contacts once tests run out")
+        Literal["quarantine", "ignore"],
+        quantity("What happens to contacts once tests run out"),
+        Shown("Untested contacts"),
     ] = "quarantine"
     quarantine_days: Annotated[
-        int, Field(ge=1, le=120), WHOLE, quantity("How long quarantine lasts", "days")
+        Annotated[int, Field(ge=1, le=120), WHOLE],
+        quantity("How long quarantine lasts", "days"),
+        Shown("Quarantine", slider=(1, 28, 1)),
     ] = 14
+
+    @property
+    def quarantines_untested(self) -> bool:
+        """Whether contacts who get no test are confined."""
+        return self.untested == "quarantine"
+
+    def full_phrase(self) -> str:
+        fate = "quarantined" if self.quarantines_untested else "left free"
+        return f"{self.phrase} a day and the untested {fate}"
 
 
 class Vaccination(Phase):
     """Immunity for the susceptible, at once and for good."""
 
+    strength, opening, outlasts_horizon = "share_per_day", 0.005, True
+    phrase = "{share_per_day} of the susceptible vaccinated a day"
+    channels = {"vaccination": strength}
+
     share_per_day: Annotated[
-        Share, quantity("Share of the susceptible protected each day", "share")
+        Share,
+        quantity("Share of the susceptible protected each day", "share"),
+        Shown("Share each day", "the daily rate", (0, 0.03, 0.0005)),
     ]
 
 
-def as_phases(value: object) -> object:
-    """Let a single table stand for a list of one phase."""
-    if value is None:
-        return None
-    return tuple(value) if isinstance(value, list | tuple) else (value,)
-
-
-_PHASES = BeforeValidator(as_phases)
-_FEW = Field(max_length=MAX_PHASES)
-
-
-class Policy(Settings):
-    """Levers, each a sequence of phases. One left out is inherited from the background."""
-
-    distancing: Annotated[tuple[Distancing, ...] | None, _FEW, _PHASES] = None
-    masks: Annotated[tuple[Masks, ...] | None, _FEW, _PHASES] = None
-    isolation: Annotated[tuple[Isolation, ...] | None, _FEW, _PHASES] = None
-    mass_testing: Annotated[tuple[MassTesting, ...] | None, _FEW, _PHASES] = None
-    tracing: Annotated[tuple[Tracing, ...] | None, _FEW, _PHASES] = None
-    vaccination: Annotated[tuple[Vaccination, ...] | None, _FEW, _PHASES] = None
-
-
-# Each lever, and the key that switches it off when it is zero.
-STRENGTH = {
-    "distancing": "contact_reduction",
-    "masks": "transmission_reduction",
-    "isolation": "effectiveness",
-    "mass_testing": "share_per_day",
-    "tracing": "coverage",
-    "vaccination": "share_per_day",
+LEVERS: dict[str, type[Phase]] = {
+    to_snake(name): lever
+    for name, lever in list(globals().items())
+    if isinstance(lever, type) and issubclass(lever, Phase) and hasattr(lever, "channels")
 }
-LEVERS = tuple(STRENGTH)
-NO_POLICY = "No policy"

@@ -47,7 +47,7 @@ def parse_scenario(text: str, source: str, check_options: OptionsCheck | None = 
     try:
         scenario = Scenario.from_dict(table)
     except InvalidSettings as error:
-        newer_format = error.problems[0].key == ("format",) and "Upgrade" in error.problems[0].text
+        newer_format = error.problems[0].kind == "newer_format"
         problems = [*error.problems, *([] if newer_format else problems)]
     else:
         if not problems:
@@ -68,8 +68,8 @@ def _thousands_as_decimals(table: dict[str, Any], text: str) -> list[Problem]:
     found = re.search(r"\bsize *= *([1-9]\d{0,2})\.000(?![\w.])", without_text(text))
     if found is None:
         return []
-    fix = f"is {found[1]}.000, which means {found[1]}. Write {found[1]}000, or {found[1]}."
-    return [Problem(("population", "size"), fix)]
+    cause = f"is {found[1]}.000, which means {found[1]}."
+    return [Problem(("population", "size"), cause, f"Write {found[1]}000, or {found[1]}.")]
 
 
 def _parse_toml(text: str, source: str) -> dict[str, Any]:
@@ -79,7 +79,9 @@ def _parse_toml(text: str, source: str) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise InputError(explain_syntax(str(error), text, source)) from None
     if not table:
-        raise InputError(f"{source} holds no settings. Start from one with: epiecon init FILE")
+        raise InputError.of(
+            f"{source} holds no settings.", "Start from one with: epiecon init FILE"
+        )
     return table
 
 

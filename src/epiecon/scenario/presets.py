@@ -106,7 +106,7 @@ _EXTRAS = """
 def preset_text(disease: str = "covid19") -> str:
     """Return the bundled example with a preset's disease in it."""
     if disease.casefold() not in PRESETS:
-        raise InputError(f"{disease} is not a disease preset. {suggest(disease, PRESETS)}")
+        raise InputError.of(f"{disease} is not a disease preset.", f"{suggest(disease, PRESETS)}")
     preset = PRESETS[disease.casefold()]
     section = "[disease]\n" + "".join(
         f"# {Disease.model_fields[key].description}\n{f'{key} = {value}':<31} # {source}\n"
@@ -120,7 +120,18 @@ def preset_text(disease: str = "covid19") -> str:
 
 
 def init(path: PathLike, *, disease: str = "covid19", force: bool = False) -> None:
-    """Write a commented scenario to edit. An existing file is replaced only with `force`."""
+    """Write a commented scenario to edit.
+
+    Args:
+        path: The file to write.
+        disease: The preset to start from, such as "covid19", "influenza", "sars" or "variant".
+        force: Replace the file if it exists.
+
+    Example:
+        >>> epiecon.init("flu.toml", disease="influenza")
+        >>> epiecon.load_scenario("flu.toml").disease.r0
+        1.8
+    """
     text = preset_text(disease)
     require_new(path, force=force)
     write_file(path, text)

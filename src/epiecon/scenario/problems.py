@@ -3,22 +3,23 @@
 import json
 import re
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar, get_args, get_origin
+from typing import Any, TypeVar, cast, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from epiecon.errors import InputError, suggest
-from epiecon.scenario.settings import Conflict, Key, Problem
+from epiecon.messages import voice
+from epiecon.scenario.settings import Conflict, Key, Problem, unit_of
 
 Validated = TypeVar("Validated", bound=BaseModel)
 
 _MOST_LISTED = 50
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 _EXPECTED = {
-    "bool_type": "true or false, without quotes",
-    "date_type": "a date such as 2020-03-01, without quotes",
+    "bool_type": "true or false",
+    "date_type": "a date such as 2020-03-01",
     "dict_type": "a table of keys and values",
     "finite_number": "a finite number",
     "float_type": "a number",
@@ -37,8 +38,8 @@ class InvalidSettings(InputError):
     ) -> None:
         self.problems = tuple(dict.fromkeys(problems))
         lines = [
-            f"{where(key) if where else ''}{dotted(key)} {text}".strip()
-            for key, text in self.problems[:_MOST_LISTED]
+            f"{where(one.key) if where else ''}{dotted(one.key)} {one.text}".strip()
+            for one in self.problems[:_MOST_LISTED]
         ]
         if len(self.problems) > _MOST_LISTED:
             lines.append(f"There are {len(self.problems) - _MOST_LISTED:,} more problems.")
@@ -65,9 +66,10 @@ def explain(
         key = under + _as_typed(details["loc"], values)
         cause = details.get("ctx", {}).get("error")
         if isinstance(cause, Conflict):
-            problems += [Problem(key + inner, text) for inner, text in cause.problems]
+            problems += [inner._replace(key=key + inner.key) for inner in cause.problems]
         else:
-            problems.append(Problem(key, _describe(details, *_find(schema, details["loc"]))))
+            told = _describe(details, *_find(schema, details["loc"]))
+            problems.append(Problem(key, *told, kind=details["type"]))
     return problems
 
 
@@ -129,32 +131,44 @@ def _settings_within(annotation: Any) -> type[BaseModel] | None:
 
 def _describe(
     details: ErrorDetails, fields: Mapping[str, FieldInfo], field: FieldInfo | None
-) -> str:
+) -> tuple[str, str]:
+    """Return the cause and the fix."""
     kind, given, context = details["type"], details["input"], details.get("ctx", {})
+    either, typed = voice().either, _amount(given, field)
     if kind == "extra_forbidden":
-        return f"is not a known key. {suggest(str(details['loc'][-1]), fields)}"
+        return "is not a known key.", suggest(str(details["loc"][-1]), fields)
     if kind == "missing":
-        return (
-            f"is missing. Add it{f': {field.description}' if field and field.description else ''}."
-        )
+        meaning = f": {field.description}" if field and field.description else ""
+        return either("is missing.", "needs a value."), either(f"Add it{meaning}.")
     if kind == "too_long":
-        return f"has too many entries. Keep to the limit of {context['max_length']:,}."
+        return "has too many entries.", f"Keep to the limit of {context['max_length']:,}."
     if kind == "value_error":
-        return f"is {shown(given)}. {context['error']}"
+        return f"is {typed}.", str(context["error"])
     if kind == "literal_error":
         choices = re.findall(r"'([^']*)'", context["expected"])
         fix = suggest(str(given), choices) if choices else f"Use {context['expected']}."
-        return f"is {shown(given)}, which is not a choice. {fix}"
+        return f"is {typed}, which is not a choice.", fix
     if bounds := _bounds(context):
         bounds = _field_bounds(field) | bounds
+        ends = {name: _amount(end, field, f"{end:,.10g}") for name, end in bounds.items()}
         rule = " and ".join(
-            f"{words} {bounds[name]:,.10g}" for name, words in _BOUNDS.items() if name in bounds
+            f"{words} {ends[name]}" for name, words in _BOUNDS.items() if name in ends
         )
-        return f"is {shown(given)}. It must be {rule}. {_range_fix(given, bounds, field)}"
+        return f"is {typed}. It must be {rule}.", _range_fix(given, bounds, field)
     rule = f"It must be {_EXPECTED[kind]}" if kind in _EXPECTED else details["msg"]
-    number_wanted = kind in ("float_type", "int_type")
-    fix = (number_wanted and number_fix(given)) or _default_fix(field)
-    return f"is {shown(given)}. {rule}. {fix}"
+    rule += either(", without quotes") if kind in ("bool_type", "date_type") else ""
+    cause, fix = f"is {typed}. {rule}.", _default_fix(field)
+    if kind in ("float_type", "int_type") and isinstance(given, str):
+        cause = either(cause, f"is {typed}, which is not a number.")
+        fix = either(number_fix(given) or fix, "Write one such as 2.5 or 1,200.")
+    return cause, fix
+
+
+def _amount(value: object, field: FieldInfo | None, as_typed: str = "") -> str:
+    """Write a field's value, which a form may take as a percentage."""
+    text = as_typed or shown(value)
+    is_share = type(value) in (int, float) and unit_of(field).startswith("share") and len(text) < 30
+    return voice().either(text, voice().share(cast(float, value))) if is_share else text
 
 
 def _bounds(context: Mapping[str, Any]) -> dict[str, float]:
@@ -168,17 +182,17 @@ def _field_bounds(field: FieldInfo | None) -> dict[str, float]:
 
 def _range_fix(given: Any, bounds: Mapping[str, float], field: FieldInfo | None) -> str:
     if bounds.get("le", bounds.get("lt")) == 1 and 1 < given <= 100:
-        return f"Shares are fractions: for {given:g}%, write {given / 100:g}."
-    if given < bounds.get("ge", given):
-        return f"The nearest valid value is {bounds['ge']:.10g}."
-    if given > bounds.get("le", given):
-        return f"The nearest valid value is {bounds['le']:.10g}."
+        return voice().either(f"Shares are fractions: for {given:g}%, write {given / 100:g}.")
+    nearest = min(max(given, bounds.get("ge", given)), bounds.get("le", given))
+    if nearest != given:
+        return f"The nearest valid value is {_amount(nearest, field, f'{nearest:.10g}')}."
     return _default_fix(field)
 
 
 def _default_fix(field: FieldInfo | None) -> str:
     if field is not None and isinstance(field.default, bool | int | float | str):
-        return f"Correct it, or leave it out to use the default, {shown(field.default)}."
+        omit = voice().either("leave it out", "clear it")
+        return f"Correct it, or {omit} to use the default, {_amount(field.default, field)}."
     return "Correct it."
 
 

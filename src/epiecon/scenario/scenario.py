@@ -19,12 +19,15 @@ from pydantic import (
 from epiecon.errors import InputError, suggest
 from epiecon.files import PathLike, require_new, write_file
 from epiecon.limits import MAX_DAYS, MAX_POLICIES
+from epiecon.messages import voice
+from epiecon.scenario.economy import Economy
 from epiecon.scenario.keys import parse_key, value_at, with_value
-from epiecon.scenario.levers import NO_POLICY, Policy, read_date
+from epiecon.scenario.phases import read_date
+from epiecon.scenario.policy import NO_POLICY, Policy
 from epiecon.scenario.problems import InvalidSettings, dotted, explain, shown, validate
 from epiecon.scenario.schedule import Schedule, build_schedule
 from epiecon.scenario.search import extreme, read_search
-from epiecon.scenario.sections import SCALED_WITH_POPULATION, Disease, Economy, Population
+from epiecon.scenario.sections import SCALED_WITH_POPULATION, SECTIONS, Disease, Population
 from epiecon.scenario.settings import (
     WHOLE,
     Conflict,
@@ -32,6 +35,7 @@ from epiecon.scenario.settings import (
     Key,
     Problem,
     Settings,
+    Shown,
     as_written,
     quantity,
 )
@@ -42,7 +46,6 @@ from epiecon.scenario.writing import to_table, to_toml
 FORMAT = 1
 _FROZEN = AfterValidator(FrozenDict)
 _LONGEST_NAME = 200
-_SECTIONS = ("disease", "population", "economy")
 Section = TypeVar("Section", bound=Settings)
 
 
@@ -71,16 +74,18 @@ class Scenario(_Scaling):
     """A disease, a population, an economy and the policies to compare."""
 
     format: Annotated[Literal[1], quantity("Version of this file's format")] = 1
-    name: Annotated[str, Field(max_length=_LONGEST_NAME), quantity("Title of the report")] = (
-        "Untitled scenario"
-    )
+    name: Annotated[
+        str, Field(max_length=_LONGEST_NAME), quantity("Title of the report"), Shown("Title")
+    ] = "Untitled scenario"
     start_date: Annotated[
         date | None,
         BeforeValidator(read_date),
         quantity("Date of day 0, so that levers can have dates"),
     ] = None
     days: Annotated[
-        int, Field(ge=1, le=MAX_DAYS), WHOLE, quantity("The horizon: days that are costed", "days")
+        Annotated[int, Field(ge=1, le=MAX_DAYS), WHOLE],
+        quantity("The horizon: days that are costed", "days"),
+        Shown("Horizon", slider=(30, 1500, 10)),
     ] = 540
     disease: Disease = Field(default_factory=Disease)
     population: Population = Field(default_factory=Population)
@@ -120,27 +125,43 @@ class Scenario(_Scaling):
 
     @classmethod
     def from_dict(cls, table: Mapping[str, Any]) -> Self:
-        """Validate a table laid out as the TOML file is. An `InputError` lists every problem."""
+        """Validate a table laid out as the TOML file is. An `InputError` lists every problem.
+
+        Args:
+            table: Keys and tables, as in the file. What is left out takes its default.
+
+        Example:
+            >>> epiecon.Scenario.from_dict({"disease": {"r0": 3}}).disease.r0
+            3.0
+        """
         if not isinstance(table, Mapping):
             raise InputError("from_dict takes a dictionary. For a file, use load_scenario.")
         table = as_written(dict(table))
         version = table.get("format")
         if isinstance(version, int) and version > FORMAT:
-            text = f"is {version}, and this release reads format {FORMAT}. Upgrade epiecon."
-            raise InvalidSettings([Problem(("format",), text)])
+            cause = f"is {version}, and this release reads format {FORMAT}."
+            raise InvalidSettings([Problem(("format",), cause, "Upgrade epiecon.", "newer_format")])
         try:
             return cls.model_validate(table)
         except ValidationError as error:
             raise InvalidSettings(explain(error, cls, table) + _policy_problems(table)) from None
 
     def replace(self, changes: Mapping[str, object]) -> Self:
-        """Return a validated copy with values changed by dotted key: `{"disease.r0": 3.0}`."""
+        """Return a validated copy with some values changed.
+
+        Args:
+            changes: New values by dotted key. A value may be a whole table.
+
+        Example:
+            >>> epiecon.load_scenario().replace({"disease.r0": 3.0}).disease.r0
+            3.0
+        """
         if not hasattr(changes, "items"):
             raise InputError('replace takes a dictionary, such as {"disease.r0": 3.0}.')
         keys = {self._changed_key(key): as_written(value) for key, value in changes.items()}
         # Sampling makes thousands of copies, and nothing else depends on these three sections.
-        sections_only = all(key[0] in _SECTIONS for key in keys)
-        kept = _SECTIONS if sections_only else self.model_fields_set
+        sections_only = all(key[0] in SECTIONS for key in keys)
+        kept = SECTIONS if sections_only else self.model_fields_set
         table = {name: getattr(self, name) for name in kept}
         for key, value in keys.items():
             table = with_value(table, key, value)
@@ -155,49 +176,84 @@ class Scenario(_Scaling):
     def _changed_key(self, text: str) -> Key:
         """Parse a key, and catch the slips that validation would misname or let through."""
         if not isinstance(text, str):
-            raise InputError(f"{text!r} is not a key. Write one such as disease.r0.")
+            raise InputError.of(f"{text!r} is not a key.", "Write one such as disease.r0.")
         key = parse_key(text)
         if len(key) == 1 and key[0] not in type(self).model_fields:
-            for section in _SECTIONS:
+            for section in SECTIONS:
                 if key[0] in type(getattr(self, section)).model_fields:
                     raise InputError(f"{text} is not a known key. Did you mean {section}.{text}?")
         if key[0] == "policies" and len(key) > 3 and (name := str(key[1])) not in self.policies:
             for near in get_close_matches(name, self.policies, n=1, cutoff=0.8):
-                raise InputError(
-                    f"{name} is not a policy in the scenario. Did you mean {near}? To add one, "
-                    f"give {dotted(key[:2])} a whole table."
+                raise InputError.of(
+                    f"{name} is not a policy in the scenario. Did you mean {near}?",
+                    f"To add one, give {dotted(key[:2])} a whole table.",
                 )
         return key
 
     def number_at(self, key: str) -> float:
-        """Return the number at a dotted key that an analysis may vary."""
+        """Return the number at a dotted key that an analysis may vary.
+
+        Args:
+            key: A key in the disease, the population, the economy or a lever.
+
+        Example:
+            >>> epiecon.load_scenario().number_at("disease.r0")
+            2.5
+        """
         parts = parse_key(key)
-        if parts[0] not in (sections := (*_SECTIONS, "background", "policies")):
-            inner = [f"{s}.{name}" for s in _SECTIONS for name, _ in getattr(self, s)]
-            raise InputError(f"{key} is not in {', '.join(sections)}. {suggest(key, inner)}")
+        if parts[0] not in (sections := (*SECTIONS, "background", "policies")):
+            inner = [f"{s}.{name}" for s in SECTIONS for name, _ in getattr(self, s)]
+            raise InputError.of(f"{key} is not in {', '.join(sections)}.", f"{suggest(key, inner)}")
         value = value_at(self, parts)
         if isinstance(value, bool) or not isinstance(value, int | float):
-            raise InputError(f"{key} is {shown(value)}, not a number. Name a key that holds one.")
+            raise InputError.of(
+                f"{key} is {shown(value)}, not a number.", "Name a key that holds one."
+            )
         return value
 
     def to_dict(self, *, complete: bool = False) -> dict[str, Any]:
-        """Return the table that was given or, if `complete`, with the defaults written out too."""
+        """Return the table that was given.
+
+        Args:
+            complete: Write out the defaults too.
+
+        Example:
+            >>> epiecon.Scenario.from_dict({"days": 90}).to_dict()
+            {'format': 1, 'days': 90}
+        """
         return {"format": FORMAT, **to_table(self, complete=complete)}
 
     def to_toml(self, *, complete: bool = False) -> str:
-        """Return the scenario as the text of a file."""
+        """Return the scenario as the text of a file.
+
+        Args:
+            complete: Write out the defaults too.
+
+        Example:
+            >>> "r0 = 2.5" in epiecon.Scenario().to_toml(complete=True)
+            True
+        """
         return to_toml(self.to_dict(complete=complete))
 
     def save(self, path: PathLike, *, force: bool = False) -> None:
-        """Write the scenario as TOML. An existing file is replaced only with `force`."""
+        """Write the scenario as TOML.
+
+        Args:
+            path: The file to write.
+            force: Replace the file if it exists.
+
+        Example:
+            >>> epiecon.load_scenario().save("copy.toml")
+        """
         require_new(path, force=force)
         write_file(path, self.to_toml())
 
     @property
     def defaults(self) -> tuple[str, ...]:
         """The dotted keys that were left out, and so took the example's values."""
-        sections = {name: getattr(self, name) for name in _SECTIONS}
-        return ("days",) * ("days" not in self.model_fields_set) + tuple(
+        sections = {name: getattr(self, name) for name in SECTIONS}
+        horizon = () if "days" in self.model_fields_set else ("days",)
+        return horizon + tuple(
             f"{name}.{key}"
             for name, section in sections.items()
             for key in type(section).model_fields
@@ -210,7 +266,17 @@ class Scenario(_Scaling):
         return {NO_POLICY: Policy(), **self.policies}
 
     def schedule(self, policy: Policy, *, follow_up: bool = False) -> Schedule:
-        """Lay a policy over the background, with the days after the horizon if `follow_up`."""
+        """Lay a policy over the background.
+
+        Args:
+            policy: One of `policies`.
+            follow_up: Add the days after the horizon, in which postponed deaths are counted.
+
+        Example:
+            >>> scenario = epiecon.load_scenario()
+            >>> scenario.schedule(scenario.policies["Short lockdown"]).on(20).contact_reduction
+            0.6
+        """
         return build_schedule(policy, self.background, self.days, self.start_date, follow_up)
 
 
@@ -237,18 +303,19 @@ def _policy_problems(table: Mapping[str, Any]) -> list[Problem]:
         if not isinstance(name, str):
             continue
         if not name.strip() or len(name) > _LONGEST_NAME or not name.isprintable():
-            text = f"needs a name of 1 to {_LONGEST_NAME} printable characters. Rename it."
-            problems.append(Problem(("policies", name), text))
+            told = f"needs a name of 1 to {_LONGEST_NAME} printable characters.", "Rename it."
+            problems.append(Problem(("policies", name), *told))
         elif name.strip().casefold() == NO_POLICY.casefold() and (
             name != NO_POLICY or policy not in ({}, Policy())
         ):
-            text = "is always added, with no levers. Rename this policy, or use [background]."
-            problems.append(Problem(("policies", name), text))
+            instead = voice().either("use [background]", "edit the background")
+            fix = f"Rename this policy, or {instead}."
+            problems.append(Problem(("policies", name), "is always added, with no levers.", fix))
     policies: dict[Key, Any] = {("policies", name): policy for name, policy in named.items()}
     background, start_date = table.get("background"), table.get("start_date")
     problems += timing_problems(policies, background, start_date)
     if isinstance(search := table.get("search"), FrozenDict) and search:
         # Phases with free timing may overlap for some values: the search passes over those.
         found = timing_problems({("search",): extreme(search)}, background, start_date)
-        problems += [problem for problem in found if "cannot overlap" not in problem.text]
+        problems += [problem for problem in found if problem.kind != "overlap"]
     return problems

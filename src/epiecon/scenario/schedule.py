@@ -5,19 +5,20 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from math import inf
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from epiecon.arrays import Floats
-from epiecon.scenario.levers import LEVERS, STRENGTH, Policy
+from epiecon.arrays import Floats, extended
+from epiecon.scenario.levers import LEVERS
+from epiecon.scenario.policy import Policy
 
 # How long the epidemic is followed past the horizon, to count the deaths a policy only postpones.
 FOLLOW_UP_DAYS = 3 * 365
 
 
-class Levers(NamedTuple):
-    """The levers on one day. All are floats, and all are zero for a lever that is off."""
+class PaperLevers(NamedTuple):
+    """The levers on one day that the papers' kernels read: floats, zero for a lever that is off."""
 
     contact_reduction: float = 0.0
     on_off: float = 0.0  # 1 if distancing follows the two thresholds below
@@ -32,6 +33,15 @@ class Levers(NamedTuple):
     quarantine_untested: float = 0.0  # 1 if contacts who get no test are quarantined
     quarantine_days: float = 0.0
     vaccination: float = 0.0
+
+
+if TYPE_CHECKING:
+    Levers = PaperLevers
+else:  # those, then the channels of every other lever
+    _CHANNELS = [channel for lever in LEVERS.values() for channel in lever.channels]
+    Levers = extended(PaperLevers, "Levers", _CHANNELS, 0.0)
+
+_LASTING = [c for lever in LEVERS.values() if lever.outlasts_horizon for c in lever.channels]
 
 
 class Period(NamedTuple):
@@ -52,16 +62,34 @@ class Schedule:
     horizon: int
     days: int
     periods: tuple[Period, ...]
-    announced: tuple[
-        Period, ...
-    ]  # levers running on past the horizon, as people with foresight expect
+    announced: tuple[Period, ...]  # running on past the horizon, as people with foresight expect
 
     def on(self, day: int) -> Levers:
-        """Return the levers in force on a day."""
+        """Return the levers in force on a day.
+
+        Args:
+            day: Counted from 0.
+
+        Example:
+            >>> scenario = epiecon.load_scenario()
+            >>> schedule = scenario.schedule(scenario.policies["Short lockdown"])
+            >>> schedule.on(19).contact_reduction
+            0.0
+        """
         return self.periods[bisect_right(self.periods, day, key=lambda p: p.start) - 1].levers
 
     def strongest(self, lever: str) -> float:
-        """Return the highest value that a field of `Levers` takes before the horizon."""
+        """Return the highest value that a field of `Levers` takes before the horizon.
+
+        Args:
+            lever: A field of what `on` returns.
+
+        Example:
+            >>> scenario = epiecon.load_scenario()
+            >>> schedule = scenario.schedule(scenario.policies["Short lockdown"])
+            >>> schedule.strongest("contact_reduction")
+            0.6
+        """
         return max(float(getattr(p.levers, lever)) for p in self.periods if p.start < self.horizon)
 
     def table(self) -> Floats:
@@ -89,16 +117,16 @@ def build_schedule(
 ) -> Schedule:
     """Lay a policy over the background. Policies that act alike get equal schedules."""
     changes: dict[int, dict[str, float]] = {0: {}}
-    for lever in LEVERS:
+    for lever, kind in LEVERS.items():
         own = getattr(policy, lever)
         phases = getattr(background, lever) if own is None else own
         ends, starts = {}, {}
         for phase in phases or ():
             first, end = span(phase.start, phase.days, start_date)
-            if end > first and getattr(phase, STRENGTH[lever]) > 0:
-                starts[first] = settings = _settings(lever, phase)
+            if end > first and phase.is_active:
+                starts[first] = {c: float(getattr(phase, a) or 0) for c, a in kind.channels.items()}
                 if end < inf:
-                    ends[int(end)] = dict.fromkeys(settings, 0.0)
+                    ends[int(end)] = dict.fromkeys(kind.channels, 0.0)
         for day, settings in (ends | starts).items():
             changes.setdefault(day, {}).update(settings)
 
@@ -112,7 +140,7 @@ def build_schedule(
     if follow_up:
         at_horizon = [period for period in announced if period.start <= horizon][-1]
         for day, levers in [at_horizon, *(p for p in announced if p.start > horizon)]:
-            _extend(periods, max(day, horizon), Levers(vaccination=levers.vaccination))
+            _extend(periods, max(day, horizon), Levers(**{c: getattr(levers, c) for c in _LASTING}))
     days = horizon + FOLLOW_UP_DAYS * follow_up
     return Schedule(horizon, days, tuple(periods), tuple(announced))
 
@@ -120,22 +148,3 @@ def build_schedule(
 def _extend(periods: list[Period], day: int, levers: Levers) -> None:
     if not periods or periods[-1].levers != levers:
         periods.append(Period(day, levers))
-
-
-def _settings(lever: str, phase: Any) -> dict[str, float]:
-    if lever == "distancing":
-        return {
-            "contact_reduction": phase.contact_reduction,
-            "on_off": float(phase.on_above is not None),
-            "on_above": phase.on_above or 0.0,
-            "off_below": phase.off_below or 0.0,
-        }
-    if lever == "tracing":
-        return {
-            "tracing_coverage": phase.coverage,
-            "lookback_days": float(phase.lookback_days),
-            "tracing_capacity": phase.test_share_per_day,
-            "quarantine_untested": float(phase.untested == "quarantine"),
-            "quarantine_days": float(phase.quarantine_days),
-        }
-    return {lever: getattr(phase, STRENGTH[lever])}

@@ -4,7 +4,10 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from epiecon.scenario.levers import Policy, as_phases, read_date
+from epiecon.messages import voice
+from epiecon.scenario.levers import LEVERS
+from epiecon.scenario.phases import Phase, as_phases, read_date
+from epiecon.scenario.policy import Policy
 from epiecon.scenario.problems import InvalidSettings, validate
 from epiecon.scenario.settings import Conflict, FrozenDict, Problem
 
@@ -16,8 +19,6 @@ isolation = { effectiveness = 0.6, start = 20 }
 distancing = { contact_reduction = [0.0, 0.6], start = 20, days = [0, 500] }
 mass_testing = { share_per_day = [0.0, 0.1], start = 20, days = [0, 500] }
 """
-
-_WHOLE_KEYS = ("start", "days", "lookback_days", "quarantine_days")
 
 
 class Range(NamedTuple):
@@ -52,8 +53,9 @@ def read_search(table: object) -> SearchTable:
         )
         for number, phase in enumerate(frozen[lever]):
             where = (lever, number) if len(listed) > 1 else (lever,)
+            fix = voice().either("Write [low, high],", "Put") + " the lower number first."
             problems += [
-                Problem((*where, key), "is not a range. Write [low, high], the lower number first.")
+                Problem((*where, key), "is not a range.", fix)
                 for key, value in phase.items()
                 if isinstance(value, tuple) and not _is_range(*value)
             ]
@@ -87,12 +89,17 @@ def search_ranges(search: SearchTable, start_date: date | None) -> list[Range]:
         return (end - (start_date or end)).days if isinstance(end, date) else end
 
     return [
-        Range(lever, index, key, number(value[0]), number(value[1]), key in _WHOLE_KEYS)
+        Range(lever, index, key, number(value[0]), number(value[1]), _is_whole(lever, key))
         for lever, phases in search.items()
         for index, phase in enumerate(phases)
         for key, value in phase.items()
         if isinstance(value, tuple)
     ]
+
+
+def _is_whole(lever: str, key: str) -> bool:
+    field = LEVERS[lever].model_fields[key]
+    return key in Phase.model_fields or field.annotation is int
 
 
 def filled(

@@ -1,15 +1,17 @@
 """The base of everything a user can set: frozen, validated, and carrying units and sources."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import datetime, time
 from math import isclose, isfinite
 from typing import Annotated, Any, NamedTuple, NoReturn, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic.fields import FieldInfo
 
 from epiecon.limits import MAX_NESTING
+from epiecon.messages import Key as Key
 
-Key = tuple[str | int, ...]
 Value = TypeVar("Value")
 
 
@@ -25,6 +27,27 @@ def quantity(meaning: str, unit: str = "", symbol: str = "", source: str = "") -
     """Describe a setting for the schema, the help, the explorer and the report."""
     notes: dict[str, Any] = {"unit": unit, "symbol": symbol, "source": source}
     return Field(description=meaning, json_schema_extra={k: v for k, v in notes.items() if v})
+
+
+@dataclass(frozen=True)
+class Shown:
+    """How pages present a setting. It goes in `Annotated`, and stays out of the schema."""
+
+    label: str = ""  # beside a control; by default, the key's own words
+    noun: str = ""  # within a sentence; by default, "the" and the label
+    slider: tuple[float, float, float] | None = None  # the usual lowest, highest and step
+    log_slider: tuple[float, float] | None = None
+
+
+def declared(field: FieldInfo, kind: type[Value]) -> Value | None:
+    """Return the note of this kind in a field's `Annotated`, if it has one."""
+    return next((note for note in field.metadata if isinstance(note, kind)), None)
+
+
+def unit_of(field: FieldInfo | None) -> str:
+    """Return the unit that `quantity` gave a field."""
+    notes = field and field.json_schema_extra
+    return str(notes.get("unit", "")) if isinstance(notes, dict) else ""
 
 
 def _whole(value: object) -> object:
@@ -53,10 +76,17 @@ def as_written(value: Any, depth: int = MAX_NESTING) -> Any:
 
 
 class Problem(NamedTuple):
-    """One thing wrong with the input. The text follows the key: "is -4. It must be ..."."""
+    """One thing wrong with the input. The cause follows the key: "is -4. It must be ..."."""
 
     key: Key
-    text: str
+    cause: str
+    fix: str = ""
+    kind: str = "conflict"
+
+    @property
+    def text(self) -> str:
+        """What follows the key."""
+        return f"{self.cause} {self.fix}".strip()
 
 
 class Conflict(ValueError):

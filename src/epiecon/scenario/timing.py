@@ -9,7 +9,9 @@ from datetime import date, datetime
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from epiecon.scenario.levers import LEVERS, STRENGTH, as_phases, read_date
+from epiecon.messages import voice
+from epiecon.scenario.levers import LEVERS
+from epiecon.scenario.phases import as_phases, read_date
 from epiecon.scenario.schedule import span
 from epiecon.scenario.settings import Key, Problem
 
@@ -50,7 +52,7 @@ def _read_policy(policy: Any, key: Key, start_date: Any, problems: list[Problem]
         read = []
         for number, phase in enumerate(phases):
             where = (*key, lever, number) if len(phases) > 1 else (*key, lever)
-            read.append(_read_phase(phase, STRENGTH[lever], where, start_date, problems))
+            read.append(_read_phase(phase, LEVERS[lever].strength, where, start_date, problems))
         known = [phase for phase in read if phase is not None]
         spans[lever] = known if len(known) == len(read) else None
         problems += _overlaps(known)
@@ -65,15 +67,18 @@ def _read_phase(
         return None
     if isinstance(start, date):
         if start_date is None:
-            text = (
-                f"is the date {start}, but day 0 has none. Add start_date at the top of the file."
+            fix = voice().either(
+                "Add start_date at the top of the file.",
+                "Set the start date, or give a day’s number.",
             )
-            problems.append(Problem((*key, "start"), text))
+            problems.append(
+                Problem((*key, "start"), f"is the date {start}, but day 0 has none.", fix)
+            )
         if isinstance(start, datetime) or type(start_date) is not date:
             return None
         if start < start_date:
-            text = f"is {start}, before start_date. Use {start_date} or later."
-            problems.append(Problem((*key, "start"), text))
+            cause = f"is {start}, before {voice().key('start_date')}."
+            problems.append(Problem((*key, "start"), cause, f"Use {start_date} or later."))
     first, end = span(start, days, start_date)
     return _Span(first, end, end > first and _get(phase, strength) != 0, key)
 
@@ -84,10 +89,13 @@ def _overlaps(spans: list[_Span]) -> list[Problem]:
         Problem(
             later.key,
             f"starts on day {later.first}, while the phase from day {earlier.first} is still in "
-            "force. Phases of one lever cannot overlap: shorten that one with "
-            f"days = {later.first - earlier.first}, or start this one later.",
+            "force.",
+            "Phases of one lever cannot overlap: shorten that one "
+            f"{voice().either(f'with days = {room}', f'to {room} days')}, or start this one later.",
+            "overlap",
         )
         for earlier, later in pairwise(lasting)
+        for room in [later.first - earlier.first]
         if later.first < earlier.end
     ]
 
@@ -97,7 +105,7 @@ def _unisolated(spans: _Spans, key: Key, own: _Spans) -> list[Problem]:
     if isolation is None:
         return []
     problems = []
-    for lever in ("mass_testing", "tracing"):
+    for lever in (name for name, kind in LEVERS.items() if kind.needs_isolation):
         phases = [phase for phase in spans.get(lever) or [] if phase.active]
         acted_on = any(
             confined.active and confined.first < phase.end and phase.first < confined.end
@@ -105,9 +113,10 @@ def _unisolated(spans: _Spans, key: Key, own: _Spans) -> list[Problem]:
             for confined in isolation
         )
         if phases and not acted_on and (lever in own or "isolation" in own):
-            text = (
-                "has no isolation in force with it, so the cases it finds would go on spreading. "
-                "Add isolation = { effectiveness = 0.6 } on the same days, or remove it."
+            cause = (
+                "has no isolation in force with it, so the cases it finds would go on spreading."
             )
-            problems.append(Problem((*key, lever), text))
+            added = voice().either("isolation = { effectiveness = 0.6 }", "isolation")
+            fix = f"Add {added} on the same days, or remove it."
+            problems.append(Problem((*key, lever), cause, fix))
     return problems

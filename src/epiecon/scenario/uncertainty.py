@@ -50,11 +50,13 @@ class Distribution(Settings):
         ]
         if self.low is not None and self.high is not None:
             if self.low >= self.high:
-                problems.append(Problem(("high",), f"must be above low ({self.low:g}). Raise it."))
+                problems.append(
+                    Problem(("high",), f"must be above low ({self.low:g}).", "Raise it.")
+                )
             elif self.mode is not None and not self.low <= self.mode <= self.high:
-                problems.append(Problem(("mode",), "must lie between low and high. Move it."))
+                problems.append(Problem(("mode",), "must lie between low and high.", "Move it."))
         if self.distribution == "lognormal" and self.high is not None and self.high <= 0:
-            problems.append(Problem(("high",), "must be above 0 for a lognormal. Raise it."))
+            problems.append(Problem(("high",), "must be above 0 for a lognormal.", "Raise it."))
         if problems:
             raise Conflict(problems)
         return self

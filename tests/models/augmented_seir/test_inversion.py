@@ -9,7 +9,7 @@ from epiecon.models.augmented_seir.dynamics import State
 from epiecon.models.augmented_seir.inversion import invert, smooth
 from epiecon.models.augmented_seir.measures import Conventions
 from epiecon.models.augmented_seir.replay import replay
-from epiecon.scenario.levers import Policy
+from epiecon.scenario.policy import Policy
 
 RATES = rates_of(Course.of(scenario_for("covid")))
 

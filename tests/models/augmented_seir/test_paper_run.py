@@ -10,7 +10,7 @@ from epiecon.models.augmented_seir import MODEL, replay
 from epiecon.models.augmented_seir.baseline import reconstruct
 from epiecon.models.augmented_seir.dynamics import State
 from epiecon.models.augmented_seir.parameters import Parameters
-from epiecon.scenario.levers import Policy
+from epiecon.scenario.policy import Policy
 from epiecon.scenario.problems import validate
 from epiecon.scenario.scenario import Scenario
 

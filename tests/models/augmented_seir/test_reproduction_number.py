@@ -12,7 +12,7 @@ from epiecon.models.augmented_seir.reproduction_number import (
     traceable_infectious_days,
     traced_r,
 )
-from epiecon.scenario.levers import Policy
+from epiecon.scenario.policy import Policy
 from models.augmented_seir.plain_seir import infectees
 
 RATES = rates_of(Course.of(scenario_for("covid")))

@@ -11,7 +11,7 @@ from epiecon.models._shared.disease import Course
 from epiecon.models.augmented_seir import MODEL
 from epiecon.models.augmented_seir.parameters import Options
 from epiecon.results.paths import Day
-from epiecon.scenario.levers import Policy
+from epiecon.scenario.policy import Policy
 from models.augmented_seir.plain_seir import solve
 from models.extremes import policies, scenarios
 from models.translations import every_disease, every_lever_on_r, final_size, policy_for_r_of_1_3

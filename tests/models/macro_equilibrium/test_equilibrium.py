@@ -10,7 +10,7 @@ from epiecon.models.macro_equilibrium.measures import measures_from
 from epiecon.models.macro_equilibrium.parameters import Parameters
 from epiecon.models.macro_equilibrium.translation import Translation
 from epiecon.models.macro_equilibrium.weekly import WeeklyEconomy
-from epiecon.scenario.levers import Policy
+from epiecon.scenario.policy import Policy
 from epiecon.scenario.problems import validate
 
 

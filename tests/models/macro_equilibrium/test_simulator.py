@@ -13,7 +13,7 @@ from epiecon.errors import InputError, Unavailable
 from epiecon.models.macro_equilibrium import MODEL
 from epiecon.models.macro_equilibrium.equilibrium import solve
 from epiecon.models.macro_equilibrium.measures import measures_from
-from epiecon.scenario.levers import Policy
+from epiecon.scenario.policy import Policy
 from epiecon.scenario.problems import validate
 from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.schedule import as_table

@@ -15,7 +15,7 @@ from epiecon.errors import Unavailable
 from epiecon.models._shared.disease import Course
 from epiecon.models.targeted_quarantine import MODEL
 from epiecon.results.paths import Day
-from epiecon.scenario.levers import Policy
+from epiecon.scenario.policy import Policy
 from epiecon.scenario.scenario import Scenario
 from models.extremes import policies, scenarios
 from models.targeted_quarantine.literal import quarantine_day_by_day

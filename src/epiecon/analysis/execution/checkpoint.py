@@ -11,11 +11,12 @@ import zlib
 from functools import cache
 from math import prod
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
 from epiecon.arrays import Floats
+from epiecon.messages import packed, unpacked
 from epiecon.models.protocol import Model
 from epiecon.models.registry import model_names
 from epiecon.progress import notify
@@ -29,6 +30,7 @@ class Batch(NamedTuple):
 
     arrays: tuple[Floats, ...]
     notes: tuple[str, ...] = ()
+    labels: Any = None  # JSON that says what the arrays hold
 
 
 @cache
@@ -116,14 +118,15 @@ def _read_record(file: BinaryIO) -> tuple[bytes, bytes] | None:
 
 
 def _encode(answer: Batch) -> bytes:
-    head = json.dumps([[array.shape for array in answer.arrays], answer.notes])
+    shapes = [array.shape for array in answer.arrays]
+    head = json.dumps([shapes, [packed(note) for note in answer.notes], answer.labels])
     return b"".join([head.encode(), b"\n", *(a.astype("<f8").tobytes() for a in answer.arrays)])
 
 
 def _decode(payload: bytes) -> Batch:
     head, _, body = payload.partition(b"\n")
-    shapes, notes = json.loads(head)
+    shapes, notes, labels = json.loads(head)
     ends = np.cumsum([prod(shape) for shape in shapes], dtype=int)
     parts = np.split(np.frombuffer(body, "<f8").astype(np.float64), ends)[:-1]
     arrays = tuple(part.reshape(shape) for part, shape in zip(parts, shapes, strict=True))
-    return Batch(arrays, tuple(notes))
+    return Batch(arrays, tuple(map(unpacked, notes)), labels)

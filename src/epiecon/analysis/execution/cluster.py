@@ -31,9 +31,10 @@ class Cluster:
         try:
             self._client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
-            raise InputError(
-                f"No Dask scheduler answers at {address}. Check the address that `dask scheduler` "
-                "printed, such as tcp://127.0.0.1:8786, or leave out --scheduler to use threads."
+            raise InputError.of(
+                f"No Dask scheduler answers at {address}.",
+                "Check the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786, "
+                "or leave out --scheduler to use threads.",
             ) from error
         if not self.threads():
             notify(f"Waiting for workers to join {address}.")
@@ -101,8 +102,9 @@ def _call(call: Callable[[], Any]) -> Any:
 
 def _run_on_worker(expected_digest: str, function: Callable[[Any], Any], task: Any) -> Any:
     if code_digest() != expected_digest:
-        raise InputError(
+        raise InputError.of(
             "A worker has another version of epiecon than this machine, and could give other "
-            "numbers. Install the same version everywhere and restart the workers."
+            "numbers.",
+            "Install the same version everywhere and restart the workers.",
         )
     return function(task)

@@ -7,10 +7,11 @@ import numpy as np
 
 from epiecon.errors import SolverError
 from epiecon.limits import require_count
-from epiecon.models.protocol import Model, Outcome, Simulator
+from epiecon.models.protocol import Calibration, Model, Outcome, Simulator
 from epiecon.models.registry import options_of
+from epiecon.models.support import Gate
 from epiecon.results.ledger import Totals, tally
-from epiecon.results.paths import Day
+from epiecon.results.paths import FURTHER_PATHS, Day
 from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.schedule import Schedule
 
@@ -49,9 +50,26 @@ def run_seeds(seed: int, runs: int, stream: Stream = Stream.REPORTED) -> list[in
     return [int(word) & _LARGEST_SEED for word in words]
 
 
-def calibrate(model: Model, scenario: Scenario) -> Simulator:
+class Calibrated(NamedTuple):
+    """A model's simulator, behind the check that every analysis goes through."""
+
+    own: Simulator
+    gate: Gate
+
+    def calibration(self) -> Calibration:
+        """Describe the translation."""
+        return self.own.calibration()
+
+    def simulate(self, schedule: Schedule, seed: int) -> Outcome:
+        """Run one policy, unless it has a lever that the model does not declare."""
+        self.gate.require(schedule)
+        return self.own.simulate(schedule, seed)
+
+
+def calibrate(model: Model, scenario: Scenario) -> Calibrated:
     """Translate a scenario into a model, with its options. May raise `Unavailable`."""
-    return model.calibrate(scenario, options_of(model, scenario.models))
+    gate = Gate(model, scenario.disease)
+    return Calibrated(model.calibrate(scenario, options_of(model, scenario.models)), gate)
 
 
 def evaluate(simulator: Simulator, scenario: Scenario, schedule: Schedule, seed: int) -> Evaluation:
@@ -60,6 +78,9 @@ def evaluate(simulator: Simulator, scenario: Scenario, schedule: Schedule, seed:
     shape = (schedule.days + 1, len(Day._fields))
     if outcome.paths.shape != shape:
         raise TypeError(f"simulate() must return paths of shape {shape}, not {outcome.paths.shape}")
-    if not np.isfinite(outcome.paths).all():
+    for name, path in outcome.further_paths.items():
+        if name not in FURTHER_PATHS or path.shape != shape[:1]:
+            raise TypeError(f"further_paths takes {shape[0]} days of any of {list(FURTHER_PATHS)}")
+    if not all(np.isfinite(v).all() for v in (outcome.paths, *outcome.further_paths.values())):
         raise SolverError("the model gave values that are not finite")
-    return Evaluation(outcome, tally(outcome.paths, scenario, schedule))
+    return Evaluation(outcome, tally(outcome.paths, scenario, schedule, outcome.further_paths))

@@ -19,8 +19,9 @@ from epiecon.errors import SolverError, Unavailable
 from epiecon.models.protocol import Model, Simulator
 from epiecon.models.registry import is_stochastic
 from epiecon.results.ledger import TOTAL
+from epiecon.results.paths import FURTHER_PATHS
 from epiecon.scenario.keys import parse_key
-from epiecon.scenario.levers import Policy
+from epiecon.scenario.policy import Policy
 from epiecon.scenario.problems import InvalidSettings, validate
 from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.schedule import Schedule
@@ -64,7 +65,8 @@ class _ModelJob:
 class RunJob(_ModelJob):
     """One run in full. A task is a policy's number and the two halves of a seed.
 
-    The answer is the totals and the paths up to the horizon, with the warnings as notes.
+    The answer is the totals, the paths up to the horizon with a column for each of `MEANING`, and
+    the values of each breakdown. Its notes are the warnings, and its labels name the breakdowns.
     """
 
     def __call__(self, task: Floats) -> Batch:
@@ -76,8 +78,14 @@ class RunJob(_ModelJob):
             outcome, totals = evaluate(simulator, scenario, schedule, high << 32 | low)
         except NO_ANSWER as error:
             return Batch((), (reason_for(error),))
-        paths = outcome.paths[: scenario.days + 1].copy()
-        return Batch((np.array(totals), paths), tuple(outcome.warnings))
+        unknown = np.full(len(outcome.paths), np.nan)
+        further = [outcome.further_paths.get(name, unknown) for name in FURTHER_PATHS]
+        paths = np.column_stack(
+            [column[: scenario.days + 1] for column in (outcome.paths, *further)]
+        )
+        labels = [(one.quantity, one.by, one.unit, list(one.groups)) for one in outcome.breakdowns]
+        values = [np.array(one.values, dtype=float) for one in outcome.breakdowns]
+        return Batch((np.array(totals), paths, *values), tuple(outcome.warnings), labels)
 
     @staticmethod
     def task(policy_number: int, seed: int) -> Floats:

@@ -9,6 +9,7 @@ from epiecon.data.death_series import WEEK, DeathSeries
 from epiecon.data.repair import Reports
 from epiecon.errors import InputError
 from epiecon.limits import MAX_DAYS
+from epiecon.messages import FLAG, Message
 from epiecon.scenario.sections import Disease
 
 _FEWEST_DAYS = 2 * WEEK
@@ -31,14 +32,15 @@ def named(series: DeathSeries) -> str:
 def fittable(series: DeathSeries, population: int, disease: Disease) -> DeathSeries:
     """Return a series without the blanks at its ends, or say why it cannot be fitted."""
     if disease.infection_fatality_rate == 0:
-        raise InputError(
-            "disease.infection_fatality_rate is 0, so deaths say nothing of infections. Raise it."
+        raise InputError.of(
+            "disease.infection_fatality_rate is 0, so deaths say nothing of infections.",
+            "Raise it.",
         )
     known = np.flatnonzero(~np.isnan(series.deaths))
     if not len(known) or np.nansum(series.deaths) < 1:
-        raise InputError(
-            f"{named(series)}: there are no new deaths to fit. "
-            "Check the place, the column and --until."
+        raise InputError.of(
+            f"{named(series)}: there are no new deaths to fit.",
+            f"Check the place, the column and {FLAG.until}.",
         )
     require_room(
         series, series.reported_deaths / disease.infection_fatality_rate, population, disease
@@ -46,10 +48,10 @@ def fittable(series: DeathSeries, population: int, disease: Disease) -> DeathSer
     kept = slice(known[0], known[-1] + 1)
     days = series.days_covered[kept]
     if days.sum() > MAX_DAYS:
-        raise InputError(
-            f"{named(series)}: the deaths span {days.sum():,} days, and the limit is "
-            f"{MAX_DAYS:,}. Check the first and last dates, {series.dates[known[0]]} and "
-            f"{series.dates[known[-1]]}."
+        raise InputError.of(
+            f"{named(series)}: the deaths span {days.sum():,} days, and the limit is {MAX_DAYS:,}.",
+            f"Check the first and last dates, {series.dates[known[0]]} and "
+            f"{series.dates[known[-1]]}.",
         )
     return replace(series, dates=series.dates[kept], days_covered=days, deaths=series.deaths[kept])
 
@@ -58,14 +60,15 @@ def require_enough(series: DeathSeries, reports: Reports) -> None:
     """Refuse reports too short to show a trend."""
     known = ~np.isnan(reports.deaths)
     if (days := int(reports.days[known].sum())) < _FEWEST_DAYS or known.sum() < 2:
-        raise InputError(
+        raise InputError.of(
             f"{named(series)}: a trend needs at least two reports over {_FEWEST_DAYS} days, and "
-            f"this has {known.sum():,} over {days:,}. Use a longer series, or a later --until."
+            f"this has {known.sum():,} over {days:,}.",
+            f"Use a longer series, or a later {FLAG.until}.",
         )
     if not np.nansum(reports.deaths) > 0:
-        raise InputError(
-            f"{named(series)}: its deaths come in one lump, which has no trend to fit. "
-            "Check the column, and whether it is a running total (--counts)."
+        raise InputError.of(
+            f"{named(series)}: its deaths come in one lump, which has no trend to fit.",
+            f"Check the column, and whether it is a running total ({FLAG.counts}).",
         )
 
 
@@ -74,26 +77,28 @@ def require_room(series: DeathSeries, infections: float, population: int, diseas
     if infections <= population:
         return
     deaths, fatality = series.reported_deaths, disease.infection_fatality_rate
-    coming = ", with those still to die" * bool(infections > 1.001 * deaths / fatality)
+    coming = ", with those still to die" if infections > 1.001 * deaths / fatality else ""
     least = fatality * infections / population
-    fatality_fix = f"raise disease.infection_fatality_rate above {least:.2g} in a --scenario file, "
-    raise InputError(
+    fatality_fix = (
+        f"raise disease.infection_fatality_rate above {least:.2g} in a {FLAG.scenario} file, "
+    )
+    raise InputError.of(
         f"{named(series)}: these deaths are impossible for a population of {population:,}. At a "
         f"fatality rate of {100 * fatality:.3g}%, {deaths:,.0f} deaths{coming} mean "
-        f"{infections:,.0f} infections, and nobody is infected twice. Check --population, "
-        f"{fatality_fix if least < 1 else ''}or check that the column holds deaths and is "
-        "not a running total read as daily (--counts)."
+        f"{infections:,.0f} infections, and nobody is infected twice.",
+        f"Check {FLAG.population}, {fatality_fix if least < 1 else ''}or check that the column "
+        f"holds deaths and is not a running total read as daily ({FLAG.counts}).",
     )
 
 
 def require_reached(series: DeathSeries, share_reached: float, population: int) -> None:
     """Refuse deaths that the model falls short of, however high its transmission."""
     if not share_reached > 1 - _TOTAL_TOLERANCE / 2:
-        raise InputError(
+        raise InputError.of(
             f"{named(series)}: these deaths are impossible for a population of {population:,}. "
-            "They rise too fast for the disease, even if everyone left is infected at once. Check "
-            "--population, the disease's durations and fatality rate (--scenario), and the last "
-            "reports."
+            "They rise too fast for the disease, even if everyone left is infected at once.",
+            f"Check {FLAG.population}, the disease's durations and fatality rate "
+            f"({FLAG.scenario}), and the last reports.",
         )
 
 
@@ -104,12 +109,19 @@ def doubts(
     found, deaths_before = _repairs_that_matter(reports), reports.deaths_before
     if series.population and not 0.8 < population / series.population < 1.25:
         found.append(
-            f"The population used is {population:,}, but the file gives {series.population:,.0f}."
+            Message(
+                f"The population used is {population:,}, but the file gives "
+                f"{series.population:,.0f}.",
+                kind="population_differs",
+            )
         )
     if series.reported_deaths < _FEW_DEATHS:
         found.append(
-            f"With only {series.reported_deaths:,.0f} deaths, R and infections rest largely on the "
-            "assumption that they change smoothly."
+            Message(
+                f"With only {series.reported_deaths:,.0f} deaths, R and infections rest largely "
+                "on the assumption that they change smoothly.",
+                kind="few_deaths",
+            )
         )
     fitted = deaths_before + table["deaths"].sum()
     if abs(fitted / series.reported_deaths - 1) > _TOTAL_TOLERANCE:
@@ -122,14 +134,21 @@ def doubts(
     first_week = table["deaths"].iloc[:WEEK].mean()
     if deaths_before == 0 and first_week > max(1, 0.05 * table["deaths"].max()):
         found.append(
-            "The data begins with the outbreak under way and gives no earlier total. Deaths before "
-            "it are not counted, so the share infected is too low."
+            Message(
+                "The data begins with the outbreak under way and gives no earlier total. Deaths "
+                "before it are not counted, so the share infected is too low.",
+                kind="starts_under_way",
+            )
         )
     found += _doubts_about_the_end(table)
     if (share := table["infected_share"].max()) > _MUCH_INFECTED:
         found.append(
-            f"These deaths mean that {share:.0%} of the population has been infected. Check the "
-            "population and the fatality rate: the model lets nobody be infected twice."
+            Message(
+                f"These deaths mean that {share:.0%} of the population has been infected.",
+                "Check the population and the fatality rate: the model lets nobody be infected "
+                "twice.",
+                kind="much_infected",
+            )
         )
     return found
 
@@ -141,12 +160,15 @@ def _repairs_that_matter(reports: Reports) -> list[str]:
         if made := [one for one in reports.repairs if one.rule == rule]:
             largest = max(made, key=lambda one: one.deaths)
             found.append(
-                f"{what} were repaired ({len(made):,}). The largest moved {largest.deaths:,.0f} "
-                f"reported on {largest.date} to other days."
+                Message(
+                    f"{what} were repaired ({len(made):,}). The largest moved "
+                    f"{largest.deaths:,.0f} reported on {largest.date} to other days.",
+                    kind="repaired",
+                )
             )
     return found + [
         f"Reports from {one.date} on look unfinished, so the fit ends on {reports.dates[-1]}. "
-        "If the fall is real, add --last-reports complete."
+        f"If the fall is real, add {FLAG.last_reports} complete."
         for one in reports.repairs
         if one.rule == "unfinished"
     ]
@@ -154,19 +176,27 @@ def _repairs_that_matter(reports: Reports) -> list[str]:
 
 def _doubts_about_the_end(table: pd.DataFrame) -> list[str]:
     """The last days matter most, since a scenario starts from them, and are known least well."""
-    found, earlier = [], table.iloc[max(0, int(table["informed"].sum()) - 2 * WEEK)]
+    found: list[str] = []
+    earlier = table.iloc[max(0, int(table["informed"].sum()) - 2 * WEEK)]
     before, last = earlier["r"], table["r"].iloc[-1]
     if not earlier["few_deaths"] and (last > _SUDDEN * before or last < before / _SUDDEN):
         found.append(
-            f"R moves from {before:.2f} to {last:.2f} over the last weeks, on the word of the last "
-            "few reports. If those are late or incomplete it is wrong: compare a fit with an "
-            "earlier --until."
+            Message(
+                f"R moves from {before:.2f} to {last:.2f} over the last weeks, on the word of the "
+                "last few reports.",
+                "If those are late or incomplete it is wrong: compare a fit with an earlier "
+                f"{FLAG.until}.",
+                kind="sudden_turn",
+            )
         )
     days = max(WEEK, table["report_days"].iloc[-1])
     fitted, seen = (table[name].iloc[-days:].sum(skipna=False) for name in ("deaths", "repaired"))
     if abs(fitted - seen) > max(_ODD_LAST_WEEK * seen, 3 * np.sqrt(abs(fitted))):
         found.append(
-            f"The fit has {fitted:,.0f} deaths in the last {days} days, where {seen:,.0f} were "
-            "reported. It takes the gap for noise, but it may be the start of a turn."
+            Message(
+                f"The fit has {fitted:,.0f} deaths in the last {days} days, where {seen:,.0f} "
+                "were reported. It takes the gap for noise, but it may be the start of a turn.",
+                kind="odd_last_week",
+            )
         )
     return found

@@ -8,6 +8,7 @@ from epiecon.analysis.fitting.stages import Stages
 from epiecon.arrays import Floats
 from epiecon.data.death_series import WEEK, DeathSeries
 from epiecon.data.repair import as_reported
+from epiecon.messages import Message
 from epiecon.models.augmented_seir.calibration import course_of, rates_of
 from epiecon.models.augmented_seir.inversion import LOOK_AHEAD_DAYS, invert, smooth
 from epiecon.models.augmented_seir.reproduction_number import effective_r
@@ -57,7 +58,10 @@ def invert_exactly(
     if not len(negative):
         return table, []
     return table, [
-        f"The exact inversion gives negative infections or stocks on {len(negative):,} of the "
-        f"days, first on {reports.calendar[negative[0]]}. No epidemic has these smoothed deaths, "
-        "so do not quote its R. The default method cannot go negative."
+        Message(
+            f"The exact inversion gives negative infections or stocks on {len(negative):,} of the "
+            f"days, first on {reports.calendar[negative[0]]}. No epidemic has these smoothed "
+            "deaths, so do not quote its R. The default method cannot go negative.",
+            kind="impossible_inversion",
+        )
     ]

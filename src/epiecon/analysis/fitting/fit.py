@@ -27,6 +27,7 @@ from epiecon.data.options import ReadOptions, Source
 from epiecon.data.populations import read_populations
 from epiecon.data.repair import Reports, as_reported
 from epiecon.errors import InputError, SolverError
+from epiecon.messages import FLAG, Message
 from epiecon.progress import notify
 from epiecon.results.fit import Fit, FitPlaces
 from epiecon.scenario.scenario import Scenario
@@ -56,6 +57,11 @@ def fit(
         method: "smooth" fits a positive path with intervals; "exact" is Hornstein's inversion.
         populations: A table of places and their populations.
         reading: Settings for whatever the table leaves open.
+
+    Example:
+        >>> result = epiecon.fit("deaths.csv", population=10_000_000)
+        >>> result.scenario.population.size > 9_000_000  # it starts where the data ends
+        True
     """
     _require_method(method)
     given = assumed_scenario(scenario)
@@ -77,7 +83,23 @@ def fit_places(
 ) -> FitPlaces:
     """Fit every place in a table, as `fit` does one. A place that fails is listed with its reason.
 
-    `population` stands in for places that neither `populations` nor a column gives one.
+    Args:
+        deaths: A table of deaths by date: a file or a DataFrame.
+        populations: A table of places and their populations.
+        population: Stands in for places that neither `populations` nor a column gives one.
+        until: The last date to use.
+        scenario: Gives the disease's durations and fatality rate. Without it, COVID-19's.
+        method: "smooth" fits a positive path with intervals; "exact" is Hornstein's inversion.
+        reading: Settings for whatever a table leaves open.
+        workers: Threads to use. By default, one for each core.
+        scheduler: The address of a Dask scheduler to run on, instead of threads.
+
+    Example:
+        >>> import pandas as pd
+        >>> one = pd.read_csv("deaths.csv")
+        >>> both = pd.concat([one.assign(place="North"), one.assign(place="South")])
+        >>> epiecon.fit_places(both, population=10_000_000).summary["place"].tolist()
+        ['North', 'South']
     """
     _require_method(method)
     given = assumed_scenario(scenario)
@@ -88,10 +110,10 @@ def fit_places(
     notify(*(listed.guesses if listed else ()))
     own = [from_files(series, listed) for series in every]
     if not (fallback or any(own)):
-        raise InputError(
-            f"No place in {every[0].source} has a population. Give a table of places and their "
-            "populations with --populations FILE, name a column with --population-column, or give "
-            "one --population N for all."
+        raise InputError.of(
+            f"No place in {every[0].source} has a population.",
+            f"Give a table of places and their populations with {FLAG.populations} FILE, name a "
+            f"column with {FLAG.population_column}, or give one {FLAG.population} N for all.",
         )
     tasks = [
         _Place(series, people or fallback, str(no_population(series, listed)))
@@ -155,7 +177,9 @@ def describe(history: FittedHistory, series: DeathSeries, given: Scenario) -> Fi
     try:
         text = continuing_scenario(history, table.iloc[-1].to_dict(), series.place, given)
     except InputError as error:
-        warnings.append(f"No scenario can start from this fit: {error}.")
+        warnings.append(
+            Message(f"No scenario can start from this fit: {error}.", kind="no_scenario")
+        )
     return _result(
         series, history.population, given, "smooth", table, history.reports, warnings, text
     )
@@ -163,7 +187,7 @@ def describe(history: FittedHistory, series: DeathSeries, given: Scenario) -> Fi
 
 def _require_method(method: str) -> None:
     if method not in get_args(Method):
-        raise InputError(f"method is {method!r}. Use one of: {', '.join(get_args(Method))}.")
+        raise InputError.of(f"method is {method!r}.", f"Use one of: {', '.join(get_args(Method))}.")
 
 
 def _fit_series(series: DeathSeries, population: int, given: Scenario, method: Method) -> Fit:

@@ -9,6 +9,7 @@ from epiecon.data.death_series import DeathSeries
 from epiecon.data.populations import Populations
 from epiecon.errors import InputError
 from epiecon.limits import require_count
+from epiecon.messages import FLAG
 from epiecon.progress import notify
 from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.sections import SCALED_WITH_POPULATION
@@ -71,11 +72,11 @@ def foreign_prices(scenario: Scenario, population: int) -> list[str]:
 def no_population(series: DeathSeries, listed: Populations | None) -> InputError:
     """Say how to give one."""
     if listed:
-        return InputError(
-            f"{listed.source} has no population for {series.place}. Add a row for it, or give "
-            "--population N."
+        return InputError.of(
+            f"{listed.source} has no population for {series.place}.",
+            f"Add a row for it, or give {FLAG.population} N.",
         )
-    return InputError(
-        f"{named(series)}: the population is not known. Give --population N, or a table of places "
-        "with --populations FILE."
+    return InputError.of(
+        f"{named(series)}: the population is not known.",
+        f"Give {FLAG.population} N, or a table of places with {FLAG.populations} FILE.",
     )

@@ -14,16 +14,18 @@ from epiecon.analysis.fitting.diagnostics import fittable
 from epiecon.analysis.fitting.fit import assumed_scenario, describe, read_place
 from epiecon.analysis.fitting.history import FittedHistory
 from epiecon.analysis.replay.employment_path import PathRequest, other_path
-from epiecon.analysis.replay.experiment import Difference, Experiment, Replayed
+from epiecon.analysis.replay.experiment import DIFFERENCES, Experiment, Replayed
 from epiecon.analysis.scenarios import ScenarioSource
 from epiecon.arrays import Floats
 from epiecon.data.options import ReadOptions, Source
 from epiecon.errors import InputError, suggest
 from epiecon.limits import require_count, require_memory
+from epiecon.messages import kind_of
 from epiecon.progress import report_progress
 from epiecon.results.counterfactual import WITH_INTERVALS, Counterfactual, fields_of_fit
 from epiecon.results.paths import COLUMN
-from epiecon.scenario.levers import LEVERS, NO_POLICY, STRENGTH, Policy
+from epiecon.scenario.levers import LEVERS
+from epiecon.scenario.policy import NO_POLICY, Policy
 from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.schedule import Schedule
 
@@ -63,7 +65,9 @@ def counterfactual(
     Args:
         deaths: A table of deaths by date.
         scenario: The disease, the prices, what was done (`[background]`) and the policies to try.
-        population: As for `fit`, like `place`, `until`, `populations` and `reading`.
+        population: The people in the place, unless a column or `populations` gives them.
+        place: The place's name or code, if the table holds several.
+        until: The last date to use.
         policies: The policies to replay; by default all.
         mobility: Actual mobility, by date. With `employment`, it gives the actual contacts.
         employment: Actual employment, by date.
@@ -75,6 +79,15 @@ def counterfactual(
         mobility_lag: Days by which mobility trails: 3 for a trailing 7-day mean.
         draws: Histories drawn from the fit, for the 90% intervals.
         seed: Seeds those draws.
+        populations: A table of places and their populations.
+        reading: Settings for whatever a table leaves open.
+
+    Example:
+        >>> masks = {"Masks": {"masks": {"transmission_reduction": 0.2}}}
+        >>> tried = epiecon.Scenario.from_dict({"policies": masks})
+        >>> result = epiecon.counterfactual("deaths.csv", tried, population=10_000_000, draws=20)
+        >>> bool(result.summary["deaths_avoided"].iloc[-1] > 0)
+        True
     """
     require_count("draws", draws, _MOST_DRAWS, least=_FEWEST_DRAWS)
     require_count("seed", seed, 2**63 - 1, least=0)
@@ -84,9 +97,10 @@ def counterfactual(
     )
     given = _with_policies(assumed_scenario(scenario), policies)
     if not request.is_made() and set(given.all_policies) == {NO_POLICY}:
-        raise InputError(
-            "There is nothing to change in this history. Give a --scenario with policies, or "
-            "another path with --mobility FILE --employment FILE --bridge FIRST LAST."
+        raise InputError.of(
+            "There is nothing to change in this history.",
+            "Give a --scenario with policies, or another path with --mobility FILE --employment "
+            "FILE --bridge FIRST LAST.",
         )
     series, people = read_place(deaths, place, until, population, populations, given, reading)
     series = fittable(series, people, given.disease)
@@ -116,7 +130,7 @@ def counterfactual(
             *_on_top(experiment),
             *warnings,
             *(other.warnings if other else ()),
-            *(text for text in fitted.warnings if not text.startswith("No scenario")),
+            *(text for text in fitted.warnings if kind_of(text) != "no_scenario"),
         ),
         **fields_of_fit(fitted),
     )
@@ -132,7 +146,7 @@ def _with_policies(scenario: Scenario, names: str | Sequence[str] | None) -> Sce
     for name in chosen:
         if name not in scenario.all_policies:
             fix = suggest(name, scenario.all_policies)
-            raise InputError(f"{name} is not a policy in the scenario. {fix}")
+            raise InputError.of(f"{name} is not a policy in the scenario.", f"{fix}")
     kept = {name: scenario.all_policies[name] for name in chosen if name != NO_POLICY}
     return scenario.replace({"policies": kept, "uncertainty": {}})
 
@@ -148,9 +162,9 @@ def _placed(given: Scenario, history: FittedHistory) -> tuple[Scenario, list[str
                 "begin. Add start_date to place its levers yourself."
             )
     elif start >= last:
-        raise InputError(
-            f"start_date is {start}, and the deaths end on {last}, so no policy could change them. "
-            "Give it and the levers earlier dates, or run epiecon compare to look ahead."
+        raise InputError.of(
+            f"start_date is {start}, and the deaths end on {last}, so no policy could change them.",
+            "Give it and the levers earlier dates, or run epiecon compare to look ahead.",
         )
     if given.uncertainty:
         warnings.append(
@@ -182,9 +196,9 @@ def _summary(experiment: Experiment, best: Replayed, drawn: Floats) -> pd.DataFr
         for name, reason in experiment.unavailable.items()
     }
     for index, (name, schedule) in enumerate(experiment.schedules.items()):
-        row = dict(zip(Difference._fields, best.differences[index].tolist(), strict=True))
+        row = dict(zip(DIFFERENCES, best.differences[index].tolist(), strict=True))
         for key in WITH_INTERVALS:
-            field = Difference._fields.index(key)
+            field = DIFFERENCES.index(key)
             row[f"{key}_low"] = min(row[key], low[index, field])
             row[f"{key}_high"] = max(row[key], high[index, field])
         doubts = _doubts(experiment, name, schedule, best.paths[index], best.actual)
@@ -221,7 +235,7 @@ def _on_top(experiment: Experiment) -> list[str]:
         for lever in LEVERS
         if not getattr(scenario.background, lever)
         and any(
-            getattr(phase, STRENGTH[lever]) > 0
+            phase.is_active
             for policy in scenario.policies.values()
             for phase in getattr(policy, lever) or ()
         )

@@ -53,9 +53,9 @@ class PathRequest:
         if not (from_files or self.mobility_lag) and all(part is None for part in parts):
             return False
         if self.mobility is None or self.employment is None:
-            raise InputError(
-                "Another path is measured against what happened. Give both --mobility FILE and "
-                "--employment FILE."
+            raise InputError.of(
+                "Another path is measured against what happened.",
+                "Give both --mobility FILE and --employment FILE.",
             )
         if from_files == (self.bridge is not None):
             raise InputError(
@@ -63,7 +63,9 @@ class PathRequest:
                 "between two dates, or files with --other-employment and --other-mobility."
             )
         if self.bridge is not None and np.array(self.bridge, object).shape != (2,):
-            raise InputError(f"bridge is {self.bridge!r}. Give two dates, the first and the last.")
+            raise InputError.of(
+                f"bridge is {self.bridge!r}.", "Give two dates, the first and the last."
+            )
         require_count("mobility_lag", self.mobility_lag, _MOST_LAG_DAYS, least=0)
         return True
 
@@ -91,7 +93,7 @@ def other_path(
     bridge = [_as_date(end, "--bridge") for end in request.bridge or ()]
     ends = [dates[0].date(), dates[-1].date(), *bridge]
     if (max(ends) - min(ends)).days > MAX_DAYS:
-        raise InputError(f"--bridge runs from {bridge[0]} to {bridge[1]}. Check the years.")
+        raise InputError.of(f"--bridge runs from {bridge[0]} to {bridge[1]}.", "Check the years.")
     span = pd.date_range(min(ends), max(ends))
     averaged = _is_averaged(activity.mobility)
 
@@ -172,9 +174,9 @@ def _spliced(
         return float(np.interp(0, days, series.to_numpy()))
 
     if not np.isclose(on_normal_date(spliced), on_normal_date(actual), rtol=0.005):
-        raise InputError(
-            f"The other {name} differs from the actual on {normal}, the date taken as normal. "
-            "Give both in the same unit, and a --normal-date from before the paths part."
+        raise InputError.of(
+            f"The other {name} differs from the actual on {normal}, the date taken as normal.",
+            "Give both in the same unit, and a --normal-date from before the paths part.",
         )
     return spliced
 

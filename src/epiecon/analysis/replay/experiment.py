@@ -10,32 +10,32 @@ from epiecon.analysis.fitting.history import FittedHistory
 from epiecon.analysis.replay.employment_path import OtherPath
 from epiecon.arrays import Floats
 from epiecon.errors import InputError, Unavailable
+from epiecon.models.augmented_seir import MODEL
 from epiecon.models.augmented_seir.measures import Conventions
 from epiecon.models.augmented_seir.parameters import Options
 from epiecon.models.augmented_seir.replay import paths_only, require_expressible
 from epiecon.models.augmented_seir.translation import conventions_of
-from epiecon.results.ledger import DAYS_A_YEAR, tally
+from epiecon.models.support import Gate
+from epiecon.results.ledger import TOTAL, known_sum, tally, value_of_output
 from epiecon.results.paths import COLUMN
-from epiecon.scenario.levers import NO_POLICY, Policy
+from epiecon.scenario.economy import PROGRAMME_COSTS
+from epiecon.scenario.policy import NO_POLICY, Policy
 from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.schedule import Levers, Period, Schedule, build_schedule
 
-
-class Difference(NamedTuple):
-    """A replay against the fitted history, in people and money."""
-
-    deaths: float  # in the replay, with those from before the data
-    deaths_avoided: float
-    infections_avoided: float
-    output_gained: float
-    programme_cost: float  # the next three, beyond what was spent in the history
-    test_cost: float
-    quarantine_cost: float
-    tracing_cost: float
-    value_of_deaths_avoided: float
-    net_gain: float
-    tests: float
-    quarantine_days: float
+# A replay against the fitted history, in people and money.
+DIFFERENCES = (
+    "deaths",  # in the replay, with those from before the data
+    "deaths_avoided",
+    "infections_avoided",
+    "output_gained",
+    "programme_cost",  # the sum of the next, each beyond what was spent in the history
+    *(cost.column for cost in PROGRAMME_COSTS),
+    "value_of_deaths_avoided",
+    "net_gain",
+    "tests",
+    "quarantine_days",
+)
 
 
 class Replayed(NamedTuple):
@@ -43,7 +43,7 @@ class Replayed(NamedTuple):
 
     actual: Floats  # rows of `Day`, as it happened
     paths: Floats  # policy × day × field of `Day`
-    differences: Floats  # policy × field of `Difference`
+    differences: Floats  # policy × each of `DIFFERENCES`
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,7 @@ class Experiment:
         for name, policy in scenario.all_policies.items():
             schedule = _on_history(history, scenario, policy)
             try:
+                Gate(MODEL, scenario.disease).require(schedule)
                 require_expressible(schedule)
                 schedules[name] = schedule
             except Unavailable as reason:
@@ -72,7 +73,7 @@ class Experiment:
         if NO_POLICY in unavailable:
             raise InputError(
                 f"[background] cannot be replayed in augmented_seir: {unavailable[NO_POLICY]}. "
-                "Lower its contact_reduction."
+                "Weaken that setting, or remove it."
             )
         options = Options.model_validate(dict(scenario.models.get("augmented_seir", {})))
         conventions = conventions_of(scenario, options)
@@ -93,29 +94,29 @@ class Experiment:
             ]
         )
         before = tally(actual, self.scenario, self.done)
-        from_employment, differences = self._gain_from_employment(), []
+        # Output goes with employment, at unchanged productivity (Hornstein, section 5.4).
+        from_employment = value_of_output(other.employment_gain, self.scenario) if other else 0.0
+        differences = []
         for replayed, schedule in zip(paths, self.schedules.values(), strict=True):
             after = tally(replayed, self.scenario, schedule)
-            spent = (
-                after.test_cost - before.test_cost,
-                after.quarantine_cost - before.quarantine_cost,
-                after.tracing_cost - before.tracing_cost,
-            )
+            spent = {
+                c.column: after[TOTAL[c.column]] - before[TOTAL[c.column]] for c in PROGRAMME_COSTS
+            }
             output = before.output_cost - after.output_cost + from_employment
-            lives = before.life_cost - after.life_cost
-            difference = Difference(
-                after.deaths,
-                before.deaths - after.deaths,
-                (before.infected_share - after.infected_share) * self.history.population,
-                output,
-                sum(spent),
-                *spent,
-                value_of_deaths_avoided=lives,
-                net_gain=lives + output - sum(spent),
-                tests=after.tests - before.tests,
-                quarantine_days=after.quarantine_days - before.quarantine_days,
-            )
-            differences.append(difference)
+            lives, programme = before.life_cost - after.life_cost, known_sum(spent.values())
+            fewer_infected = before.infected_share - after.infected_share
+            difference = spent | {
+                "deaths": after.deaths,
+                "deaths_avoided": before.deaths - after.deaths,
+                "infections_avoided": fewer_infected * self.history.population,
+                "output_gained": output,
+                "programme_cost": programme,
+                "value_of_deaths_avoided": lives,
+                "net_gain": lives + output - programme,
+                "tests": after.tests - before.tests,
+                "quarantine_days": after.quarantine_days - before.quarantine_days,
+            }
+            differences.append([difference[name] for name in DIFFERENCES])
         return Replayed(actual, paths, np.array(differences))
 
     def require_history(self, best: Replayed) -> None:
@@ -129,14 +130,6 @@ class Experiment:
                 f"{self.history.dates[short][0]:%Y-%m-%d} on could not have happened. Here it "
                 "stands for what was really done: weaken its levers, or remove it."
             )
-
-    def _gain_from_employment(self) -> float:
-        """Output goes with employment, at unchanged productivity (Hornstein, section 5.4)."""
-        if self.other is None:
-            return 0.0
-        economy, gain = self.scenario.economy, self.other.employment_gain
-        discount = (1 + economy.discount_rate) ** (-np.arange(len(gain)) / DAYS_A_YEAR)
-        return float(gain @ discount) * economy.gdp / DAYS_A_YEAR
 
 
 def _on_history(history: FittedHistory, scenario: Scenario, policy: Policy) -> Schedule:

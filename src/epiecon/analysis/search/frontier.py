@@ -41,6 +41,24 @@ def frontier(
     """Trace each model's frontier within `[search]`, and place the scenario's policies on it.
 
     Without `[search]`, the scenario's own policies make the frontier.
+
+    Args:
+        scenario: A `Scenario`, or the path of a scenario file.
+        models: Names of built-in models, or models of your own. By default, all that are built in.
+        count_later_deaths: Count deaths after the horizon too, so that postponing gains nothing.
+        evaluations: Policies to try in each search. By default, more for more ranges.
+        runs: Runs of each policy in a stochastic model, on the same seeds.
+        seed: Seeds everything random.
+        workers: Threads to use. By default, one for each core.
+        scheduler: The address of a Dask scheduler to run on, instead of threads.
+        checkpoint: A folder for finished work. An interrupted call resumes when it is made again.
+
+    Example:
+        >>> ranges = {"distancing": {"contact_reduction": [0.0, 0.6]}}
+        >>> scenario = epiecon.load_scenario().replace({"search": ranges})
+        >>> points = epiecon.frontier(scenario, models="sir_solow", evaluations=200).points
+        >>> points["deaths"].is_monotonic_increasing
+        True
     """
     scenario, chosen = resolve(scenario, models)
     goal = Goal(scenario, count_later_deaths)

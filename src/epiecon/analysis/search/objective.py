@@ -9,7 +9,7 @@ import numpy as np
 from epiecon.analysis.search.minimise import Scores
 from epiecon.arrays import Floats
 from epiecon.errors import InputError
-from epiecon.results.ledger import DAYS_A_YEAR, TOTAL
+from epiecon.results.ledger import TOTAL, later_deaths_counted
 from epiecon.scenario.scenario import Scenario
 
 
@@ -27,7 +27,9 @@ class Goal:
         for name, cap in self.caps.items():
             if isinstance(cap, bool) or not isinstance(cap, Real) or not isfinite(cap) or cap < 0:
                 flag = name.replace("_", "-")
-                raise InputError(f"--{flag} is {cap!r}. Give a count, not a share: 0 or more.")
+                raise InputError.of(
+                    f"--{flag} is {cap!r}.", "Give a count, not a share: 0 or more."
+                )
 
     @property
     def caps(self) -> dict[str, float]:
@@ -37,13 +39,11 @@ class Goal:
 
     def deaths(self, totals: Floats) -> Floats:
         """Return the deaths that count, from point × total."""
-        return totals[:, TOTAL["deaths"]] + self._later(totals)
+        return self._counted(totals)["deaths"]
 
     def priced_deaths(self, totals: Floats) -> Floats:
-        """Return what the value of a life multiplies. Later deaths are dated at the horizon."""
-        years = self.scenario.days / DAYS_A_YEAR
-        discount = (1 + self.scenario.economy.discount_rate) ** -years
-        return np.asarray(totals[:, TOTAL["discounted_deaths"]] + discount * self._later(totals))
+        """Return what the value of a life multiplies."""
+        return self._counted(totals)["discounted_deaths"]
 
     def capped(self, totals: Floats) -> dict[str, Floats]:
         """Return the figure that each cap applies to."""
@@ -56,9 +56,7 @@ class Goal:
 
     def scores(self, totals: Floats) -> Scores:
         """Judge point × total."""
-        cost = totals[:, TOTAL["economic_cost"]]
-        if self.max_deaths is None:
-            cost = cost + self.priced_deaths(totals) * self.scenario.economy.value_of_life
+        cost = self._counted(totals)["total_cost" if self.max_deaths is None else "economic_cost"]
         excess = np.full(len(totals), -1.0)
         for name, figure in self.capped(totals).items():
             cap = self.caps[name]
@@ -67,5 +65,8 @@ class Goal:
             excess = np.maximum(excess, np.where(figure == 0, -1.0, over))
         return Scores(cost, excess)
 
-    def _later(self, totals: Floats) -> Floats | float:
-        return totals[:, TOTAL["deaths_after_horizon"]] if self.count_later_deaths else 0.0
+    def _counted(self, totals: Floats) -> dict[str, Floats]:
+        named = dict(zip(TOTAL, totals.T, strict=True))
+        return named | (
+            later_deaths_counted(named, self.scenario) if self.count_later_deaths else {}
+        )

@@ -16,6 +16,7 @@ from epiecon.analysis.search.objective import Goal
 from epiecon.analysis.search.policy_space import PolicySpace
 from epiecon.arrays import Floats
 from epiecon.files import PathLike
+from epiecon.messages import FLAG, Message
 from epiecon.models.protocol import Model
 from epiecon.models.registry import ModelChoice
 from epiecon.results.base import plain
@@ -42,9 +43,28 @@ def optimize(
 ) -> Optimum:
     """Find each model's best policy and, given several models, the robust one.
 
-    The best has the least total cost or, with `max_deaths`, the least cost other than lives.
-    `count_later_deaths` adds the deaths after the horizon to the cost or the cap. `evaluations` is
-    the effort of each search. The figures are those that `compare` gives with the same seed.
+    The best has the least total cost. Its figures are those of `compare` with the same seed.
+
+    Args:
+        scenario: A `Scenario` with a `[search]` table, or the path of its file.
+        models: Names of built-in models, or models of your own. By default, all that are built in.
+        max_deaths: Minimise the cost other than lives instead, with at most this many deaths.
+        max_daily_tests: Allow at most this many tests on any day.
+        max_ill: Allow at most this many people to be ill at once.
+        count_later_deaths: Count deaths after the horizon too, so that postponing gains nothing.
+        evaluations: Policies to try in each search. By default, more for more ranges.
+        runs: Runs of each policy in a stochastic model, on the same seeds.
+        seed: Seeds everything random.
+        workers: Threads to use. By default, one for each core.
+        scheduler: The address of a Dask scheduler to run on, instead of threads.
+        checkpoint: A folder for finished work. An interrupted call resumes when it is made again.
+
+    Example:
+        >>> ranges = {"distancing": {"contact_reduction": [0.0, 0.6]}}
+        >>> scenario = epiecon.load_scenario().replace({"search": ranges})
+        >>> best = epiecon.optimize(scenario, models="sir_solow", max_deaths=1e6, evaluations=200)
+        >>> bool(best.summary["deaths"].iloc[0] <= 1e6)
+        True
     """
     scenario, chosen = resolve(scenario, models)
     goal = Goal(scenario, count_later_deaths, max_deaths, max_daily_tests, max_ill)
@@ -71,6 +91,7 @@ def optimize(
         paths=judged.paths,
         calibration=judged.calibration,
         parameters=judged.parameters,
+        breakdowns=judged.breakdowns,
     )
 
 
@@ -154,8 +175,12 @@ def _warnings(
     postponing = [row["model"] for row in rows if row["postpones"]]
     if postponing and not goal.count_later_deaths:
         warnings.append(
-            f"In {', '.join(postponing)}, the best policy leaves many deaths until after the "
-            "horizon, where they cost nothing. Add --count-later-deaths to count them."
+            Message(
+                f"In {', '.join(postponing)}, the best policy leaves many deaths until after the "
+                "horizon, where they cost nothing.",
+                f"Add {FLAG.count_later_deaths} to count them.",
+                kind="postponed_by_search",
+            )
         )
     left_out = [row["model"] for row in rows if row["model"] not in searched]
     if len(searched) > 1:

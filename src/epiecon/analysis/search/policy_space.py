@@ -15,7 +15,7 @@ from epiecon.errors import InputError
 from epiecon.limits import MAX_EVALUATIONS, MAX_RUNS, require_count
 from epiecon.models.protocol import Model
 from epiecon.models.registry import is_stochastic
-from epiecon.scenario.levers import STRENGTH
+from epiecon.scenario.levers import LEVERS
 from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.search import SUGGESTED_SEARCH, filled, search_ranges
 from epiecon.scenario.writing import to_table
@@ -45,9 +45,10 @@ class PolicySpace:
             require_count("evaluations", evaluations, MAX_EVALUATIONS, least=100)
         self.ranges = search_ranges(scenario.search, scenario.start_date)
         if not self.ranges:
-            raise InputError(
-                "The scenario has no [search] table with a [low, high] range, so there is "
-                f"nothing to choose. Add one such as:\n\n{SUGGESTED_SEARCH}"
+            raise InputError.of(
+                "The scenario has no [search] table with a [low, high] range, so there is nothing "
+                "to choose.",
+                f"Add one such as:\n\n{SUGGESTED_SEARCH}",
             )
         self.scenario = scenario.replace({"policies": {}, "uncertainty": {}})
         self.box = Box.of([(chosen.low, chosen.high, chosen.whole) for chosen in self.ranges])
@@ -93,7 +94,7 @@ class PolicySpace:
         """Return a point's levers as a scenario holds them, less the phases that do nothing."""
         table = filled(self.scenario.search, self.ranges, point.tolist())
         acting = {
-            lever: [p for p in phases if p[STRENGTH[lever]] > 0 and p.get("days") != 0]
+            lever: [p for p in phases if LEVERS[lever](**p).is_active and p.get("days") != 0]
             for lever, phases in table.items()
         }
         # An empty list stays where it switches off a lever of the background.

@@ -17,6 +17,7 @@ from epiecon.analysis.uncertainty.sampling import (
     unit_points,
 )
 from epiecon.arrays import Floats
+from epiecon.messages import Message
 from epiecon.models.protocol import Model
 from epiecon.results.comparison import INTERVAL, WITH_INTERVALS, Comparison
 from epiecon.results.ledger import TOTAL
@@ -36,7 +37,11 @@ def with_draws(
     warnings = list(central.warnings)
     if impossible:
         warnings.append(
-            f"{impossible:,} of {draws:,} draws were impossible and are left out. In one, {example}"
+            Message(
+                f"{impossible:,} of {draws:,} draws were impossible and are left out. In one, "
+                f"{example}",
+                kind="impossible_draws",
+            )
         )
 
     summary[["chance_best", "expected_total_cost", "draws"]] = np.nan

@@ -113,8 +113,8 @@ def run_variants(
     totals = np.empty((len(rows), len(scenario.all_policies), len(TOTAL)))
     reasons = np.full(totals.shape[:2], None)
     done = 0
-    for (batch,), notes in executor.batches(job, tasks, f"Varying {model.name}"):
+    for (batch,), notes, _ in executor.batches(job, tasks, f"Varying {model.name}"):
         filled = slice(done, done := done + len(batch))
         totals[filled] = batch
-        reasons[filled].flat[:] = [sys.intern(note) if note else None for note in notes]
+        reasons[filled].flat[:] = [sys.intern(str(note)) if note else None for note in notes]
     return totals, reasons

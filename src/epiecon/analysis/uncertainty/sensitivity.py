@@ -51,8 +51,23 @@ def sensitivity(
 ) -> Sensitivity:
     """Give Sobol indices for the keys in `[uncertainty]`, or sweep one or two dotted keys.
 
-    Indices take `draws` × (keys + 2) runs of each policy. A sweep averages `runs` runs of a
-    stochastic model at each point, on the same seeds throughout.
+    Args:
+        scenario: A `Scenario`, or the path of a scenario file.
+        models: Names of built-in models, or models of your own. By default, all that are built in.
+        sweep: The values to try for one or two dotted keys. Without it, Sobol indices.
+        draws: Draws for the indices, which take `draws` × (keys + 2) runs of each policy. By
+            default 256, or 64 in a stochastic model.
+        runs: Runs of a stochastic model at each point of a sweep, on the same seeds throughout.
+        seed: Seeds everything random.
+        workers: Threads to use. By default, one for each core.
+        scheduler: The address of a Dask scheduler to run on, instead of threads.
+        checkpoint: A folder for finished work. An interrupted call resumes when it is made again.
+
+    Example:
+        >>> scenario = epiecon.load_scenario()
+        >>> swept = epiecon.sensitivity(scenario, models="sir_solow", sweep={"disease.r0": [2, 3]})
+        >>> swept.keys
+        ('disease.r0',)
     """
     scenario, chosen = resolve(scenario, models)
     require_seed(seed)

@@ -19,6 +19,7 @@ from epiecon.data.tables.places import Place
 from epiecon.data.tables.read_log import Reading, quote
 from epiecon.data.tables.vocabulary import fold
 from epiecon.errors import InputError
+from epiecon.messages import FLAG
 
 __all__ = ["DeathSeries", "list_places", "read_all_deaths", "read_deaths"]
 
@@ -67,7 +68,7 @@ def list_places(source: Source, options: ReadOptions | None = None) -> list[str]
 
 
 def _last_day(until: date | str | None) -> int | None:
-    return None if until is None else one_day(until, "--until")
+    return None if until is None else one_day(until, FLAG.until)
 
 
 def _whole(table: DeathTable, name: str | None = None) -> Place:
@@ -79,7 +80,10 @@ def _whole(table: DeathTable, name: str | None = None) -> Place:
 def _choose_place(table: DeathTable, name: str | None) -> Place:
     reading = table.reading
     if name is None:
-        fix = "Choose one with --place, add them up with --place all, or use --all-places."
+        fix = (
+            f"Choose one with {FLAG.place}, add them up with {FLAG.place} all, or use "
+            f"{FLAG.all_places}."
+        )
         return table.places.only(reading, fix) or _whole(table)
     if fold(name) in _EVERYWHERE:
         return _whole(table, "All places")
@@ -100,7 +104,7 @@ def _series(
         if not len(rows):
             raise reading.error(
                 f"{quote(place.name)} starts on {iso(days[place.rows].min())}, after "
-                f"{iso(last_day)}. Give a later --until."
+                f"{iso(last_day)}. Give a later {FLAG.until}."
             )
     require_span(days[rows], table.cells.row_numbers[rows], reading)
     totals = add_up(table, counts, Place(place.name, rows, place.field), reading)

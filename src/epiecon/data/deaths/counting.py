@@ -16,6 +16,7 @@ from epiecon.data.tables.numerals import Numbers, read_numbers
 from epiecon.data.tables.places import is_code
 from epiecon.data.tables.read_log import Reading, listing
 from epiecon.data.tables.table import count_groups, group_numbers
+from epiecon.messages import FLAG
 
 _AGREEMENT = 0.8  # of the days with deaths, for one column to be the running total of another
 _RARE_FALLS = 0.1  # of all changes: corrections to a running total
@@ -40,7 +41,8 @@ class Counts:
             is_cumulative = reading.options.counts == "cumulative"
             if self._shape is (not is_cumulative):
                 reading.warnings.append(
-                    f"{self.numbers.field} does not look {reading.options.counts}. Check --counts."
+                    f"{self.numbers.field} does not look {reading.options.counts}. Check "
+                    f"{FLAG.counts}."
                 )
             return is_cumulative
         if self.new is not None or self.has_running_total:
@@ -58,10 +60,12 @@ class Counts:
             is_cumulative = bool(name or shape)
             why = "its heading" if shape is None else "how often it falls"
             reading.guesses.append(
-                f"Going by {why}, {subject} is {_kind(is_cumulative)} (--counts)."
+                f"Going by {why}, {subject} is {_kind(is_cumulative)} ({FLAG.counts})."
             )
             return is_cumulative
-        raise reading.error(f"{subject} {problem}. Add --counts daily or --counts cumulative.")
+        raise reading.error(
+            f"{subject} {problem}. Add {FLAG.counts} daily or {FLAG.counts} cumulative."
+        )
 
     @cached_property
     def _series(self) -> tuple[Ints, Floats]:
@@ -96,14 +100,14 @@ def choose_counts(table: DeathTable) -> Counts:
         fields = [field for field in fields if not field.says(vocabulary.OVER_WEEKS)] or fields
     several = reading.error(
         f"several columns could hold the deaths: {listing(field.name for field in fields)}. "
-        "Name one with --deaths-column."
+        f"Name one with {FLAG.deaths_column}."
     )
     if len(fields) > 2:
         raise several
     first, *others = (read_numbers(table.sheet, table.cells, field, whole=True) for field in fields)
     if not others or np.array_equal(first.values, others[0].values, equal_nan=True):
         if reading.options.deaths_column is None and first.field.position >= 0:
-            reading.guesses.append(f"Deaths are in {first.field} (--deaths-column).")
+            reading.guesses.append(f"Deaths are in {first.field} ({FLAG.deaths_column}).")
         return Counts(first, table)
     for total, new in ((first, others[0]), (others[0], first)):
         if _is_running_total(table, total.values, new.values):
@@ -111,7 +115,7 @@ def choose_counts(table: DeathTable) -> Counts:
             use_new = reading.options.counts == "daily" or (sparser and not reading.options.counts)
             reading.guesses.append(
                 f"{total.field} is the running total of {new.field}; deaths are taken from "
-                f"{(new if use_new else total).field} (--deaths-column)."
+                f"{(new if use_new else total).field} ({FLAG.deaths_column})."
             )
             return Counts(new, table, None, True) if use_new else Counts(total, table, new)
     raise several

@@ -24,6 +24,7 @@ from epiecon.data.tables.places import Places, find_place_fields
 from epiecon.data.tables.read_log import Reading, listing, quote
 from epiecon.data.tables.table import Column, Field, Sheet, Table
 from epiecon.errors import InputError
+from epiecon.messages import FLAG
 
 _MOST_UNKNOWN_LABELS = 8
 _SEXES = {"m", "f", "w", "male", "female", "men", "women", "mannlich", "weiblich"}
@@ -74,7 +75,7 @@ def read_layout(
         datings, values = [(Field("the row of dates", -1),)], [Field("the count", -1)]
         cells = _without_empty_rows(cells, by_date, reading).stack(by_date, *datings[0], *values)
     elif not named and not _are_plain_values(values):
-        reading.guesses.append("Each column of numbers is a place (--deaths-column).")
+        reading.guesses.append(f"Each column of numbers is a place ({FLAG.deaths_column}).")
         place_fields, stacked, values = [Field("the header", -1)], values, [Field("the count", -1)]
         cells = cells.stack(stacked, place_fields[0], values[0])
 
@@ -110,7 +111,7 @@ def _suits(sheet: Sheet) -> bool:
 
 def _death_fields(sheet: Sheet, dating: set[Field]) -> list[Field]:
     reading = sheet.reading
-    if named := sheet.named(reading.options.deaths_column, "--deaths-column"):
+    if named := sheet.named(reading.options.deaths_column, FLAG.deaths_column):
         if named.says(vocabulary.DERIVED):
             reading.warnings.append(f"{named} sounds like a rate or an average, not a count.")
         return [named]
@@ -125,8 +126,8 @@ def _death_fields(sheet: Sheet, dating: set[Field]) -> list[Field]:
     counts = [field for field in numeric if not field.says(vocabulary.DERIVED)]
     if numeric and not counts:
         raise reading.error(
-            f"only rates or averages of deaths are here: {listing(f.name for f in numeric)}. "
-            "Use a file of counts, or name a column with --deaths-column if it does hold counts."
+            f"only rates or averages of deaths are here: {listing(f.name for f in numeric)}. Use a "
+            f"file of counts, or name a column with {FLAG.deaths_column} if it does hold counts."
         )
     return counts[:20]
 
@@ -148,11 +149,11 @@ def _unnamed_values(sheet: Sheet, fields: list[Field], has_places: bool) -> list
     if not plain and any(f.says(vocabulary.DEATHS) and f.kind == "date" for f in sheet.fields):
         raise sheet.reading.error(
             "no heading says a count of deaths. If each row is one death, add a column deaths "
-            "that holds 1, and give --repeated-rows sum. Otherwise name the column with "
-            f"--deaths-column: {sheet.headings()}."
+            f"that holds 1, and give {FLAG.repeated_rows} sum. Otherwise name the column with "
+            f"{FLAG.deaths_column}: {sheet.headings()}."
         )
     raise sheet.reading.error(
-        f"no heading says deaths. Name the column with --deaths-column: {sheet.headings()}."
+        f"no heading says deaths. Name the column with {FLAG.deaths_column}: {sheet.headings()}."
     )
 
 
@@ -220,13 +221,13 @@ def _rows_of_deaths(cells: Table, labels: list[Field], reading: Reading) -> Bool
         if len(counts) == 1 or len(deaths) == len(texts) == 1:
             label = (counts or deaths)[0]
             reading.guesses.append(
-                f"Deaths are the rows where {field} is {quote(label)} (--where)."
+                f"Deaths are the rows where {field} is {quote(label)} ({FLAG.where})."
             )
             return cells[field].test(label.__eq__)
         if deaths or (texts and all(map(vocabulary.OTHER_MEASURE.search, meanings.values()))):
             raise reading.error(
                 f"no one label in {field} means a count of deaths: {listing(deaths or texts)}. "
-                f'Choose one with --where "{field.name}=LABEL", or use another file.'
+                f'Choose one with {FLAG.where} "{field.name}=LABEL", or use another file.'
             )
     name = vocabulary.fold_heading(PurePath(reading.source).stem)
     if not vocabulary.DEATHS.search(name):

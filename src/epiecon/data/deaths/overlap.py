@@ -11,6 +11,7 @@ from epiecon.arrays import Bools, Floats, Ints
 from epiecon.data.tables import vocabulary
 from epiecon.data.tables.read_log import Reading, listing, quote
 from epiecon.data.tables.table import Column, Field
+from epiecon.messages import FLAG
 
 _CLOSE = 0.02  # how far a total may be from its parts, for rows of unknown region and the like
 _OUTLYING = 0.05  # the most that territories add to a mainland's row
@@ -58,7 +59,8 @@ def rows_counted_once(split: Split, within: Ints, place: str, reading: Reading) 
         label = split.texts(is_aggregate)[0]
         raise reading.error(
             f"in {split.field}, {quote(label)} may include other rows. Leave it out with "
-            f'--where "{split.field.name}!={label}", or add --repeated-rows sum if it does not.'
+            f'{FLAG.where} "{split.field.name}!={label}", or add '
+            f"{FLAG.repeated_rows} sum if it does not."
         )
     is_age = split.field.says(vocabulary.AGE)
     if is_age and _are_separate_ages(split.field, split.texts(is_part), reading):
@@ -107,12 +109,12 @@ def _unstated_total(split: Split, is_part: Bools, place: str, reading: Reading) 
     if gap <= _CLOSE * size or (unnamed and _OUTLYING * size < rest.sum() < (1 + _CLOSE) * size):
         raise reading.error(
             f"the rows where {field} is {_label(label)} may be the total of the others. Add "
-            f'--where "{field.name}={label}" if so, or --repeated-rows sum if not.'
+            f'{FLAG.where} "{field.name}={label}" if so, or {FLAG.repeated_rows} sum if not.'
         )
     if unnamed and rest.sum() <= _OUTLYING * size:
         reading.guesses.append(
             f"The rows where {field} is {_label(label)} are taken to leave out the others, which "
-            f'add {rest.sum() / size:.1%}. For them alone, add --where "{field.name}={label}".'
+            f'add {rest.sum() / size:.1%}. For them alone, add {FLAG.where} "{field.name}={label}".'
         )
     return None
 
@@ -134,7 +136,8 @@ def _are_separate_ages(field: Field, labels: list[str], reading: Reading) -> boo
         if start < end:
             raise reading.error(
                 f"in {field}, {quote(first)} and {quote(second)} overlap. Leave one out with "
-                f'--where "{field.name}!={first}", or add --repeated-rows sum if they do not.'
+                f'{FLAG.where} "{field.name}!={first}", or add '
+                f"{FLAG.repeated_rows} sum if they do not."
             )
     return len(bands) >= max(2, len(labels) - 1)
 

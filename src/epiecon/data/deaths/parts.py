@@ -14,6 +14,7 @@ from epiecon.data.tables.dates import iso
 from epiecon.data.tables.places import Place, is_code
 from epiecon.data.tables.read_log import Reading, counted, listing, quote
 from epiecon.data.tables.table import MAX_ROWS, Codes, Column, Field, count_groups, group_numbers
+from epiecon.messages import FLAG
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ def add_up(table: DeathTable, counts: Counts, place: Place, reading: Reading) ->
     if shape[0] * shape[1] > MAX_ROWS:
         raise reading.error(
             f"{shape[0]:,} groups on {shape[1]:,} dates are beyond the limit of {MAX_ROWS:,} "
-            "counts for one place. Add them up first, or keep some with --where."
+            f"counts for one place. Add them up first, or keep some with {FLAG.where}."
         )
     cell, size = parts * len(days) + dates, shape[0] * shape[1]
     entries = np.bincount(cell, np.isfinite(values), size).reshape(shape)
@@ -55,12 +56,12 @@ def add_up(table: DeathTable, counts: Counts, place: Place, reading: Reading) ->
     ):
         raise reading.error(
             "dates have different numbers of rows, and nothing says whose running total each is. "
-            "Add a column of regions or groups, or use --repeated-rows last for revisions."
+            f"Add a column of regions or groups, or use {FLAG.repeated_rows} last for revisions."
         )
 
     if len(grid) > 1:
         by = listing(field.name for field in divisions)
-        reading.guesses.append(f"Each date's rows are added up over {by} (--where).")
+        reading.guesses.append(f"Each date's rows are added up over {by} ({FLAG.where}).")
     examples = rows[np.unique(parts, return_index=True)[1]]
     names = [", ".join(_text(table, field, row) for field in divisions) for row in examples]
     summed = (sum_running_totals if cumulative else sum_new)(grid, days, names, reading)
@@ -148,18 +149,19 @@ def _without_repeats(
         raise reading.error(
             f"a date has several rows, for {field}: "
             f"{listing(table.other_labels[field].take(rows).texts)}. Keep one with "
-            f'--where "{field.name}=LABEL", or add them up with --repeated-rows sum.'
+            f'{FLAG.where} "{field.name}=LABEL", or add them up with {FLAG.repeated_rows} sum.'
         )
     at = int(differs.argmax()) if differs.any() else int(np.bincount(slots)[slots].argmax())
     numbers = table.cells.row_numbers[rows[slots == slots[at]]]
     if differs.any() or is_line_list:
         raise reading.error(
             f"rows {numbers[0]} and {numbers[1]} are both for {iso(days[at])}. Correct the date, "
-            "or add --repeated-rows sum if they are parts, or --repeated-rows last if revisions."
+            f"or add {FLAG.repeated_rows} sum if they are parts, or {FLAG.repeated_rows} last if "
+            "revisions."
         )
     reading.warnings.append(
         f"Left out {counted(repeats, 'exact repeat')} of a date and its count, such as row "
-        f"{numbers[1]}. To count repeats, add --repeated-rows sum."
+        f"{numbers[1]}. To count repeats, add {FLAG.repeated_rows} sum."
     )
     return rows[last], divisions
 
@@ -182,7 +184,7 @@ def _check_values(
         if reading.options.deaths_column is None:
             raise reading.error(
                 f"{doubt}, so each death would count several times. Use daily counts, or name "
-                "this column with --deaths-column if it does hold them."
+                f"this column with {FLAG.deaths_column} if it does hold them."
             )
         reading.warnings.append(f"{doubt}. If it is one, each death counts several times.")
     if (values % 1 > 0).any():
@@ -221,6 +223,6 @@ def _population(
     total = float(people[one_for_each(rows, divisions)].sum())
     if total and reading.options.population_column is None:
         reading.guesses.append(
-            f"Populations are in {table.population.field} (--population-column)."
+            f"Populations are in {table.population.field} ({FLAG.population_column})."
         )
     return total or None

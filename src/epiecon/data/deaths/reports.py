@@ -12,6 +12,7 @@ from epiecon.data.tables import vocabulary
 from epiecon.data.tables.cell_parsing import end_of_range
 from epiecon.data.tables.dates import Dates, iso
 from epiecon.data.tables.read_log import Reading, counted
+from epiecon.messages import FLAG
 
 _A_MONDAY = 4  # 5 January 1970
 _MONTHS_IN = {"month": 1, "quarter": 3}
@@ -48,7 +49,7 @@ def _refuse_stray_dates(totals: Totals, reading: Reading) -> None:
             stray = at if at < 3 else at + 1
             raise reading.error(
                 f"{iso(totals.days[stray])} lies {gaps[at]:,} days from the other dates. Correct "
-                "its year, or if it is right say what happened between with --absent-days.",
+                f"its year, or if it is right say what happened between with {FLAG.absent_days}.",
                 int(totals.row_numbers[stray]),
             )
 
@@ -74,7 +75,7 @@ def _own_days(totals: Totals, dates: Dates, reading: Reading) -> tuple[Ints, Int
     following = _as_days(months + np.timedelta64(1, "M"))
     step = int(np.bincount(gaps).argmax())
     if 28 <= step <= 31 and (days == first_days).all() and not totals.cumulative and mark != "end":
-        reading.guesses.append("Each row is a month, dated by its first day (--dates-mark).")
+        reading.guesses.append(f"Each row is a month, dated by its first day ({FLAG.dates_mark}).")
         return following - 1, following - days
     if 28 <= step <= 31 and np.ptp(days - first_days) <= 3:
         spans = np.r_[days[0] - _as_days(months[:1] - 1) - (days - first_days)[0], gaps]
@@ -91,7 +92,9 @@ def _own_days(totals: Totals, dates: Dates, reading: Reading) -> tuple[Ints, Int
         mark = "start"
     if step > 1 and reading.options.dates_mark is None and 2 * (gaps == step).sum() > len(gaps):
         which = "first" if mark == "start" else "last"
-        reading.guesses.append(f"Each row covers {step} days, dated by the {which} (--dates-mark).")
+        reading.guesses.append(
+            f"Each row covers {step} days, dated by the {which} ({FLAG.dates_mark})."
+        )
     if mark != "start":
         return days, spans
     spans = np.minimum(np.r_[gaps, step], np.maximum(usual, step))
@@ -165,7 +168,7 @@ def _with_absent_days(
                 at = int(rows.argmax())
                 reading.warnings.append(
                     f"No row is given for {counted(absent[rows].sum(), 'day')}, starting on "
-                    f"{iso(last_days[at - 1] + 1)}. They are read {how} (--absent-days)."
+                    f"{iso(last_days[at - 1] + 1)}. They are read {how} ({FLAG.absent_days})."
                 )
     spans = np.where(included, gaps, spans)
     holes = np.flatnonzero(gaps > spans)

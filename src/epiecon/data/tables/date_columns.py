@@ -12,6 +12,7 @@ from epiecon.data.tables.header import dates_across
 from epiecon.data.tables.read_log import Reading, counted, listing, quote
 from epiecon.data.tables.table import Codes, Column, Field, Sheet, Table, group_numbers
 from epiecon.limits import MAX_DAYS
+from epiecon.messages import FLAG
 
 Dating = tuple[Field, ...]  # one column, or a year with its month, week, or month and day
 
@@ -26,7 +27,7 @@ def date_headings(sheet: Sheet) -> list[Field]:
 
 def find_datings(sheet: Sheet) -> list[Dating]:
     """Return the best ways in which the table's first rows could be dated."""
-    if named := sheet.named(sheet.reading.options.date_column, "--date-column"):
+    if named := sheet.named(sheet.reading.options.date_column, FLAG.date_column):
         return [(named,)]
     year, month, day, week = (
         next((field for field in sheet.fields if pattern.fullmatch(field.words)), None)
@@ -62,12 +63,12 @@ def require_datings(sheet: Sheet) -> list[Dating]:
         if field.says(vocabulary.DATE) and (example := next(filter(None, field.sample), None)):
             raise sheet.reading.error(
                 f"{field} holds {quote(example)}, which is not a date with its year. Write dates "
-                "such as 2020-03-31, or name another column with --date-column."
+                f"such as 2020-03-31, or name another column with {FLAG.date_column}."
             )
     if not any(any(field.sample) for field in sheet.fields):
         raise sheet.reading.error("there are headings but no rows. Check that the file is whole.")
     raise sheet.reading.error(
-        f"no column holds dates. Name one with --date-column: {sheet.headings()}."
+        f"no column holds dates. Name one with {FLAG.date_column}: {sheet.headings()}."
     )
 
 
@@ -118,11 +119,11 @@ def choose_dates(table: Table, datings: list[Dating], reading: Reading) -> Dates
         if lags not in ([0], [6]) and not bounds:
             raise reading.error(
                 f"several columns hold dates: {listing(dates.field.name for dates in rivals)}. "
-                "Name one with --date-column."
+                f"Name one with {FLAG.date_column}."
             )
     reading.guesses[:] = forks[[dates is chosen for dates in read].index(True)].guesses
     if reading.options.date_column is None and chosen.field.position >= 0:
-        reading.guesses.append(f"Dates are in {chosen.field} (--date-column).")
+        reading.guesses.append(f"Dates are in {chosen.field} ({FLAG.date_column}).")
     return chosen
 
 
@@ -157,7 +158,7 @@ def dated_rows(table: Table, dates: Dates, values: list[Field], reading: Reading
             f"{dates.field} {problem}. Correct it, or delete the row.", rest.number_of(faulty)
         )
     if not dated.any():
-        raise reading.error(f"{dates.field} holds no dates in that order. Check --date-order.")
+        raise reading.error(f"{dates.field} holds no dates in that order. Check {FLAG.date_order}.")
     doubtful = has_number & ~is_total
     for rows, what, notes in (
         (filled & ~doubtful, "of totals or notes", reading.guesses),

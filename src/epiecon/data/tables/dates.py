@@ -11,6 +11,7 @@ from epiecon.data.tables.cell_parsing import as_date
 from epiecon.data.tables.read_log import Reading, quote
 from epiecon.data.tables.table import Column, Field
 from epiecon.errors import InputError
+from epiecon.messages import FLAG
 
 NO_DATE = np.iinfo(np.int64).min
 
@@ -48,7 +49,7 @@ def one_day(value: object, flag: str) -> int:
     ways = ("day", *_ORDERS) if re.search(r"\d{4}", text) else ()
     days = {readings[way] for way in ways if way in readings}
     if len(days) != 1 or (text.isdigit() and len(text) != 8):
-        raise InputError(f"{flag} is {quote(text)}. Write a date such as 2020-10-31.")
+        raise InputError.of(f"{flag} is {quote(text)}.", "Write a date such as 2020-10-31.")
     return days.pop()
 
 
@@ -78,7 +79,7 @@ def read_dates(field: Field, column: Column, reading: Reading) -> Dates:
         example = next((text for text in column.texts if text), "")
         raise reading.error(
             f"{field} holds no dates: it has {quote(example)}. Write dates with their year, such "
-            "as 2020-03-31, or name another column with --date-column."
+            f"as 2020-03-31, or name another column with {FLAG.date_column}."
         )
 
     order_matters = any(not np.array_equal(ways["dmy"], ways[order]) for order in _ORDERS)
@@ -102,7 +103,7 @@ def read_dates(field: Field, column: Column, reading: Reading) -> Dates:
         if way != given:
             reading.guesses.append(
                 f"Dates are {_ORDERS[way]}: {column.texts[ordered[-1]]} is "
-                f"{iso(days[ordered[-1]])} (--date-order)."
+                f"{iso(days[ordered[-1]])} ({FLAG.date_order})."
             )
     return Dates(field, column, days[column.codes], "day", _ORDERS[way] if order_matters else "")
 
@@ -140,8 +141,8 @@ def _choose_order(field: Field, column: Column, ways: dict[str, Ints], reading: 
             "Write all the dates in one order."
         )
     raise reading.error(
-        f"in {field}, {quote(column.texts[at])} could be {iso(days[at])} or {iso(other[at])}. "
-        f"Add --date-order {first} for the first, or --date-order {second} for the second."
+        f"in {field}, {quote(column.texts[at])} could be {iso(days[at])} or {iso(other[at])}. Add "
+        f"{FLAG.date_order} {first} for the first, or {FLAG.date_order} {second} for the second."
     )
 
 

@@ -8,6 +8,7 @@ from epiecon.data.tables.read_log import Reading
 from epiecon.data.tables.vocabulary import is_known_heading
 from epiecon.errors import InputError
 from epiecon.files import decode
+from epiecon.messages import FLAG
 
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp850", "mac_roman")
 
@@ -32,9 +33,13 @@ def _find_encoding(content: bytes, reading: Reading) -> str:
         try:
             content.decode(given)
         except LookupError:
-            raise reading.error(f"--encoding {given} is unknown. Try utf-8 or cp1250.") from None
+            raise reading.error(
+                f"{FLAG.encoding} {given} is unknown. Try utf-8 or cp1250."
+            ) from None
         except ValueError:
-            raise reading.error(f"the text is not {given}. Change or drop --encoding.") from None
+            raise reading.error(
+                f"the text is not {given}. Change or drop {FLAG.encoding}."
+            ) from None
         return given
     _refuse_damaged_text(content, reading)
     merits = {}
@@ -44,7 +49,7 @@ def _find_encoding(content: bytes, reading: Reading) -> str:
             known = sum(is_known_heading(word) for word in words if not word.isascii())
             merits[page] = (known, any(re.fullmatch("[А-я]{4,}", word) for word in words))
     page = max(merits, key=lambda page: merits[page])
-    reading.guesses.append(f"The text is not UTF-8, and is read as {page} (--encoding).")
+    reading.guesses.append(f"The text is not UTF-8, and is read as {page} ({FLAG.encoding}).")
     return page
 
 
@@ -52,7 +57,8 @@ def _refuse_damaged_text(content: bytes, reading: Reading) -> None:
     """A code page makes letters of any bytes, so first rule out what cannot be in one."""
     if content[:4096].count(0) > 8:
         raise reading.error(
-            "this is not a workbook, nor whole text. Save it as CSV or xlsx, or give --encoding."
+            "this is not a workbook, nor whole text. Save it as CSV or xlsx, or give "
+            f"{FLAG.encoding}."
         )
     if (zero := content.find(0)) >= 0:
         raise reading.error(
@@ -63,6 +69,6 @@ def _refuse_damaged_text(content: bytes, reading: Reading) -> None:
     stray = text.count("\ufffd")
     if len(text) - len(text.encode("ascii", "ignore")) >= 2 * stray > 0:
         raise reading.error(
-            "the text is UTF-8 but for a character here. Type it again, or give --encoding.",
+            f"the text is UTF-8 but for a character here. Type it again, or give {FLAG.encoding}.",
             text.count("\n", 0, text.index("\ufffd")) + 1,
         )

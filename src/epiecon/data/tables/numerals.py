@@ -11,6 +11,7 @@ from epiecon.data.tables.cell_parsing import as_number, is_missing
 from epiecon.data.tables.read_log import Reading, quote
 from epiecon.data.tables.table import Field, Sheet, Table
 from epiecon.errors import InputError
+from epiecon.messages import FLAG
 
 _LARGEST = 1e18
 
@@ -32,7 +33,8 @@ class Numbers:
             raise reading.error(
                 f"{self.field} is {quote(text)}, "
                 + (
-                    "with another decimal mark than the column. Correct it, or see --decimal-mark."
+                    "with another decimal mark than the column. Correct it, or see "
+                    f"{FLAG.decimal_mark}."
                     if is_number
                     else "which is not a usable number. Correct it, or empty it if it is unknown."
                 ),
@@ -69,7 +71,7 @@ def read_numbers(sheet: Sheet, table: Table, field: Field, *, whole: bool = Fals
         telling = open_to_both if open_to_both.any() else np.isnan(with_point) & ~np.isnan(values)
         at = int(telling.argmax())
         reading.guesses.append(
-            f"In {field}, {column.texts[at]} is read as {values[at]:.12g} (--decimal-mark)."
+            f"In {field}, {column.texts[at]} is read as {values[at]:.12g} ({FLAG.decimal_mark})."
         )
     return Numbers(field, table, values[column.codes], (np.isnan(values) & ~missing)[column.codes])
 
@@ -102,12 +104,14 @@ def _ambiguity(table: Table, field: Field, texts: Bools, reading: Reading) -> In
     if text.endswith("e0"):
         return reading.error(
             f"{field} is {text.removesuffix('e0')}, perhaps a count whose thousands separator was "
-            "taken for a decimal mark. Import it again, or accept it with --decimal-mark point.",
+            f"taken for a decimal mark. Import it again, or accept it with {FLAG.decimal_mark} "
+            "point.",
             table.number_of(rows),
         )
     fraction, thousands = ("point", "comma") if "." in text else ("comma", "point")
     return reading.error(
-        f"{field} is {quote(text)}, which could be thousands or a fraction. Add --decimal-mark "
-        f"{thousands} if it is thousands, or --decimal-mark {fraction} if it is a fraction.",
+        f"{field} is {quote(text)}, which could be thousands or a fraction. Add "
+        f"{FLAG.decimal_mark} {thousands} if it is thousands, or {FLAG.decimal_mark} {fraction} "
+        "if it is a fraction.",
         table.number_of(rows),
     )

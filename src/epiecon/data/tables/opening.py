@@ -19,6 +19,7 @@ from epiecon.data.tables.workbook_process import cell_text
 from epiecon.errors import InputError
 from epiecon.files import read_bytes
 from epiecon.limits import MAX_TABLE_BYTES, MEGABYTE, require_memory
+from epiecon.messages import FLAG
 
 FRAME_NAME = "the DataFrame"
 
@@ -43,7 +44,9 @@ def open_sheet(
     elif isinstance(source, str | os.PathLike):
         name, content = os.fspath(source), read_bytes(source, MAX_TABLE_BYTES)
     else:
-        raise InputError(f"Cannot read a {type(source).__name__}. Give a path or a DataFrame.")
+        raise InputError.of(
+            f"Cannot read a {type(source).__name__}.", "Give a path or a DataFrame."
+        )
     reading = Reading(name, options, secondary)
     if content.startswith(b"\x1f\x8b"):
         content = _gunzip(content, reading)
@@ -89,7 +92,7 @@ def _choose_sheet(
             return open_text(worksheet.text, reading)
         if not reading.secondary:
             raise reading.error(
-                f"no sheet {quote(wanted)} has cells. Give --sheet one of: {names}."
+                f"no sheet {quote(wanted)} has cells. Give {FLAG.sheet} one of: {names}."
             )
     shown = [worksheet for worksheet in worksheets if worksheet.visible] or worksheets
     if len(shown) == 1:
@@ -103,9 +106,9 @@ def _choose_sheet(
         except InputError:
             continue
     if len(suitable) != 1:
-        raise reading.error(f"the workbook has several sheets. Give --sheet one of: {names}.")
+        raise reading.error(f"the workbook has several sheets. Give {FLAG.sheet} one of: {names}.")
     name, sheet = suitable.popitem()
-    sheet.reading.guesses.insert(0, f"The table is on the sheet {quote(name)} (--sheet).")
+    sheet.reading.guesses.insert(0, f"The table is on the sheet {quote(name)} ({FLAG.sheet}).")
     return sheet
 
 

@@ -13,6 +13,7 @@ from epiecon.data.tables.place_names import other_names
 from epiecon.data.tables.read_log import Reading, listing, quote
 from epiecon.data.tables.table import Column, Field, Sheet, Table, count_groups, group_numbers
 from epiecon.errors import InputError
+from epiecon.messages import FLAG
 
 _NOT_PLACES = (
     vocabulary.GROUP,
@@ -58,7 +59,7 @@ def find_place_fields(sheet: Sheet) -> list[Field]:
     """Return the columns that name places, from the widest kind to codes."""
     ranks = {field: rank for field in sheet.fields if (rank := _rank(field)) is not None}
     fields = sorted(ranks, key=lambda field: ranks[field])[:12]
-    named = sheet.named(sheet.reading.options.place_column, "--place-column")
+    named = sheet.named(sheet.reading.options.place_column, FLAG.place_column)
     return fields if named is None or named in fields else [named, *fields]
 
 
@@ -67,7 +68,7 @@ class Places:
 
     def __init__(self, sheet: Sheet, table: Table, fields: list[Field]) -> None:
         self._length = len(table)
-        self._named = sheet.named(sheet.reading.options.place_column, "--place-column")
+        self._named = sheet.named(sheet.reading.options.place_column, FLAG.place_column)
         self.columns = {
             field: column for field in fields if any((column := table[field].as_labels()).texts)
         }
@@ -136,11 +137,13 @@ class Places:
         if rivals := [place for place in others if not np.isin(place.rows, best.rows).all()]:
             if rivals[0].field is best.field:
                 names = listing(place.name for place in [best, *rivals])
-                raise reading.error(f"{quote(name)} could be {names}. Give --place one of them.")
+                raise reading.error(
+                    f"{quote(name)} could be {names}. Give {FLAG.place} one of them."
+                )
             if rivals[0].field and not is_code(rivals[0].field):
                 raise reading.error(
                     f"{quote(name)} is one place in {best.field} and another in {rivals[0].field}. "
-                    "Name the column with --place-column."
+                    f"Name the column with {FLAG.place_column}."
                 )
         best = self._by_name(best)
         if best.name != name or others:
@@ -177,7 +180,7 @@ class Places:
         fix = (
             f"Did you mean {listing(known[other] for other in near)}?"
             if near
-            else f"Give --place one of: {listing(place.name for place in self.every)}."
+            else f"Give {FLAG.place} one of: {listing(place.name for place in self.every)}."
         )
         return reading.error(f"there is no place {quote(name)}. {fix}")
 

@@ -19,6 +19,7 @@ from epiecon.data.tables.cell_parsing import Kind, kind_of
 from epiecon.data.tables.read_log import Reading, listing, quote
 from epiecon.data.tables.vocabulary import fold, fold_heading
 from epiecon.limits import MAX_DAYS
+from epiecon.messages import FLAG
 
 MAX_ROWS = 20_000_000
 MAX_COLUMNS = MAX_DAYS + 100
@@ -189,7 +190,7 @@ class Sheet:
         wanted: dict[tuple[Field, bool], list[str]] = {}
         for condition in self.reading.options.where:
             name, _, value = condition.partition("=")
-            if field := self.named(name.removesuffix("!").strip(), "--where"):
+            if field := self.named(name.removesuffix("!").strip(), FLAG.where):
                 wanted.setdefault((field, not name.endswith("!")), []).append(value.strip())
         table = self.read(list(dict.fromkeys([*fields, *(field for field, _ in wanted)])))
         if not len(table):
@@ -201,12 +202,12 @@ class Sheet:
             folded = [fold(text) for text in table[field].texts]
             if unknown := [value for value in values if fold(value) not in folded]:
                 raise self.reading.error(
-                    f"--where names {listing(unknown)}, which {field} never holds. "
+                    f"{FLAG.where} names {listing(unknown)}, which {field} never holds. "
                     f"Use one of: {listing(table[field].texts)}."
                 )
             keep &= np.isin(folded, [fold(value) for value in values])[table[field].codes] == equal
         if not keep.any():
-            raise self.reading.error("no row meets every --where. Leave one out.")
+            raise self.reading.error(f"no row meets every {FLAG.where}. Leave one out.")
         return table.take(keep)
 
 

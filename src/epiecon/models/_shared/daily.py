@@ -4,8 +4,9 @@ import numpy as np
 
 from epiecon.arrays import Floats
 from epiecon.models._shared.compiling import kernel
+from epiecon.models._shared.tuples import read_row
 from epiecon.results.paths import Day
-from epiecon.scenario.schedule import Levers
+from epiecon.scenario.schedule import PaperLevers
 
 _COLUMNS = len(Day._fields)
 
@@ -23,7 +24,7 @@ def record(paths: Floats, day: int, values: Day) -> None:
 
 
 @kernel
-def levers_on(table: Floats, day: int) -> Levers:
+def levers_on(table: Floats, day: int) -> PaperLevers:
     """Return the levers in force on a day, from `Schedule.table()`."""
     row, after = 0, len(table)
     while after - row > 1:
@@ -32,25 +33,11 @@ def levers_on(table: Floats, day: int) -> Levers:
             row = middle
         else:
             after = middle
-    return Levers(
-        contact_reduction=table[row, 1],
-        on_off=table[row, 2],
-        on_above=table[row, 3],
-        off_below=table[row, 4],
-        masks=table[row, 5],
-        isolation=table[row, 6],
-        mass_testing=table[row, 7],
-        tracing_coverage=table[row, 8],
-        lookback_days=table[row, 9],
-        tracing_capacity=table[row, 10],
-        quarantine_untested=table[row, 11],
-        quarantine_days=table[row, 12],
-        vaccination=table[row, 13],
-    )
+    return read_row(PaperLevers, table, row, 1)
 
 
 @kernel
-def switched_on(levers: Levers, known_cases: float, was_on: bool) -> bool:
+def switched_on(levers: PaperLevers, known_cases: float, was_on: bool) -> bool:
     """Step the on-off rule, once a day. It starts off, and is off whenever no such rule applies."""
     if levers.on_off == 0:
         return False
@@ -58,6 +45,6 @@ def switched_on(levers: Levers, known_cases: float, was_on: bool) -> bool:
 
 
 @kernel
-def distancing_in_force(levers: Levers, is_on: bool) -> float:
+def distancing_in_force(levers: PaperLevers, is_on: bool) -> float:
     """Return today's contact reduction, given the state of the on-off rule."""
     return levers.contact_reduction if is_on or levers.on_off == 0 else 0.0

@@ -3,9 +3,7 @@
 import numpy as np
 
 from epiecon.arrays import Floats
-from epiecon.errors import Unavailable
 from epiecon.results.paths import COLUMN
-from epiecon.scenario.schedule import Schedule
 from epiecon.scenario.sections import Population
 
 NO_TRACING = "it has no contacts to trace"
@@ -17,12 +15,6 @@ _REVIVED = (
     "Infections fall below one person and then return. With no imports, a real outbreak would "
     "probably have ended."
 )
-
-
-def refuse_tracing(schedule: Schedule) -> None:
-    """Raise `Unavailable` if the policy traces contacts before the horizon."""
-    if schedule.strongest("tracing_coverage") > 0:
-        raise Unavailable(NO_TRACING)
 
 
 def revival_warnings(paths: Floats, horizon: int, population: Population) -> tuple[str, ...]:

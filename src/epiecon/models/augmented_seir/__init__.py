@@ -1,6 +1,5 @@
 """Hornstein (2021): an SEIR model with silent spread, quarantine, tracing and random tests."""
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from epiecon.models.augmented_seir.parameters import Options, Parameters
@@ -24,7 +23,7 @@ _LEVERS = {
 
 
 class AugmentedSeir(PublishedModel):
-    """Both doors to the model."""
+    """Silent spread, with quarantine, tracing and tests."""
 
     name = "augmented_seir"
     paper = "hornstein"
@@ -33,7 +32,8 @@ class AugmentedSeir(PublishedModel):
         "Augmented SEIR Model. Federal Reserve Bank of Richmond Working Paper 21-08."
     )
     brings = "silent spread, quarantine, tracing and testing; transmission inferred from deaths"
-    levers: Mapping[str, Support] = _LEVERS
+    expresses = _LEVERS
+    quick = True
     options = Options
     parameters = Parameters
 

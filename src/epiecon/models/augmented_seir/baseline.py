@@ -60,14 +60,16 @@ def reconstruct(parameters: Parameters, history: History) -> Reconstruction:
     first, last = history.daily_deaths.index[[0, -1]]
     covered = (last - start).days - LOOK_AHEAD_DAYS
     if start < first or covered < 1:
-        raise InputError(
+        raise InputError.of(
             f"start_date is {parameters.start_date}, but the deaths run from {first:%Y-%m-%d} to "
-            f"{last:%Y-%m-%d}. Start within them, over {LOOK_AHEAD_DAYS} days before they end."
+            f"{last:%Y-%m-%d}.",
+            f"Start within them, over {LOOK_AHEAD_DAYS} days before they end.",
         )
     if parameters.days > covered:
-        raise InputError(
+        raise InputError.of(
             f"days is {parameters.days}, but deaths up to {last:%Y-%m-%d} reveal only {covered} "
-            f"days from {parameters.start_date}. Lower it."
+            f"days from {parameters.start_date}.",
+            "Lower it.",
         )
     # Zeros before the first report let every stock start empty.
     lead_in = pd.Timedelta(days=parameters.smoothing_days + LOOK_AHEAD_DAYS)
@@ -107,7 +109,9 @@ def fitted_baseline(parameters: Parameters, history: History) -> Baseline:
     daily_gdp = history.gdp.reindex(dates, method="ffill").to_numpy() / (365 + dates.is_leap_year)
     gain = employment / past.actual.employment[run] - 1  # productivity is unchanged (section 5.4)
     if np.isnan(daily_gdp[gain != 0]).any():
-        raise InputError(f"GDP begins after start_date ({parameters.start_date}). Start later.")
+        raise InputError.of(
+            f"GDP begins after start_date ({parameters.start_date}).", "Start later."
+        )
     transmission = past.inferred.transmission[run]
     return Baseline(
         rates=rates,
@@ -128,9 +132,9 @@ def fitted_baseline(parameters: Parameters, history: History) -> Baseline:
 def constant_baseline(parameters: Parameters) -> Baseline:
     """Start on the growth path of a constant transmission rate, with employment normal."""
     if parameters.employment_path == "alternative":
-        raise InputError(
-            "employment_path is 'alternative', which needs the history that it departs from. "
-            "Pass --data DIR."
+        raise InputError.of(
+            "employment_path is 'alternative', which needs the history that it departs from.",
+            "Pass --data DIR.",
         )
     course, infected = course_of(parameters), parameters.infected_share
     rates = rates_of(course)
@@ -156,29 +160,30 @@ def constant_baseline(parameters: Parameters) -> Baseline:
 def _require_long_stages(rates: Rates) -> None:
     exits = rates.onset, rates.symptoms + rates.silent_recovery, rates.ill_recovery + rates.death
     if max(exits) > 1 + 1e-9:
-        raise InputError(
-            f"time_step is 'day', but a stage of this disease lasts {1 / max(exits):.2g} days. "
-            "Set time_step=continuous."
+        raise InputError.of(
+            f"time_step is 'day', but a stage of this disease lasts {1 / max(exits):.2g} days.",
+            "Set time_step=continuous.",
         )
 
 
 def _require_possible(past: Reconstruction, run: slice) -> None:
     inferred, dates = past.inferred, past.dates[run]
     if (exhausted := inferred.susceptible[run] <= 0).any():
-        raise InputError(
-            f"By {dates[exhausted][0]:%Y-%m-%d} the deaths imply more infections than people. "
-            "Raise infection_fatality_rate or population."
+        raise InputError.of(
+            f"By {dates[exhausted][0]:%Y-%m-%d} the deaths imply more infections than people.",
+            "Raise infection_fatality_rate or population.",
         )
     if (negative := np.min([inferred.latent, inferred.silent, inferred.ill], 0)[run] < 0).any():
-        raise InputError(
+        raise InputError.of(
             f"The deaths imply a negative number of people infected on {negative.sum()} of the "
-            f"days, first on {dates[negative][0]:%Y-%m-%d}. Raise smoothing_days, or use "
-            "`epiecon fit`."
+            f"days, first on {dates[negative][0]:%Y-%m-%d}.",
+            "Raise smoothing_days, or use `epiecon fit`.",
         )
     if (undefined := np.isnan(inferred.transmission[run])).any():
-        raise InputError(
+        raise InputError.of(
             f"Nobody is infectious on {dates[undefined][0]:%Y-%m-%d}, so transmission cannot be "
-            "inferred. Choose a start_date and days within the outbreak."
+            "inferred.",
+            "Choose a start_date and days within the outbreak.",
         )
 
 

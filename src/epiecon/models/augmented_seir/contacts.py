@@ -53,9 +53,10 @@ class Contacts:
         """
         start, end = pd.Timestamp(first), pd.Timestamp(last)
         if not self.dates[0] <= start < end <= self.dates[-1]:
-            raise InputError(
-                f"The alternative path runs from {start:%Y-%m-%d} to {end:%Y-%m-%d}. Give two "
-                f"dates, in order, from {self.dates[0]:%Y-%m-%d} to {self.dates[-1]:%Y-%m-%d}."
+            raise InputError.of(
+                f"The alternative path runs from {start:%Y-%m-%d} to {end:%Y-%m-%d}.",
+                f"Give two dates, in order, from {self.dates[0]:%Y-%m-%d} to "
+                f"{self.dates[-1]:%Y-%m-%d}.",
             )
         days, kept = _day_numbers(self.dates), (self.dates <= start) | (self.dates >= end)
 
@@ -91,9 +92,10 @@ def measure_contacts(
         days = _day_numbers(pd.DatetimeIndex(series.index)) - earlier_by
         values = _interpolate(days, np.asarray(series, dtype=np.float64), wanted)
         if values[-1] <= 0 or values.min() < 0:
-            raise InputError(
+            raise InputError.of(
                 f"The {name} series implies no activity on {normal:%Y-%m-%d}, or less than none "
-                "on some day. Check its unit: mobility and work from home are fractions."
+                "on some day.",
+                "Check its unit: mobility and work from home are fractions.",
             )
         return np.asarray(values[:-1] / values[-1])
 

@@ -8,6 +8,7 @@ from math import sqrt
 from typing import NamedTuple
 
 from epiecon.models._shared.compiling import kernel
+from epiecon.models._shared.tuples import add_scaled
 
 # A step may be this many times the fastest time scale. Euler's is the most that keeps stocks
 # positive; Runge-Kutta's keeps totals within about one part in 10,000.
@@ -143,27 +144,6 @@ def change(now: State, rates: Rates, transmission: float, measures: Measures) ->
 
 
 @merged_kernel
-def _moved(now: State, slope: State, days: float) -> State:
-    return State(
-        now.susceptible + days * slope.susceptible,
-        now.latent + days * slope.latent,
-        now.silent + days * slope.silent,
-        now.ill + days * slope.ill,
-        now.immune + days * slope.immune,
-        now.dead + days * slope.dead,
-        now.known_latent + days * slope.known_latent,
-        now.known_silent + days * slope.known_silent,
-        now.quarantined + days * slope.quarantined,
-        now.infections + days * slope.infections,
-        now.deaths + days * slope.deaths,
-        now.identified + days * slope.identified,
-        now.tests + days * slope.tests,
-        now.tests_wanted + days * slope.tests_wanted,
-        now.confined + days * slope.confined,
-    )
-
-
-@merged_kernel
 def _at_dawn(now: State) -> State:
     """Clear the day's totals, and any stock that has dwindled to nothing."""
     return State(
@@ -223,10 +203,10 @@ def advance(
         start = probe = now
         for weight, reach in _STAGES:
             slope = change(probe, rates, transmission, measures)
-            now = _moved(now, slope, step if euler else weight * step)
+            now = add_scaled(now, step if euler else weight * step, slope)
             if euler:
                 break
-            probe = _moved(start, slope, reach * step)
+            probe = add_scaled(start, reach * step, slope)
         remaining -= step
     return now
 

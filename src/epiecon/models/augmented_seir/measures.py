@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from epiecon.models._shared.compiling import kernel
 from epiecon.models.augmented_seir.dynamics import Measures, Rates, State
-from epiecon.scenario.schedule import Levers
+from epiecon.scenario.schedule import PaperLevers
 
 # Our figure, not the paper's: the fall in US employment per unit fall of the paper's contact
 # index, on 15 April and on 4 October 2020.
@@ -52,7 +52,7 @@ def traceable(rates: Rates, testing: float, lookback: float, printed: bool) -> t
 
 @kernel
 def measures_for(
-    levers: Levers,
+    levers: PaperLevers,
     distancing: float,
     release: float,
     now: State,

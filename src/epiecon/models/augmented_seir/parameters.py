@@ -11,8 +11,9 @@ from epiecon.models._shared.quantities import (
     PositiveDays,
 )
 from epiecon.models.augmented_seir.measures import OUTPUT_PER_CONTACT
-from epiecon.scenario.levers import Days
-from epiecon.scenario.sections import Disease, Duration, Money
+from epiecon.scenario.economy import Money
+from epiecon.scenario.phases import Days
+from epiecon.scenario.sections import Disease, Duration
 from epiecon.scenario.settings import WHOLE, Conflict, Problem, Settings, Share, quantity
 
 
@@ -179,11 +180,11 @@ class Parameters(Disease):
     def _check_history(self) -> Self:
         problems = []
         if self.smoothing_days % 2 == 0:
-            text = f"is {self.smoothing_days}, but a centred window is odd. Add or take away 1."
-            problems.append(Problem(("smoothing_days",), text))
+            told = f"is {self.smoothing_days}, but a centred window is odd.", "Add or take away 1."
+            problems.append(Problem(("smoothing_days",), *told))
         if self.employment_path == "alternative" and self.rejoin_date <= self.start_date:
-            text = f"is {self.rejoin_date}. Put it after start_date ({self.start_date})."
-            problems.append(Problem(("rejoin_date",), text))
+            told = f"is {self.rejoin_date}.", f"Put it after start_date ({self.start_date})."
+            problems.append(Problem(("rejoin_date",), *told))
         if problems:
             raise Conflict(problems)
         return self

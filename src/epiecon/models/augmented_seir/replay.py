@@ -73,7 +73,9 @@ def replay(
             "cannot be replayed. Smooth the deaths more, or start later."
         )
     if not all(0 <= stock <= 1 + 1e-9 for stock in start):
-        raise InputError("The starting state has a share outside 0 to 1. Start on another day.")
+        raise InputError.of(
+            "The starting state has a share outside 0 to 1.", "Start on another day."
+        )
     require_expressible(schedule)
     start, rates = State._make(map(float, start)), Rates._make(map(float, rates))
     paths, detail = empty_paths(schedule.days), np.zeros((schedule.days + 1, _FIELDS + 1))

@@ -1,6 +1,5 @@
 """Kolumbus and Nisan (2021): individuals, their contacts, and tracking and testing."""
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from epiecon.models.contact_network.paper_run import run_paper
@@ -36,7 +35,7 @@ class ContactNetwork(PublishedModel):
     )
     brings = "individuals and their contacts; recursive track-and-test; on-off lockdowns"
     stochastic = True
-    levers: Mapping[str, Support] = _LEVERS
+    expresses = _LEVERS
     options = Options
     parameters = Parameters
 

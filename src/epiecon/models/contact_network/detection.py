@@ -15,11 +15,11 @@ from epiecon.models.contact_network.people import (
 )
 from epiecon.models.contact_network.uniform_mixing import gather_uniformly
 from epiecon.models.contact_network.world import BATCH, World
-from epiecon.scenario.schedule import Levers
+from epiecon.scenario.schedule import PaperLevers
 
 
 @step
-def show_symptoms(world: World, levers: Levers, first: int, after: int) -> None:
+def show_symptoms(world: World, levers: PaperLevers, first: int, after: int) -> None:
     """Give each of cases `first` to `after` − 1 the daily chance p_symp of falling ill (eq. 4)."""
     rules, run, days = world.rules, world.run[0], world.days
     today, spacing = run.day, spacing_of(rules.symptom_chance)
@@ -54,7 +54,7 @@ def _pick_cases(world: World, case: int, after: int, spacing: float) -> tuple[in
 
 
 @step
-def test_at_random(world: World, levers: Levers) -> None:
+def test_at_random(world: World, levers: PaperLevers) -> None:
     """Give everyone of unknown status the same chance of a test, and count the expected number.
 
     Only positive results change anything, so only they are drawn.
@@ -85,7 +85,7 @@ def test_at_random(world: World, levers: Levers) -> None:
 
 
 @inlined
-def open_tracing(world: World, levers: Levers) -> None:
+def open_tracing(world: World, levers: PaperLevers) -> None:
     """Hand out today's tests, rounding at random, and give no case a head start."""
     run = world.run[0]
     run.tests_left = int(levers.tracing_capacity * world.rules.agents + uniform(run))
@@ -93,7 +93,7 @@ def open_tracing(world: World, levers: Levers) -> None:
 
 
 @step
-def trace_next(world: World, levers: Levers) -> None:
+def trace_next(world: World, levers: PaperLevers) -> None:
     """Deal with the contacts of the next case in the queue. Those who test positive join it.
 
     This is bounded Track and Test. With no tests it is Track and Quarantine.

@@ -16,7 +16,7 @@ from epiecon.models.contact_network.native import entry, inlined, step
 from epiecon.models.contact_network.people import infect, mark_spent
 from epiecon.models.contact_network.uniform_mixing import spread_uniformly
 from epiecon.models.contact_network.world import World
-from epiecon.scenario.schedule import Levers
+from epiecon.scenario.schedule import PaperLevers
 
 _MORNING, _MEETINGS, _TRACING = range(3)
 _FOR_MEETINGS, _FOR_ARRIVALS, _FOR_VACCINES, _FOR_SYMPTOMS, _FOR_TESTS = range(5)
@@ -71,7 +71,7 @@ def advance(world: World, end: int, work: int, lookback: int) -> bool:
 
 
 @inlined
-def _set_levers(world: World, levers: Levers, active_cases: int) -> None:
+def _set_levers(world: World, levers: PaperLevers, active_cases: int) -> None:
     rules, run = world.rules, world.run[0]
     today = world.days[run.day]
     run.known_active += today.known_change

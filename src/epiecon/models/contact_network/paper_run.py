@@ -80,9 +80,10 @@ def mixing_for(parameters: Parameters, seed: int, contacts: "ContactList | None"
     agents, wanted = parameters.agents, parameters.contacts_per_day
     if parameters.network == "uniform":
         if wanted > agents - 1:
-            raise InputError(
+            raise InputError.of(
                 f"contacts_per_day is {wanted:g}, but each of {agents:,} agents has only "
-                f"{agents - 1:,} others to meet. Lower it, or raise agents."
+                f"{agents - 1:,} others to meet.",
+                "Lower it, or raise agents.",
             )
         return Mixing(agents, wanted)
 
@@ -94,9 +95,10 @@ def mixing_for(parameters: Parameters, seed: int, contacts: "ContactList | None"
         )
         links_each = 2 * len(first) / agents
         if wanted > links_each:
-            raise InputError(
+            raise InputError.of(
                 f"contacts_per_day is {wanted:g}, but each person in this small world has only "
-                f"{links_each:.1f} links. Lower it, or raise local_radius or long_links."
+                f"{links_each:.1f} links.",
+                "Lower it, or raise local_radius or long_links.",
             )
         chance = wanted / links_each
         return Mixing(agents, wanted, networks.from_pairs(agents, first, second, chance))
@@ -114,7 +116,9 @@ def _own_contacts(parameters: Parameters, contacts: "ContactList") -> Mixing:
         network = networks.from_contacts(contacts, parameters.repeat_contacts)
     daily = networks.daily_contacts(network)
     if daily == 0:
-        raise InputError("Nobody in the list of contacts can meet. Give a probability above 0.")
+        raise InputError.of(
+            "Nobody in the list of contacts can meet.", "Give a probability above 0."
+        )
     warnings = []
     if contacts.day is not None and (span := int(contacts.day.max()) + 1) < parameters.days:
         after = "it is repeated" if parameters.repeat_contacts else "nobody meets"
@@ -128,18 +132,19 @@ def experiment_for(parameters: Parameters, mixing: Mixing) -> Experiment:
         parameters = parameters.model_copy(update=ON_OFF_POLICIES[parameters.on_off_policy])
     agents, infectious_days = mixing.agents, parameters.infectious_days
     if parameters.initial_exposed > agents:
-        raise InputError(
-            f"initial_exposed is {parameters.initial_exposed:,}, more than the "
-            f"{agents:,} people. Lower it."
+        raise InputError.of(
+            f"initial_exposed is {parameters.initial_exposed:,}, more than the {agents:,} people.",
+            "Lower it.",
         )
     meetings = mixing.contacts_per_day * infectious_days  # m
     chance = parameters.infection_chance
     if chance is None:
         chance = parameters.r0 / meetings
     if chance > 1:
-        raise InputError(
+        raise InputError.of(
             f"r0 is {parameters.r0:g}, but a case meets only {meetings:.3g} people while "
-            "infectious. Lower it, add contacts, or set infection_chance."
+            "infectious.",
+            "Lower it, add contacts, or set infection_chance.",
         )
     rules = Rules(
         agents=agents,

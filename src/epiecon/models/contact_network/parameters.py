@@ -16,7 +16,7 @@ from epiecon.models._shared.quantities import (
     is_changed,
 )
 from epiecon.models.contact_network.world import LONGEST_LOOKBACK
-from epiecon.scenario.settings import WHOLE, Conflict, Problem, Settings, Share, quantity
+from epiecon.scenario.settings import WHOLE, Conflict, Problem, Settings, Share, Shown, quantity
 
 _METHODS, _RESULTS = "Methods", "Results"
 _APPENDIX_A = "our choice: Appendix A was not available"
@@ -57,6 +57,7 @@ class Options(Settings):
         Field(ge=1_000, le=MAX_AGENTS),
         WHOLE,
         quantity("People simulated; results are scaled to the population", "people", "N", OURS),
+        Shown(log_slider=(1e4, 2e6)),
     ] = 200_000
     recovered_test_positive: Annotated[
         bool,
@@ -194,8 +195,8 @@ class Parameters(Settings):
     def _check_together(self) -> Self:
         problems = [*self._policy_problems(), *self._sweep_problems()]
         if self.infection_chance is not None and is_changed(self, "r0"):
-            text = "and r0 both say how readily the disease spreads. Leave out one or the other."
-            problems.append(Problem(("infection_chance",), text))
+            told = "and r0 both say how readily the disease spreads.", "Leave out one or the other."
+            problems.append(Problem(("infection_chance",), *told))
         if problems:
             raise Conflict(problems)
         return self
@@ -203,34 +204,35 @@ class Parameters(Settings):
     def _policy_problems(self) -> list[Problem]:
         problems = []
         if self.on_off_policy or self.sweep == "on_off_policy":
-            text = "is set by the on-off policy of Table 1. Leave out one or the other."
-            return [Problem((key,), text) for key in ON_OFF_POLICIES["A"] if is_changed(self, key)]
+            told = "is set by the on-off policy of Table 1.", "Leave out one or the other."
+            return [Problem((key,), *told) for key in ON_OFF_POLICIES["A"] if is_changed(self, key)]
         if (self.on_above is None) != (self.off_below is None):
             absent = "on_above" if self.on_above is None else "off_below"
             text = "is missing. An on-off rule needs both on_above and off_below: add it."
             problems.append(Problem((absent,), text))
         elif (self.off_below or 0) > (self.on_above or 0):
-            text = f"is {self.off_below:g}, above on_above ({self.on_above:g}). Swap or lower it."
-            problems.append(Problem(("off_below",), text))
+            cause = f"is {self.off_below:g}, above on_above ({self.on_above:g})."
+            fix = "Swap or lower it."
+            problems.append(Problem(("off_below",), cause, fix))
         elif self.on_above is None and self.low_lockdown:
-            text = "acts only under an on-off rule. Add on_above and off_below, or use lockdown."
-            problems.append(Problem(("low_lockdown",), text))
+            told = "acts only under an on-off rule.", "Add on_above and off_below, or use lockdown."
+            problems.append(Problem(("low_lockdown",), *told))
         if self.low_lockdown > self.lockdown and self.on_above is not None:
-            text = (
-                f"is {self.low_lockdown:g}, above lockdown ({self.lockdown:g}). Swap or lower it."
-            )
-            problems.append(Problem(("low_lockdown",), text))
+            cause = f"is {self.low_lockdown:g}, above lockdown ({self.lockdown:g})."
+            fix = "Swap or lower it."
+            problems.append(Problem(("low_lockdown",), cause, fix))
         wants_tests = self.test_capacity or self.sweep == "test_capacity"
         if wants_tests and self.strategy not in ("random_tests", "track_and_test"):
-            text = f"is {self.strategy}, which uses no tests. Use random_tests or track_and_test."
-            problems.append(Problem(("strategy",), text))
+            cause = f"is {self.strategy}, which uses no tests."
+            fix = "Use random_tests or track_and_test."
+            problems.append(Problem(("strategy",), cause, fix))
         return problems
 
     def _sweep_problems(self) -> list[Problem]:
         if self.sweep_values and self.sweep in ("none", "on_off_policy"):
-            text = "needs a sweep over symptomatic_share, lockdown or test_capacity. Set sweep."
-            return [Problem(("sweep_values",), text)]
+            told = "needs a sweep over symptomatic_share, lockdown or test_capacity.", "Set sweep."
+            return [Problem(("sweep_values",), *told)]
         if self.on_off_policy and self.sweep in ("lockdown", "test_capacity"):
-            text = f"is {self.sweep}, which on_off_policy sets. Leave out one or the other."
-            return [Problem(("sweep",), text)]
+            told = f"is {self.sweep}, which on_off_policy sets.", "Leave out one or the other."
+            return [Problem(("sweep",), *told)]
         return []

@@ -8,7 +8,7 @@ from numpy import int64, uint8, uint64
 
 from epiecon.models.contact_network.native import inlined
 from epiecon.models.contact_network.world import Record, Rules, World
-from epiecon.scenario.schedule import Levers
+from epiecon.scenario.schedule import PaperLevers
 
 
 @inlined
@@ -123,7 +123,7 @@ def counted_until(rules: Rules, person: Record, today: int) -> int:
 
 
 @inlined
-def report(world: World, levers: Levers, who: int, genuine: bool) -> None:
+def report(world: World, levers: PaperLevers, who: int, genuine: bool) -> None:
     """Record a case, confine them and queue them for tracing.
 
     A false positive is confined and traced too, but can be tested and reported again.

@@ -1,8 +1,8 @@
 """Melosi and Rottner (2023): people who choose their own caution, and tracing that can collapse."""
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
+from epiecon.models.macro_equilibrium.measures import NO_TRIGGERS
 from epiecon.models.macro_equilibrium.paper_run import run_paper
 from epiecon.models.macro_equilibrium.parameters import Options, Parameters
 from epiecon.models.macro_equilibrium.simulator import ScenarioSimulator
@@ -20,7 +20,7 @@ _LEVERS = {
     "mass_testing": Support("native", "random tests of people of unknown status"),
     "tracing": Support("native", "one period's contacts, up to capacity; coverage is ours"),
     "vaccination": Support("extended", "the susceptible become known to be immune"),
-    "triggers": Support("unavailable", "people foresee the whole policy"),
+    "triggers": Support("unavailable", NO_TRIGGERS),
     "imports": Support("extended", "a hazard that no choice affects"),
 }
 
@@ -37,7 +37,7 @@ class MacroEquilibrium(PublishedModel):
     brings = "people who choose their own caution; tracing that can collapse; optimal distancing"
     options = Options
     parameters = Parameters
-    levers: Mapping[str, Support] = _LEVERS
+    expresses = _LEVERS
 
     def calibrate(self, scenario: Scenario, options: Options) -> ScenarioSimulator:
         """Match the scenario's disease and population, or raise `Unavailable`."""

@@ -12,6 +12,7 @@ import numpy as np
 from epiecon.arrays import Floats
 from epiecon.models._shared.compiling import kernel
 from epiecon.models._shared.daily import levers_on, record
+from epiecon.models._shared.tuples import read_row
 from epiecon.models.macro_equilibrium.equilibrium import Equilibrium
 from epiecon.models.macro_equilibrium.measures import CHOSEN_MEETINGS
 from epiecon.models.macro_equilibrium.records import (
@@ -19,10 +20,7 @@ from epiecon.models.macro_equilibrium.records import (
     Economy,
     Measures,
     State,
-    chances_in,
-    measures_in,
     share_of,
-    state_in,
 )
 from epiecon.results.paths import COLUMN, Day
 
@@ -125,8 +123,8 @@ def _write_days(
     infections = recoveries = deaths = np.nan
     infection_change = recovery_change = death_change = trend
     for t in range((last - first + period - 1) // period):
-        now, then = state_in(states, t), state_in(states, t + 1)
-        measures, chances = measures_in(policy, t), chances_in(outlook, t)
+        now, then = read_row(State, states, t, 0), read_row(State, states, t + 1, 0)
+        measures, chances = read_row(Measures, policy, t, 0), read_row(Chances, outlook, t, 0)
         susceptible = now.susceptible + now.quarantined_susceptible
         no_symptoms = now.silent + now.positive + now.quarantined_silent
         infected = no_symptoms + now.ill

@@ -4,16 +4,14 @@ from math import expm1
 
 from epiecon.arrays import Floats
 from epiecon.models._shared.compiling import kernel
+from epiecon.models._shared.tuples import read_row
 from epiecon.models.macro_equilibrium.choice import choose, crowd_in, meetings_with
 from epiecon.models.macro_equilibrium.records import (
     Chances,
     Economy,
     Measures,
     State,
-    chances_in,
-    measures_in,
     share_of,
-    state_in,
     store,
 )
 from epiecon.models.macro_equilibrium.tracing import (
@@ -72,9 +70,11 @@ def run_forward(
     """Fill `states` from its first row, and `outlook`, whose activity is also the first guess."""
     trail = Trail(0.0, 0.0, 0.0, 0.0)
     for t in range(len(losses)):
-        now, measures = state_in(states, t), measures_in(policy, t)
+        now, measures = read_row(State, states, t, 0), read_row(Measures, policy, t, 0)
         crowd = crowd_in(economy, now, measures)
-        choice = choose(economy, crowd, measures, losses[t], chances_in(outlook, t).activity)
+        choice = choose(
+            economy, crowd, measures, losses[t], read_row(Chances, outlook, t, 0).activity
+        )
         activity = choice.activity
 
         spreading = activity * crowd.silent + measures.free_activity * crowd.positive

@@ -8,15 +8,14 @@ import numpy as np
 from epiecon.arrays import Floats
 from epiecon.errors import SolverError
 from epiecon.models._shared.compiling import kernel
+from epiecon.models._shared.tuples import read_row
 from epiecon.models.macro_equilibrium.dynamics import run_forward
 from epiecon.models.macro_equilibrium.records import (
     Chances,
     Economy,
     Measures,
     State,
-    chances_in,
     columns,
-    measures_in,
 )
 from epiecon.models.macro_equilibrium.values import final_values, run_backward
 
@@ -77,7 +76,7 @@ def solve(
     """
     periods = len(policy) - 1
     if guess is None:
-        guess = max(-final_values(economy, measures_in(policy, periods)).silent, 0.0)
+        guess = max(-final_values(economy, read_row(Measures, policy, periods, 0)).silent, 0.0)
     losses = np.full(periods, guess)
     states = np.empty((periods + 1, len(State._fields)))
     states[0] = start
@@ -115,7 +114,7 @@ def _iterate(
         welfare = run_backward(economy, policy, states, outlook, implied, settled)
         gap = overlap = change = 0.0
         for t in range(settled, len(losses)):
-            chances = chances_in(outlook, t)
+            chances = read_row(Chances, outlook, t, 0)
             sensitivity = chances.deterrence / (
                 2 * chances.activity + chances.deterrence * losses[t]
             )

@@ -9,6 +9,7 @@ from epiecon.scenario.schedule import Levers
 
 CHOSEN_MEETINGS = 2 / 3  # the share that consumption and work bring, and so that a tax can stop
 QUARANTINE_TAX = 1.0  # μ^Q, Table 1
+NO_TRIGGERS = "its people foresee the whole policy, so it has no on-off rules"
 
 
 def tax_for(contact_reduction: Floats | float) -> Floats | float:
@@ -21,8 +22,8 @@ def measures_from(table: Floats, first_day: int, period: int, periods: int) -> F
     days = np.arange(first_day, first_day + (periods + 1) * period)
     rows = np.searchsorted(table[:, 0], days, side="right") - 1
     levers = columns(Levers, table[: rows[-1] + 1, 1:])
-    if levers.on_off[rows[0] :].any():
-        raise Unavailable("its people foresee the whole policy, so it has no on-off rules")
+    if levers.on_off[rows[0] :].any():  # even past the horizon
+        raise Unavailable(NO_TRIGGERS)
     if (levers.contact_reduction[rows[0] :] > CHOSEN_MEETINGS - 1e-9).any():
         raise Unavailable(
             "its distancing is a consumption tax, which cannot cut contacts by two thirds or more"

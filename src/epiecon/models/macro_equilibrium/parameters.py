@@ -194,15 +194,18 @@ class Parameters(Settings):
         problems = []
         for name in ("symptom_rate", "death_rate"):
             if (rate := getattr(self, name)) + self.recovery_rate > 1 + 1e-12:
-                text = (
-                    f"is {rate:g}, and recovery_rate is {self.recovery_rate:g}: "
-                    "together these weekly chances exceed 1. Lower one of them."
+                cause = (
+                    f"is {rate:g}, and recovery_rate is {self.recovery_rate:g}: together these "
+                    "weekly chances exceed 1."
                 )
-                problems.append(Problem((name,), text))
+                fix = "Lower one of them."
+                problems.append(Problem((name,), cause, fix))
         ways = ("tax", "tax_path", "tax_sweep", "find_collapse_threshold", "optimal_tax_weeks")
         chosen = [name for name in ways if getattr(self, name)]
         for name in chosen[1:]:
-            problems.append(Problem((name,), f"sets the tax, and so does {chosen[0]}. Keep one."))
+            problems.append(
+                Problem((name,), f"sets the tax, and so does {chosen[0]}.", "Keep one.")
+            )
         spans = {"tax_path": len(self.tax_path), "optimal_tax_weeks": self.optimal_tax_weeks}
         if self.mask_reduction:
             spans["mask_start_week"] = self.mask_start_week
@@ -210,23 +213,20 @@ class Parameters(Settings):
             spans["tax_start_week"] = self.tax_start_week
         for name, week in spans.items():
             if week > self.weeks:
-                text = (
-                    f"reaches week {week}, but weeks is {self.weeks}. Shorten it, or raise weeks."
-                )
-                problems.append(Problem((name,), text))
+                cause = f"reaches week {week}, but weeks is {self.weeks}."
+                fix = "Shorten it, or raise weeks."
+                problems.append(Problem((name,), cause, fix))
         if self.weekly_test_share and self.strategy in ("none", "all_exposed_quarantined"):
-            text = (
-                f"is {self.weekly_test_share:g}, but strategy {self.strategy} uses no tests. "
-                "Choose one that does, such as tracing."
-            )
-            problems.append(Problem(("weekly_test_share",), text))
+            cause = f"is {self.weekly_test_share:g}, but strategy {self.strategy} uses no tests."
+            fix = "Choose one that does, such as tracing."
+            problems.append(Problem(("weekly_test_share",), cause, fix))
         if self.find_collapse_threshold and self.strategy in (
             "none",
             "random",
             "all_exposed_quarantined",
         ):
-            text = f"needs contacts to be tested, but strategy is {self.strategy}. Use tracing."
-            problems.append(Problem(("find_collapse_threshold",), text))
+            told = f"needs contacts to be tested, but strategy is {self.strategy}.", "Use tracing."
+            problems.append(Problem(("find_collapse_threshold",), *told))
         if problems:
             raise Conflict(problems)
         return self

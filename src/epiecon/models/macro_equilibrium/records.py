@@ -111,27 +111,6 @@ def columns(record: Any, table: Floats) -> Any:
 
 
 @kernel
-def state_in(table: Floats, t: int) -> State:
-    """Read one period's state."""
-    s = table[t]
-    return State(s[0], s[1], s[2], s[3], s[4], s[5], s[6], s[7], s[8], s[9])
-
-
-@kernel
-def measures_in(table: Floats, t: int) -> Measures:
-    """Read one period's measures."""
-    m = table[t]
-    return Measures(m[0], m[1], m[2], m[3], m[4], m[5], m[6], m[7], m[8], m[9], m[10], m[11], m[12])
-
-
-@kernel
-def chances_in(table: Floats, t: int) -> Chances:
-    """Read one period's chances."""
-    c = table[t]
-    return Chances(c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7], c[8], c[9], c[10])
-
-
-@kernel
 def store(table: Floats, t: int, values: tuple[float, ...]) -> None:
     """Write one period's state or chances, given as a plain tuple: `record[:]`."""
     for column in range(len(values)):

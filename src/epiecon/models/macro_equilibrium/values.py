@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 from epiecon.arrays import Floats
 from epiecon.models._shared.compiling import kernel
+from epiecon.models._shared.tuples import read_row
 from epiecon.models.macro_equilibrium.choice import best_activity
 from epiecon.models.macro_equilibrium.records import (
+    Chances,
     Economy,
     Measures,
-    chances_in,
-    measures_in,
-    state_in,
+    State,
 )
 
 
@@ -76,9 +76,9 @@ def run_backward(
     """
     beta, onset, recovery = economy.discount, economy.onset, economy.recovery
     no_change, illness = 1 - onset - recovery, log(economy.ill_productivity)
-    later = final_values(economy, measures_in(policy, len(losses)))
+    later = final_values(economy, read_row(Measures, policy, len(losses), 0))
     for t in range(len(losses) - 1, -1, -1):
-        measures, chances = measures_in(policy, t), chances_in(outlook, t)
+        measures, chances = read_row(Measures, policy, t, 0), read_row(Chances, outlook, t, 0)
 
         # What the next period is worth, once health has changed but before tests and releases.
         if_positive = later.positive - later.silent
@@ -127,7 +127,7 @@ def run_backward(
             quarantined_unaware=contact + beta * held_unaware,
         )
 
-    first, welfare = state_in(states, 0), 0.0
+    first, welfare = read_row(State, states, 0, 0), 0.0
     for living in range(len(later)):
         welfare += first[living] * later[living]
     return welfare

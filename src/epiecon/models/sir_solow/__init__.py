@@ -1,6 +1,5 @@
 """Kobayashi and Nutahara (2021): an epidemic with hospitals, joined to a Solow economy."""
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from epiecon.models._shared.warnings import NO_TRACING
@@ -38,7 +37,8 @@ class SirSolow(PublishedModel):
         "test-and-isolate policies using an epidemiological model. CIGS Working Paper Series."
     )
     brings = "hospitals, capital and output; least loss under a cap on deaths"
-    levers: Mapping[str, Support] = _LEVERS
+    expresses = _LEVERS
+    quick = True
     parameters = Parameters
     options = Options
 

@@ -6,6 +6,7 @@ Every run goes through `step`: a day of the paper, a package of its grid, a stag
 from typing import NamedTuple
 
 from epiecon.models._shared.compiling import kernel
+from epiecon.models._shared.tuples import add_scaled
 
 # Inlined, so that a loop over packages vectorises and the terms that a caller sets to zero vanish.
 # Sums are never reordered.
@@ -103,18 +104,18 @@ def step(now: Stocks, rates: Rates, controls: Controls, dt: float) -> Stocks:
     recoveries = rates.recovery * (now.symptomatic + now.asymptomatic)
     tested_recoveries = rates.tested_recovery * (now.tested_symptomatic + now.tested_asymptomatic)
 
-    # In order, eqs. 26, 16, 17, 19, 18, 20, 21, 22 with 27, and 7.
-    return Stocks(
-        now.susceptible - dt * (infections + protected),
-        now.exposed + dt * (infections - rates.onset * now.exposed),
-        now.symptomatic + dt * (symptomatic_onsets - symptomatic_found - symptomatic_exits),
-        now.asymptomatic + dt * (asymptomatic_onsets - asymptomatic_found - asymptomatic_exits),
-        now.tested_symptomatic + dt * (symptomatic_found - tested_exits),
-        now.tested_asymptomatic + dt * (asymptomatic_found - releases),
-        now.hospitalised + dt * (admissions - deaths - discharges),
-        now.recovered + dt * (protected + recoveries + tested_recoveries + discharges),
-        now.dead + dt * deaths,
+    change = Stocks(
+        susceptible=-(infections + protected),  # eq. 26
+        exposed=infections - rates.onset * now.exposed,  # eq. 16
+        symptomatic=symptomatic_onsets - symptomatic_found - symptomatic_exits,  # eq. 17
+        asymptomatic=asymptomatic_onsets - asymptomatic_found - asymptomatic_exits,  # eq. 19
+        tested_symptomatic=symptomatic_found - tested_exits,  # eq. 18
+        tested_asymptomatic=asymptomatic_found - releases,  # eq. 20
+        hospitalised=admissions - deaths - discharges,  # eq. 21
+        recovered=protected + recoveries + tested_recoveries + discharges,  # eqs. 22 and 27
+        dead=deaths,  # eq. 7
     )
+    return add_scaled(now, dt, change)
 
 
 @equation

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from epiecon.arrays import Floats
 from epiecon.models._shared.compiling import kernel
 from epiecon.models._shared.daily import distancing_in_force, levers_on, record, switched_on
+from epiecon.models._shared.tuples import add_scaled, zero_below
 from epiecon.models.sir_solow.dynamics import (
     Controls,
     Rates,
@@ -68,24 +69,8 @@ def _steps_needed(now: Stocks, world: World, controls: Controls) -> int:
 
 
 @equation
-def _third_of_the_way(start: float, end: float) -> float:
-    between = start + (end - start) * (1 / 3)
-    return between if between > _NOBODY else 0.0
-
-
-@equation
-def _blend(start: Stocks, end: Stocks) -> Stocks:
-    return Stocks(
-        _third_of_the_way(start.susceptible, end.susceptible),
-        _third_of_the_way(start.exposed, end.exposed),
-        _third_of_the_way(start.symptomatic, end.symptomatic),
-        _third_of_the_way(start.asymptomatic, end.asymptomatic),
-        _third_of_the_way(start.tested_symptomatic, end.tested_symptomatic),
-        _third_of_the_way(start.tested_asymptomatic, end.tested_asymptomatic),
-        _third_of_the_way(start.hospitalised, end.hospitalised),
-        _third_of_the_way(start.recovered, end.recovered),
-        _third_of_the_way(start.dead, end.dead),
-    )
+def _third_of_the_way(start: Stocks, end: Stocks) -> Stocks:
+    return zero_below(add_scaled(start, 1 / 3, add_scaled(end, -1.0, start)), _NOBODY)
 
 
 @kernel
@@ -137,7 +122,9 @@ def integrate(world: World, table: Floats, paths: Floats) -> None:
                 away += weight * absent(now, controls)
                 now = step(now, rates, controls, dt / 2)
                 if stage == 2:
-                    now = _blend(start, now)
+                    now = zero_below(
+                        add_scaled(start, 1 / 3, add_scaled(now, -1.0, start)), _NOBODY
+                    )
 
         produced = output(capital, sqrt(1 - cut) * (1 - away), world.capital_share)  # eq. 24
         output_loss = max(0.0, 1 - produced)

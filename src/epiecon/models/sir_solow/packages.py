@@ -107,9 +107,9 @@ def _checked(packages: ArrayLike) -> Floats:
     valid = (shares >= 0) & (shares <= 1) & (lengths >= 0) & (lengths == np.floor(lengths))
     if not valid.all():
         row = int(np.argmin(valid.all(axis=1)))
-        raise InputError(
-            f"packages[{row}] is {table[row].tolist()}. "
-            "Keep the restriction and the testing rate from 0 to 1, and use whole days from 0."
+        raise InputError.of(
+            f"packages[{row}] is {table[row].tolist()}.",
+            "Keep the restriction and the testing rate from 0 to 1, and use whole days from 0.",
         )
     return table
 

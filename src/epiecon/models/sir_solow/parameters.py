@@ -11,9 +11,9 @@ from epiecon.models._shared.quantities import (
     PositiveDays,
     is_changed,
 )
-from epiecon.scenario.levers import Days
+from epiecon.scenario.phases import Days
 from epiecon.scenario.sections import Duration
-from epiecon.scenario.settings import WHOLE, Conflict, Problem, Settings, Share, quantity
+from epiecon.scenario.settings import WHOLE, Conflict, Problem, Settings, Share, Shown, quantity
 
 MAX_STEPS_A_DAY = 1_000
 _MAX_PACKAGES = 5_000_000
@@ -52,18 +52,18 @@ class Options(Settings):
         bool,
         quantity("Let crowded hospitals raise deaths above the fatality rate", source="eq. 8"),
     ] = False
-    congestion_strength: CongestionStrength = 80_000.0
-    hospital_days: HospitalDays = 17.5
+    congestion_strength: Annotated[CongestionStrength, Shown(log_slider=(1e3, 1e6))] = 80_000.0
+    hospital_days: Annotated[HospitalDays, Shown("Hospital stay", slider=(1, 40, 0.5))] = 17.5
     capital_share: CapitalShare = 0.36
-    depreciation_rate: DepreciationRate = 0.035
+    depreciation_rate: Annotated[DepreciationRate, Shown(slider=(0.005, 0.15, 0.005))] = 0.035
 
     @model_validator(mode="after")
     def _check_congestion(self) -> Self:
         if "congestion_strength" in self.model_fields_set and (
             "congestion" not in self.model_fields_set
         ):
-            text = "does nothing while congestion is off. Add congestion = true, or delete it."
-            raise Conflict([Problem(("congestion_strength",), text)])
+            told = "does nothing while congestion is off.", "Add congestion = true, or delete it."
+            raise Conflict([Problem(("congestion_strength",), *told)])
         return self
 
 
@@ -208,14 +208,15 @@ class Parameters(Settings):
     def _check_together(self) -> Self:
         problems = []
         if self.restriction > 0 and self.contact_reduction > 0:
-            text = "and restriction are two ways to state one policy. Set only one of them."
-            problems.append(Problem(("contact_reduction",), text))
+            told = "and restriction are two ways to state one policy.", "Set only one of them."
+            problems.append(Problem(("contact_reduction",), *told))
         if self.initial_infected > 1:
-            text = (
+            cause = (
                 "and the initial_symptomatic_share and initial_asymptomatic_share together exceed "
-                "1. Lower them: they are fractions, so the paper's 0.1393 is 0.001393."
+                "1."
             )
-            problems.append(Problem(("initial_exposed_share",), text))
+            fix = "Lower them: they are fractions, so the paper's 0.1393 is 0.001393."
+            problems.append(Problem(("initial_exposed_share",), cause, fix))
         if self.search:
             problems += self._search_problems()
         if problems:
@@ -224,7 +225,9 @@ class Parameters(Settings):
 
     def _search_problems(self) -> list[Problem]:
         problems = [
-            Problem((name,), f"is what the search chooses. Leave it out, or set {limit} instead.")
+            Problem(
+                (name,), "is what the search chooses.", f"Leave it out, or set {limit} instead."
+            )
             for name, limit in (
                 ("restriction", "max_restriction"),
                 ("contact_reduction", "max_restriction"),
@@ -238,11 +241,12 @@ class Parameters(Settings):
         packages = restrictions * lengths * testing_rates * lengths
         most = min(_MAX_PACKAGES, _MAX_SEARCH_STEPS // (self.days * self.steps_per_day))
         if packages > most:
-            text = (
+            cause = (
                 f"would try {packages:,} packages, and the limit at these days and steps_per_day "
-                f"is {most:,}. Raise restriction_step, testing_rate_step or policy_days_step."
+                f"is {most:,}."
             )
-            problems.append(Problem(("search",), text))
+            fix = "Raise restriction_step, testing_rate_step or policy_days_step."
+            problems.append(Problem(("search",), cause, fix))
         return problems
 
     @property

@@ -34,16 +34,17 @@ def search_grid(parameters: Parameters) -> Optimum:
     deaths, loss = evaluate_packages(parameters, packages)
     negative = int(np.isnan(deaths).sum())
     if negative == len(packages):
-        raise InputError(
-            f"steps_per_day is {parameters.steps_per_day}, and every package drives a stock "
-            f"below zero. Raise steps_per_day to {2 * parameters.steps_per_day} or more."
+        raise InputError.of(
+            f"steps_per_day is {parameters.steps_per_day}, and every package drives a stock below "
+            "zero.",
+            f"Raise steps_per_day to {2 * parameters.steps_per_day} or more.",
         )
     allowed = np.flatnonzero(deaths <= cap)
     if not len(allowed):
-        raise InputError(
+        raise InputError.of(
             f"No package on the grid keeps deaths within {cap:.6g} of the population; the fewest "
-            f"are {np.nanmin(deaths):.6g}. Raise death_cap, max_restriction, max_testing_rate or "
-            "max_policy_days."
+            f"are {np.nanmin(deaths):.6g}.",
+            "Raise death_cap, max_restriction, max_testing_rate or max_policy_days.",
         )
     best = packages[allowed[np.argmin(loss[allowed])]]
     return Optimum(Package(*best.tolist()), cap, len(packages), len(allowed), negative)

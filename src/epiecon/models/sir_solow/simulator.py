@@ -3,7 +3,7 @@
 from epiecon.errors import Unavailable
 from epiecon.models._shared.daily import empty_paths
 from epiecon.models._shared.disease import Course, doubling_days
-from epiecon.models._shared.warnings import SCALED_DOWN, refuse_tracing, revival_warnings
+from epiecon.models._shared.warnings import SCALED_DOWN, revival_warnings
 from epiecon.models.protocol import Calibration, Outcome, Translated
 from epiecon.models.sir_solow.economy import daily_wear
 from epiecon.models.sir_solow.integration import World, fastest_rate, integrate, most_crowding
@@ -43,7 +43,6 @@ class ScenarioSimulator:
 
     def simulate(self, schedule: Schedule, seed: int) -> Outcome:
         """Run one policy. The model is deterministic, so the seed is not used."""
-        refuse_tracing(schedule)
         paths = empty_paths(schedule.days)
         integrate(self.world, schedule.table(), paths)
         warnings = revival_warnings(paths, schedule.horizon, self._population)

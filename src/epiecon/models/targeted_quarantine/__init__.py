@@ -1,6 +1,5 @@
 """Berger, Herkenhoff and Mongey (2020): quarantine that depends on what is known about you."""
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from epiecon.models._shared.warnings import NO_TRACING
@@ -37,7 +36,8 @@ class TargetedQuarantine(PublishedModel):
         "An SEIR Infectious Disease Model with Testing and Conditional Quarantine. Working paper."
     )
     brings = "what is known about each person; quarantine that depends on it"
-    levers: Mapping[str, Support] = _LEVERS
+    expresses = _LEVERS
+    quick = True
     options = Options
     parameters = Parameters
 

@@ -36,9 +36,10 @@ def disease_per_step(parameters: Parameters) -> Disease:
     if transmission is None:
         transmission = parameters.r0 / (meetings * (relative / onset + 1 / (recovery + death)))
     if (highest := max(1.0, relative) * transmission) > 1:
-        raise InputError(
-            f"meeting_rate is {parameters.meeting_rate:g}, at which a meeting would have to infect "
-            f"with a chance of {highest:.3g}. Raise it, or lower r0 or transmission."
+        raise InputError.of(
+            f"meeting_rate is {parameters.meeting_rate:g}, at which a meeting would have to "
+            f"infect with a chance of {highest:.3g}.",
+            "Raise it, or lower r0 or transmission.",
         )
     return Disease(
         meetings=meetings,
@@ -120,9 +121,10 @@ def _require_short_steps(disease: Disease, controls: Controls, steps: int) -> No
     if leaving > 1 + 1e-12:
         enough = int(1.5 * leaving * steps) + 1
         fix = f"Raise it to {enough}" if enough <= MAX_STEPS_A_DAY else "Lower the fastest rate"
-        raise InputError(
+        raise InputError.of(
             f"steps_per_day is {steps}, too few for these rates: {leaving:.0%} of a state could "
-            f"leave it in one step. {fix}."
+            "leave it in one step.",
+            f"{fix}.",
         )
 
 

@@ -19,15 +19,15 @@ from epiecon.models._shared.daily import (
     record,
     switched_on,
 )
+from epiecon.models._shared.tuples import add_scaled, read_row
 from epiecon.models.targeted_quarantine.dynamics import Disease
 from epiecon.models.targeted_quarantine.tracked import (
     Tracked,
     as_day,
-    plus,
     slope,
     without_infection,
 )
-from epiecon.scenario.schedule import Levers, Schedule
+from epiecon.scenario.schedule import PaperLevers, Schedule
 
 # Error allowed in a step, relative to the uninfected, the infected and the ill: a suppressed
 # outbreak comes back from whatever is left of it, however little.
@@ -105,14 +105,15 @@ def _run(paths: Floats, slopes: Floats, table: Floats, today: Tracked, disease: 
             step = _try_step(slopes, start, start_slope, length, disease, levers, distancing)
             if step.error <= 1:
                 # The interpolant is a chord, two terms that set the slope at each end, and a bulge.
-                chord = plus(step.end, -1.0, start)
-                bend = plus(chord, -length, start_slope)
-                twist = plus(plus(chord, -length, step.end_slope), 1.0, bend)
+                chord = add_scaled(step.end, -1.0, start)
+                bend = add_scaled(chord, -length, start_slope)
+                twist = add_scaled(add_scaled(chord, -length, step.end_slope), 1.0, bend)
                 while unchanged and day + 1 <= time + length:
                     day += 1
                     part = (day - time) / length
-                    curve = plus(bend, -part, plus(twist, 1 - part, step.bulge))
-                    yesterday, today = today, plus(start, part, plus(chord, part - 1, curve))
+                    curve = add_scaled(bend, -part, add_scaled(twist, 1 - part, step.bulge))
+                    mean_slope = add_scaled(chord, part - 1, curve)
+                    yesterday, today = today, add_scaled(start, part, mean_slope)
                     record(paths, day, as_day(today, yesterday, distancing))
                     stays = switched_on(levers, today.positive + today.ill, is_on) == is_on
                     unchanged = stays and day < stop
@@ -130,7 +131,7 @@ def _try_step(
     start_slope: Tracked,
     length: float,
     disease: Disease,
-    levers: Levers,
+    levers: PaperLevers,
     distancing: float,
 ) -> Step:
     point, latest, miss, bulge = start, start_slope, _ZERO, _ZERO
@@ -138,13 +139,14 @@ def _try_step(
         if stage > 0:
             point = start
             for earlier in range(stage - 1):
-                point = plus(point, length * _TABLEAU[stage, earlier], _row(slopes, earlier))
-            point = plus(point, length * _TABLEAU[stage, stage - 1], latest)
+                before = read_row(Tracked, slopes, earlier, 0)
+                point = add_scaled(point, length * _TABLEAU[stage, earlier], before)
+            point = add_scaled(point, length * _TABLEAU[stage, stage - 1], latest)
             latest = slope(point, disease, levers, distancing)
         for column in range(_WIDTH):
             slopes[stage, column] = latest[column]
-        miss = plus(miss, length * _ERROR[stage], latest)
-        bulge = plus(bulge, length * _BULGE[stage], latest)
+        miss = add_scaled(miss, length * _ERROR[stage], latest)
+        bulge = add_scaled(bulge, length * _BULGE[stage], latest)
 
     uninfected = max(start.susceptible + start.negative, _SMALLEST_SCALE)
     ill = max(start.ill, point.ill, _SMALLEST_SCALE)
@@ -155,12 +157,3 @@ def _try_step(
         + abs(miss.ill) / ill
     )
     return Step(point, latest, bulge, error / _TOLERANCE)
-
-
-@kernel
-def _row(slopes: Floats, stage: int) -> Tracked:
-    return Tracked(
-        slopes[stage, 0], slopes[stage, 1], slopes[stage, 2], slopes[stage, 3], slopes[stage, 4],
-        slopes[stage, 5], slopes[stage, 6], slopes[stage, 7], slopes[stage, 8], slopes[stage, 9],
-        slopes[stage, 10],
-    )  # fmt: skip

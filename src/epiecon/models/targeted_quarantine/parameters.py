@@ -12,7 +12,7 @@ from epiecon.models._shared.quantities import (
     PositiveDays,
     is_changed,
 )
-from epiecon.scenario.levers import Days
+from epiecon.scenario.phases import Days
 from epiecon.scenario.settings import WHOLE, Conflict, Problem, Settings, Share, quantity
 
 HOURS_A_DAY = 14
@@ -163,13 +163,13 @@ class Parameters(Settings):
             if is_changed(self, name)
         ]
         if self.initial_asymptomatic + self.initial_symptomatic > self.population:
-            text = f"is {self.population:g}, fewer than are infected on day 0. Raise it."
-            problems.append(Problem(("population",), text))
+            told = f"is {self.population:g}, fewer than are infected on day 0.", "Raise it."
+            problems.append(Problem(("population",), *told))
         if self.imports_per_day > self.population:
-            text = f"is {self.imports_per_day:g}, more than the population. Lower it."
-            problems.append(Problem(("imports_per_day",), text))
+            told = f"is {self.imports_per_day:g}, more than the population.", "Lower it."
+            problems.append(Problem(("imports_per_day",), *told))
         if self.transmission is not None and is_changed(self, "r0"):
-            problems.append(Problem(("transmission",), "sets R0, as r0 does. Leave one out."))
+            problems.append(Problem(("transmission",), "sets R0, as r0 does.", "Leave one out."))
         if self.equal_deaths:
             problems += self._equal_deaths_problems()
         if problems:
@@ -178,14 +178,14 @@ class Parameters(Settings):
 
     def _equal_deaths_problems(self) -> list[Problem]:
         problems = [
-            Problem((name,), "is 0, so equal_deaths has nothing to solve. Raise it.")
+            Problem((name,), "is 0, so equal_deaths has nothing to solve.", "Raise it.")
             for name in ("quarantine_rate", "testing_rate")
             if getattr(self, name) == 0
         ]
         if is_changed(self, "negative_quarantine_rate"):
-            text = "is what equal_deaths solves for. Leave one out."
-            problems.append(Problem(("negative_quarantine_rate",), text))
+            told = "is what equal_deaths solves for.", "Leave one out."
+            problems.append(Problem(("negative_quarantine_rate",), *told))
         if not self.tagging:
-            text = "is false, so equal_deaths has no known negatives to act on. Set it to true."
-            problems.append(Problem(("tagging",), text))
+            told = "is false, so equal_deaths has no known negatives to act on.", "Set it to true."
+            problems.append(Problem(("tagging",), *told))
         return problems

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from epiecon.models._shared.disease import doubling_days
-from epiecon.models._shared.warnings import SCALED_DOWN, refuse_tracing, revival_warnings
+from epiecon.models._shared.warnings import SCALED_DOWN, revival_warnings
 from epiecon.models.protocol import Calibration, Outcome, Translated
 from epiecon.models.targeted_quarantine.dynamics import Disease
 from epiecon.models.targeted_quarantine.integration import integrate
@@ -60,13 +60,12 @@ class ScenarioSimulator:
                 ),
                 Translated("Death rate with symptoms", disease.death, "a day", "ω_D"),
             ),
-            warnings=(SCALED_DOWN,) * self.scaled_down,
+            warnings=(SCALED_DOWN,) if self.scaled_down else (),
         )
 
     def simulate(self, schedule: Schedule, seed: int) -> Outcome:
         """Run one policy."""
-        refuse_tracing(schedule)
         paths = integrate(self.start, self.disease, schedule)
         too_strict = schedule.strongest("contact_reduction") > _STRICTEST_QUARANTINE
         revival = revival_warnings(paths, schedule.horizon, self.population)
-        return Outcome(paths, (_BEYOND_WUHAN,) * too_strict + revival)
+        return Outcome(paths, ((_BEYOND_WUHAN,) if too_strict else ()) + revival)

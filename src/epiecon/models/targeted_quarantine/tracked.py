@@ -11,7 +11,7 @@ from typing import NamedTuple
 from epiecon.models._shared.compiling import kernel
 from epiecon.models.targeted_quarantine.dynamics import ByStatus, Controls, Disease, State, flows
 from epiecon.results.paths import Day
-from epiecon.scenario.schedule import Levers
+from epiecon.scenario.schedule import PaperLevers
 
 _NOBODY_ALIVE = 1e-300
 
@@ -33,24 +33,6 @@ class Tracked(NamedTuple):
 
 
 @kernel
-def plus(base: Tracked, weight: float, other: Tracked) -> Tracked:
-    """Return base + weight × other."""
-    return Tracked(
-        base.susceptible + weight * other.susceptible,
-        base.negative + weight * other.negative,
-        base.silent + weight * other.silent,
-        base.positive + weight * other.positive,
-        base.ill + weight * other.ill,
-        base.immune + weight * other.immune,
-        base.dead + weight * other.dead,
-        base.infections + weight * other.infections,
-        base.tests + weight * other.tests,
-        base.confined + weight * other.confined,
-        base.output_loss + weight * other.output_loss,
-    )
-
-
-@kernel
 def without_infection(now: Tracked) -> Tracked:
     """Empty the three infected states."""
     return Tracked(
@@ -60,7 +42,7 @@ def without_infection(now: Tracked) -> Tracked:
 
 
 @kernel(fastmath={"nnan", "nsz"})
-def slope(now: Tracked, disease: Disease, levers: Levers, distancing: float) -> Tracked:
+def slope(now: Tracked, disease: Disease, levers: PaperLevers, distancing: float) -> Tracked:
     """Return the rate of change of everything tracked, per day."""
     state = State(
         now.susceptible, 0.0, now.negative, 0.0, now.silent, 0.0, now.positive, 0.0,

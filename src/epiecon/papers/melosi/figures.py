@@ -9,11 +9,12 @@ from scipy.stats import binom
 
 from epiecon.analysis.execution.executor import Executor
 from epiecon.arrays import Floats
+from epiecon.models._shared.tuples import read_row
 from epiecon.models.macro_equilibrium.choice import crowd_in, meetings_with
 from epiecon.models.macro_equilibrium.equilibrium import Equilibrium
 from epiecon.models.macro_equilibrium.paper_run import summarise
 from epiecon.models.macro_equilibrium.parameters import Parameters
-from epiecon.models.macro_equilibrium.records import measures_in, state_in
+from epiecon.models.macro_equilibrium.records import Measures, State
 from epiecon.models.macro_equilibrium.weekly import WeeklyEconomy
 from epiecon.models.protocol import PaperRun
 from epiecon.papers.findings import Panel
@@ -208,8 +209,8 @@ def _meeting_distributions() -> list[Panel]:
     economy, shown = weekly.economy, np.arange(5)
     anyone, infected = {}, {}
     for week in (20, 40):
-        now = state_in(equilibrium.states, week - 1)
-        crowd = crowd_in(economy, now, measures_in(equilibrium.policy, week - 1))
+        now = read_row(State, equilibrium.states, week - 1, 0)
+        crowd = crowd_in(economy, now, read_row(Measures, equilibrium.policy, week - 1, 0))
         activity = float(equilibrium.chances.activity[week - 1])
         met = meetings_with(economy, crowd, activity, now.silent, activity * now.silent)
         kinds = zip(met[:3], met[3:], strict=True)

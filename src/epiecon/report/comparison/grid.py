@@ -5,27 +5,29 @@ from functools import cached_property
 from math import inf, isfinite
 from typing import Any
 
+import numpy as np
+
 from epiecon.analysis.policy_warnings import postpones
+from epiecon.analysis.search.pareto import preferred_ranges
+from epiecon.report.text.grammar import listed
 from epiecon.report.text.numbers import money, spread
 from epiecon.report.theme import policy_keys
 from epiecon.results.comparison import Comparison
-from epiecon.results.ledger import DAYS_A_YEAR
-from epiecon.scenario.levers import NO_POLICY
+from epiecon.results.ledger import known_sum, later_deaths_counted
+from epiecon.scenario.economy import COSTS, ECONOMIC_COSTS, Cost
+from epiecon.scenario.policy import NO_POLICY
 
 Row = dict[Any, Any]
 
-# The parts of the total cost, and the columns of the summary that make each.
-COST_PARTS = {
-    "lives": ("life_cost",),
-    "lost output": ("output_cost",),
-    "tests and tracing": ("test_cost", "tracing_cost"),
-    "quarantine": ("quarantine_cost",),
-}
+# The parts of the total cost, lives first, and the columns of the summary that make each.
+COST_PARTS: dict[str, list[str]] = {"lives": []}
+for _cost in COSTS.values():
+    COST_PARTS.setdefault(_cost.part or _cost.name, []).append(_cost.column)
 
 
 def cost_part(row: Row, part: str) -> float:
     """Return one part of a cell's total cost."""
-    return float(sum(row[column] for column in COST_PARTS[part]))
+    return known_sum(row[column] for column in COST_PARTS[part])
 
 
 class Grid:
@@ -50,6 +52,15 @@ class Grid:
         }
         # A model that can express one policy only has chosen nothing.
         self.choices = {m: policy for m, policy in self.best.items() if len(self.cells[m]) > 1}
+
+    @cached_property
+    def priced(self) -> list[Cost]:
+        """The lines of the ledger, besides lives, that some cell has a figure for."""
+        return [c for c in ECONOMIC_COSTS if any(isfinite(row[c.column]) for row in self.rows)]
+
+    def economic_costs(self) -> str:
+        """Say what the economic cost is made of."""
+        return f"Economic cost is {listed((cost.name for cost in self.priced), most=20)}."
 
     def money(self, amount: float) -> str:
         """Say an amount in the scenario's currency."""
@@ -81,6 +92,11 @@ class Grid:
         """The policies that some model prefers: most votes first, then fewest models against."""
         votes = Counter(self.choices.values())
         return sorted(votes, key=lambda policy: (-votes[policy], len(self.able(policy))))
+
+    def brings(self, model: str) -> str:
+        """Say what a model adds to the others. Older results do not hold it."""
+        brings = self.calibrations[self.all_models.index(model)].get("brings", "")
+        return str(brings[:1].upper() + brings[1:])
 
     def backers(self, policy: str) -> list[str]:
         """List the models that prefer a policy."""
@@ -133,25 +149,18 @@ class Grid:
 
     def best_with_later_deaths(self, model: str) -> str:
         """Return a model's choice if later deaths were priced as though on the horizon."""
-        economy, cells = self.scenario.economy, self.cells[model]
-        years = self.scenario.days / DAYS_A_YEAR
-        price = economy.value_of_life / (1 + economy.discount_rate) ** years
-        costs = {p: r["total_cost"] + price * r["deaths_after_horizon"] for p, r in cells.items()}
+        cells = self.cells[model]
+        costs = {p: later_deaths_counted(r, self.scenario)["total_cost"] for p, r in cells.items()}
         known = all(map(isfinite, costs.values()))
         least = min(costs, key=costs.__getitem__)
         return least if known and costs[least] < costs[self.best[model]] else self.best[model]
 
     def holds_for(self, model: str) -> tuple[float, float]:
         """Return the values of a life between which a model's choice stays the cheapest."""
-        best, low, high = self.cells[model][self.best[model]], 0.0, inf
-        for row in self.cells[model].values():
-            more_deaths = row["discounted_deaths"] - best["discounted_deaths"]
-            cheaper_by = best["economic_cost"] - row["economic_cost"]
-            if more_deaths > 0:
-                low = max(low, cheaper_by / more_deaths)
-            elif more_deaths < 0:
-                high = min(high, cheaper_by / more_deaths)
-        return low, high
+        best, rows = self.cells[model][self.best[model]], self.cells[model].values()
+        outcomes = np.array([(r["discounted_deaths"], r["economic_cost"]) for r in (best, *rows)])
+        price = self.scenario.economy.value_of_life
+        return preferred_ranges(outcomes).get(0, (price, price))
 
     def leading(self, most: int) -> list[str]:
         """Choose the policies for a chart: no policy, each model's best, then the best ranked."""

@@ -69,9 +69,10 @@ def require_exportable(path: PathLike) -> str:
     """Return a file's suffix, if it names a format and the file can be written."""
     suffix = Path(path).suffix.lower()
     if suffix not in _DOCUMENTS + PICTURES:
-        raise InputError(
-            f"{path} does not end in a format to export. Use .html for the report, .csv or .xlsx "
-            "for the tables, or .svg, .png or .pdf for a chart."
+        raise InputError.of(
+            f"{path} does not end in a format to export.",
+            "Use .html for the report, .csv or .xlsx for the tables, or .svg, .png or .pdf for a "
+            "chart.",
         )
     require_new(path, force=True)
     return suffix

@@ -8,17 +8,23 @@ import pandas as pd
 
 from epiecon.models.registry import built_in
 from epiecon.report.blocks import UNAVAILABLE, Block, Cell, Chart, Key, Panel, Section, Table
-from epiecon.report.closing_sections import policies_table, provenance, warnings_section
+from epiecon.report.closing_sections import (
+    policies_table,
+    provenance,
+    settings_table,
+    warnings_section,
+)
 from epiecon.report.page import Page
 from epiecon.report.pages.fit.common import date_axis, method_blocks, repair_blocks
 from epiecon.report.pages.fit.place import FitPage
 from epiecon.report.plots import Axis, Bar, Series, bars, lines
 from epiecon.report.plots.axes import as_floats
-from epiecon.report.text.grammar import on_date, quoted, sentence
-from epiecon.report.text.numbers import count, money, number
+from epiecon.report.text.grammar import listed, on_date, quoted, sentence
+from epiecon.report.text.numbers import count, money
 from epiecon.report.theme import INK, PALETTE, policy_keys
 from epiecon.results.counterfactual import Counterfactual
-from epiecon.scenario.levers import NO_POLICY
+from epiecon.scenario.economy import PROGRAMME_COSTS
+from epiecon.scenario.policy import NO_POLICY
 
 _HAPPENED = Key("As it happened", INK, symbol="line", dash=(5, 3))
 _PATH_ALONE = "The other path alone"
@@ -28,13 +34,6 @@ _PARTS = (
     ("output_gained", 1, Key("Output", "#56b4e9")),
     ("programme_cost", -1, Key("Programme", "#e69f00")),
 )
-_PRICES = {
-    "gdp": "Output a year",
-    "value_of_life": "Cost put on one death",
-    "cost_per_test": "One test",
-    "cost_per_quarantine_day": "A day of confinement, besides wages",
-    "tracing_programme_cost": "A tracing programme",
-}
 
 
 class CounterfactualPage(Page[Counterfactual]):
@@ -60,7 +59,7 @@ class CounterfactualPage(Page[Counterfactual]):
         told = [self._effect(best)]
         value = money(self.result.scenario.economy.value_of_life, self._currency)
         gains = best["net_gain"] >= 0
-        rank = f", the {'largest' if gains else 'smallest'} of those tried" * (len(rows) > 1)
+        rank = f", the {'largest' if gains else 'smallest'} of those tried" if len(rows) > 1 else ""
         told.append(
             f"At {value} a life, that is a net {'gain' if gains else 'loss'} of "
             f"{money(abs(best['net_gain']), self._currency)}{rank}."
@@ -89,21 +88,28 @@ class CounterfactualPage(Page[Counterfactual]):
         def drawn(*names: str) -> list[Block]:
             return [charts[name]() for name in names if name in charts]
 
-        own = [f"{row['key'].name}: {text}" for row in self._rows for text in row["warnings"]]
+        prices = settings_table(result.scenario, ["economy"])
         tried: list[Block] = [policies_table(result.scenario)] if result.scenario.policies else []
         return [
             Section("What would have changed", [self.overview(), *drawn("deaths", "gains")]),
             Section("Day by day", drawn("daily_deaths")),
             Section("What was tried", [*tried, *drawn("contacts")]),
-            warnings_section([*result.warnings, *own]),
+            warnings_section(self.warnings()),
             Section("The fitted history", drawn("fitted_deaths", "fitted_infections", "fitted_r")),
             Section("Repairs made", repair_blocks(result.repairs)),
-            Section("Method", [*method_blocks("smooth", result.fit.disease), self._prices()]),
+            Section("Method", [*method_blocks("smooth", result.fit.disease), prices]),
             provenance(result, [built_in("augmented_seir").citation]),
         ]
 
-    def overview(self, *, in_one_line: bool = False) -> Table:
-        """A row for each change. In one line, only deaths avoided show their interval."""
+    def terminal(self) -> list[Block]:
+        return [self.overview()]
+
+    def warnings(self) -> list[str]:
+        own = [f"{row['key'].name}: {text}" for row in self._rows for text in row["warnings"]]
+        return [*self.result.warnings, *own]
+
+    def overview(self) -> Table:
+        """A row for each change."""
         price = partial(money, currency=self._currency, short=True)
         people = partial(count, short=True)
         columns = {
@@ -117,12 +123,11 @@ class CounterfactualPage(Page[Counterfactual]):
             cells = [UNAVAILABLE] + [Cell("")] * 3
             if row["status"] == "ok":
                 cells = [_with_ends(row, name, write) for name, write in columns.values()]
-            if in_one_line and cells[0].note:
-                cells[0] = Cell(f"{cells[0].text} ({cells[0].note})")
             rows.append([row["key"], *cells])
+        priced = [c.name for c in PROGRAMME_COSTS if self.result.summary[c.column].notna().any()]
         notes = [
-            "Ranges are 90% intervals for the noise in the deaths alone. The programme is tests, "
-            "quarantine and tracing. Net gain is lives, at their value, plus output, less that.",
+            "Ranges are 90% intervals for the noise in the deaths alone. The programme is "
+            f"{listed(priced, 20)}. Net gain is lives, at their value, plus output, less that.",
             *(sentence(f"{row['policy']}: {row['reason']}") for row in self._rows if row["reason"]),
         ]
         return Table(["Policy", *columns], rows, caption=" ".join(notes))
@@ -149,12 +154,12 @@ class CounterfactualPage(Page[Counterfactual]):
     def _name(self, row: Mapping[Any, Any]) -> str:
         if row["policy"] == NO_POLICY:
             return _PATH_ALONE
-        return quoted(row["policy"]) + " on the other path" * bool(self.result.other_path)
+        return quoted(row["policy"]) + (" on the other path" if self.result.other_path else "")
 
     def _effect(self, row: Mapping[Any, Any]) -> str:
         sign = 1 if row["deaths_avoided"] >= 0 else -1
         low, high = sorted(sign * row[f"deaths_avoided_{end}"] for end in ("low", "high"))
-        ends = f" ({count(low)} to {count(high)})" * (count(low) != count(high))
+        ends = f" ({count(low)} to {count(high)})" if count(low) != count(high) else ""
         output, cost = row["output_gained"], row["programme_cost"]
         programme = (
             f", {'at a programme cost of' if cost > 0 else 'with programme savings of'} "
@@ -164,7 +169,7 @@ class CounterfactualPage(Page[Counterfactual]):
             f"{self._name(row)} would have {'avoided' if sign > 0 else 'added'} "
             f"{count(sign * row['deaths_avoided'])} deaths{ends} and "
             f"{'gained' if output >= 0 else 'lost'} {money(abs(output), self._currency)} of output"
-            f"{programme * bool(cost)}."
+            f"{programme if cost else ''}."
         )
 
     def _deaths(self) -> Chart:
@@ -201,7 +206,7 @@ class CounterfactualPage(Page[Counterfactual]):
             for key in [row["key"]]
             for own in [Series(key.name, days, deaths.sel(policy=row["policy"]), key.colour)]
         ]
-        caption = f"The first {len(shown)} are shown." * (len(shown) < len(self._replayed))
+        caption = f"The first {len(shown)} are shown." if len(shown) < len(self._replayed) else ""
         return Chart("Deaths a day", panels, caption, [_HAPPENED], columns=min(2, len(panels)))
 
     def _gains(self) -> Chart:
@@ -221,27 +226,10 @@ class CounterfactualPage(Page[Counterfactual]):
         caption = "Gains lie to the right of zero, and losses to the left."
         return Chart("Gains and losses", [Panel(spec)], caption, [key for *_, key in _PARTS])
 
-    def _prices(self) -> Table:
-        economy, defaults = self.result.scenario.economy, self.result.scenario.defaults
-        values = {key: money(getattr(economy, key), self._currency) for key in _PRICES}
-        values["discount_rate"] = f"{number(100 * economy.discount_rate)}%"
-        rows = [
-            [
-                Cell(_PRICES.get(key, "Yearly discount"), f"economy.{key}"),
-                Cell(value, "default" * (f"economy.{key}" in defaults)),
-            ]
-            for key, value in values.items()
-        ]
-        caption = (
-            "A default is the figure for the United States in 2020, scaled to this population."
-        )
-        marked = any(value.note for _, value in rows)
-        return Table(["Price", "Value"], rows, caption=caption * marked)
-
 
 def _with_ends(row: Mapping[Any, Any], name: str, write: Callable[[float], str]) -> Cell:
     low, high = write(row[f"{name}_low"]), write(row[f"{name}_high"])
-    return Cell(write(row[name]), f"{low} to {high}" * (low != high))
+    return Cell(write(row[name]), f"{low} to {high}" if low != high else "")
 
 
 def _contacts(table: pd.DataFrame) -> Chart:

@@ -100,6 +100,14 @@ class ReproducePage(Page[Reproduction]):
             provenance(self.result, self.result.papers["citation"]),
         ]
 
+    def terminal(self) -> list[Block]:
+        return [
+            _table(own, f"{paper.capitalize()}. {title}: {len(own):,}")
+            for paper, rows in self.figures.items()
+            for verdict, (title, _) in _VERDICTS.items()
+            if verdict != "needs data" and (own := [r for r in rows if r["verdict"] == verdict])
+        ]
+
     def _paper(self, paper: _Row) -> list[Block]:
         rows = self.figures[paper["paper"]]
         blocks: list[Block] = [paper["citation"]]
@@ -172,7 +180,7 @@ def _table(rows: list[_Row], title: str) -> Table:
     cells = []
     for above, row in zip([None, *rows], rows, strict=False):
         what = row["quantity"].replace("_", " ") + (f" ({row['unit']})" if row["unit"] else "")
-        what += ", approximate" * (row["status"] == "approximate")
+        what += ", approximate" if row["status"] == "approximate" else ""
         repeated = above is not None and row["note"] and above["note"] == row["note"]
         cells.append(
             [

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiecon.report.blocks import Cell, Chart, Panel, Section, Table
+from epiecon.report.blocks import Block, Cell, Chart, Panel, Section, Table
 from epiecon.report.closing_sections import provenance, warnings_section
 from epiecon.report.page import Page
 from epiecon.report.plots import Axis, Series, lines, run_band
@@ -68,26 +68,31 @@ class RunPage(Page[ModelRun]):
 
     def sections(self) -> list[Section]:
         result = self.result
-        figures = [
-            [name, _outcome(name, row["value"])]
-            + [spread([row["low"], row["high"]], partial(_outcome, name))] * (self.runs > 1)
-            for row in result.summary.to_dict("records")
-            for name in [row["quantity"]]
-        ]
-        headings = ["Mean", "90% interval"] if self.runs > 1 else ["Value"]
         values = {name: _shown(value) for name, value in result.parameters.items()}
         settings = [
             (n, Cell(v, "changed", "best")) for n, v in values.items() if n in result.changed
         ]
         settings += [(n, Cell(v)) for n, v in values.items() if n not in result.changed]
         meanings = f"For their meanings, units and sources, run: epiecon models {result.model}"
-        outcomes = Table(["Quantity", *headings], figures)
         return [
-            Section("Outcomes", [outcomes, self.chart()]),
+            Section("Outcomes", [*self.terminal(), self.chart()]),
             warnings_section(result.warnings),
             Section("Parameters", [Table(["Parameter", "Value"], settings, caption=meanings)]),
             provenance(result, [result.citation]),
         ]
+
+    def terminal(self) -> list[Block]:
+        figures = [
+            [
+                name,
+                _outcome(name, row["value"]),
+                spread([row["low"], row["high"]], partial(_outcome, name)),
+            ]
+            for row in self.result.summary.to_dict("records")
+            for name in [row["quantity"]]
+        ]
+        headings = ["Quantity", "Mean", "90% interval"] if self.runs > 1 else ["Quantity", "Value"]
+        return [Table(headings, [row[: len(headings)] for row in figures])]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         result = self.result

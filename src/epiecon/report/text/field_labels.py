@@ -3,46 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 
 from epiecon.report.plots import Axis
 from epiecon.report.text.grammar import quoted
 from epiecon.report.text.numbers import currency_prefix, number, stated
 from epiecon.scenario.keys import parse_key, value_at
+from epiecon.scenario.levers import LEVERS
 from epiecon.scenario.scenario import Scenario
-
-_NAMES = {
-    "disease.r0": "R₀",
-    "disease.latent_days": "the latent period",
-    "disease.incubation_days": "the incubation period",
-    "disease.infectious_days": "the infectious period",
-    "disease.symptomatic_share": "the share with symptoms",
-    "disease.relative_infectiousness": "infectiousness without symptoms",
-    "disease.infection_fatality_rate": "the fatality rate",
-    "population.size": "the population",
-    "population.infected_share": "the share infected on day 0",
-    "population.immune_share": "the share immune on day 0",
-    "population.contacts_per_day": "the contact rate",
-    "population.imports_per_day": "the rate of imported cases",
-    "economy.gdp": "GDP",
-    "economy.value_of_life": "the value of a life",
-    "economy.cost_per_test": "the cost of a test",
-    "economy.cost_per_quarantine_day": "the cost of a day in quarantine",
-    "economy.tracing_programme_cost": "the cost of a tracing programme",
-    "economy.discount_rate": "the discount rate",
-}
-_OF_A_LEVER = {
-    "start": "first day",
-    "days": "length",
-    "contact_reduction": "strength",
-    "transmission_reduction": "strength",
-    "share_per_day": "daily rate",
-    "on_above": "on threshold",
-    "off_below": "off threshold",
-    "lookback_days": "look-back",
-    "test_share_per_day": "test capacity",
-    "quarantine_days": "quarantine",
-}
+from epiecon.scenario.settings import Shown, declared, unit_of
 
 
 @dataclass(frozen=True)
@@ -76,7 +45,7 @@ class Setting:
             return Axis(self.title, "percent", log=log, zero=False)
         if self.unit.startswith("money"):
             return Axis(self.title, "money", self.currency, log, zero=False)
-        unit = f", {self.unit}" * (self.unit not in ("", "day"))
+        unit = f", {self.unit}" if self.unit not in ("", "day") else ""
         return Axis(self.title + unit, log=log, zero=False)
 
 
@@ -85,25 +54,32 @@ def setting_at(scenario: Scenario, key: str) -> Setting:
     parts = parse_key(key)
     owner, field = value_at(scenario, parts[:-1]), str(parts[-1])
     owner = owner[0] if isinstance(owner, tuple) else owner
+    described = type(owner).model_fields[field]
     if parts[0] == "policies":
         name = f"{_lever_at(scenario, parts, 2)} in {quoted(str(parts[1]))}"
     elif parts[0] == "background":
         name = f"{_lever_at(scenario, parts, 1)} in the background"
     else:
-        name = _NAMES.get(f"{parts[0]}.{field}", key)
-    return Setting(name, unit_of(type(owner), field), scenario.economy.currency)
+        name = noun_of(field, described)
+    return Setting(name, unit_of(described), scenario.economy.currency)
+
+
+def label_of(key: str, field: FieldInfo | None = None) -> str:
+    """Name a setting beside its control."""
+    shown = field and declared(field, Shown)
+    return (shown and shown.label) or key.replace("_", " ").capitalize()
+
+
+def noun_of(key: str, field: FieldInfo) -> str:
+    """Name a setting within a sentence."""
+    shown, label = declared(field, Shown), label_of(key, field)
+    return (shown and shown.noun) or f"the {label[0].lower()}{label[1:]}"
 
 
 def lever_name(lever: str, field: str, phase: int, phases: int) -> str:
     """Name a lever's setting: "the length of distancing"."""
-    which = f" (phase {phase + 1})" * (phases > 1)
-    return f"the {_OF_A_LEVER.get(field, field)} of {lever.replace('_', ' ')}{which}"
-
-
-def unit_of(table: type[BaseModel], field: str) -> str:
-    """Return the unit that the schema gives a field."""
-    notes = table.model_fields[field].json_schema_extra
-    return str(notes.get("unit", "")) if isinstance(notes, dict) else ""
+    name = f"{noun_of(field, LEVERS[lever].model_fields[field])} of {lever.replace('_', ' ')}"
+    return f"{name} (phase {phase + 1})" if phases > 1 else name
 
 
 def _lever_at(scenario: Scenario, parts: tuple[Any, ...], depth: int) -> str:

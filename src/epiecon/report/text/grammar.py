@@ -1,18 +1,11 @@
-"""Small pieces of English, and policies put into it."""
+"""Small pieces of English."""
 
 import re
 from collections.abc import Iterable
 from datetime import date, timedelta
-from math import inf
-from typing import Any
-
-from epiecon.report.text.numbers import number
-from epiecon.scenario.levers import LEVERS, STRENGTH, Policy
-from epiecon.scenario.schedule import span
 
 _SMALL = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-_MOST_PHASES = 4
 
 
 def spelt(n: int) -> str:
@@ -59,67 +52,3 @@ def day_name(day: int, start_date: date | None) -> str:
     if start_date is None or day > (date.max - start_date).days:
         return f"day {day:,}"
     return on_date(start_date + timedelta(day))
-
-
-def policy_phrases(policy: Policy, start_date: date | None) -> list[str]:
-    """Say what a policy does, a phrase for each phase of each lever."""
-    phrases = []
-    for lever in LEVERS:
-        phases = getattr(policy, lever)
-        if phases is None:
-            continue
-        name = lever.replace("_", " ")
-        active = [phase for phase in phases if getattr(phase, STRENGTH[lever]) and phase.days != 0]
-        told = [f"{_does(lever, phase)}, {_when(phase, start_date)}" for phase in active]
-        if len(told) > _MOST_PHASES:
-            told[_MOST_PHASES - 1 :] = [f"{len(told) - _MOST_PHASES + 1} more phases of {name}"]
-        phrases += told or [f"no {name}"]
-    return phrases
-
-
-def policy_spans(policy: Policy, start_date: date | None, horizon: int) -> list[tuple[int, int]]:
-    """Return the stretch of days, up to the horizon, in which each phase is in force."""
-    spans = [
-        (first, int(min(end, horizon)))
-        for lever in LEVERS
-        for phase in getattr(policy, lever) or ()
-        for first, end in [span(phase.start, phase.days, start_date)]
-        if getattr(phase, STRENGTH[lever]) > 0 and first < min(end, horizon)
-    ]
-    return sorted(spans)
-
-
-def _share(value: float) -> str:
-    return f"{number(100 * value)}%"
-
-
-def _when(phase: Any, start_date: date | None) -> str:
-    first, end = span(phase.start, phase.days, start_date)
-    if end == inf:
-        return f"from {day_name(first, start_date)}" if first else "throughout"
-    if start_date is None and phase.days > 1:
-        return f"days {first:,} to {int(end) - 1:,}"
-    ends = dict.fromkeys(day_name(day, start_date) for day in (first, int(end) - 1))
-    return " to ".join(ends)
-
-
-def _does(lever: str, phase: Any) -> str:
-    strength = _share(getattr(phase, STRENGTH[lever]))
-    if lever == "distancing" and phase.on_above is not None:
-        return (
-            f"contacts cut by {strength} once known cases pass {_share(phase.on_above)} of the "
-            f"population and until they fall below {_share(phase.off_below)}"
-        )
-    if lever == "tracing":
-        untested = "quarantined" if phase.untested == "quarantine" else "left free"
-        return (
-            f"{strength} of contacts traced, with tests for {_share(phase.test_share_per_day)} "
-            f"of the population a day and the untested {untested}"
-        )
-    return {
-        "distancing": f"contacts cut by {strength}",
-        "masks": f"masks stop {strength} of transmission",
-        "isolation": f"isolation stops {strength} of known cases’ contacts",
-        "mass_testing": f"{strength} of people tested a day",
-        "vaccination": f"{strength} of the susceptible vaccinated a day",
-    }[lever]

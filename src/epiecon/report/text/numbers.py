@@ -86,6 +86,11 @@ def spread(values: Iterable[float], say: Callable[[float], str] = count) -> str:
     return f"{low} to {high}"
 
 
+def varies(values: Iterable[float], say: Callable[[float], str]) -> bool:
+    """Say whether `spread` would give a range."""
+    return len({say(value) for value in values if math.isfinite(value)}) > 1
+
+
 def currency_prefix(currency: str) -> str:
     """Return what goes before an amount."""
     return f"{currency}\N{NO-BREAK SPACE}" if currency[-1:].isalpha() else currency

@@ -10,9 +10,10 @@ from epiecon.report.closing_sections import assumptions, policies_table, provena
 from epiecon.report.comparison.grid import Grid
 from epiecon.report.page import Page
 from epiecon.report.pages.compare import answer, cost_charts, path_charts, tables
+from epiecon.report.pages.compare.breakdowns import breakdowns
 from epiecon.report.pages.compare.disagreement import doubts
 from epiecon.report.text.grammar import several
-from epiecon.results.comparison import Comparison
+from epiecon.results.comparison import Comparison, grouped_warnings
 
 # A longer sheet of paths would take minutes to write; result.nc always has them.
 _MOST_PATH_ROWS = 200_000
@@ -72,11 +73,22 @@ class ComparePage(Page[Comparison]):
             ),
             Section("The policies", [policies_table(grid.scenario)]),
             Section("Over time", drawn("deaths", "infections", "output_loss", "test_demand")),
+            Section("Who bears it", breakdowns(grid)),
             Section("Warnings", tables.cautions(grid)),
             Section("Figures by model", tables.details(grid) if grid.cells else []),
             Section("Assumptions", assumptions(grid.scenario) + tables.calibration(grid)),
             provenance(self.result, (row["citation"] for row in grid.calibrations)),
         ]
+
+    def terminal(self) -> list[Block]:
+        grid = self.grid
+        blocks: list[Block] = [tables.figures(grid, model, model) for model in grid.cells]
+        blocks += [tables.savings(grid)] if grid.choices else []
+        return [*blocks, *tables.unavailable(grid), tables.LATER_DEATHS]
+
+    def warnings(self) -> list[str]:
+        result = self.result
+        return [*grouped_warnings(result.calibration, result.summary), *result.warnings]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         sheets, paths = super().tables(), self.result.paths

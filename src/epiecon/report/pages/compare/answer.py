@@ -7,8 +7,8 @@ from epiecon.report.comparison.grid import Grid
 from epiecon.report.comparison.savings_phrases import extra_cost, lives_saved, who_dies
 from epiecon.report.pages.compare.disagreement import chance, postponement, why_not
 from epiecon.report.text.grammar import listed, quoted, sentence, several, spelt
-from epiecon.report.text.numbers import percent, spread
-from epiecon.scenario.levers import NO_POLICY
+from epiecon.report.text.numbers import percent, spread, varies
+from epiecon.scenario.policy import NO_POLICY
 
 _MOST_NAMED = 2
 
@@ -57,7 +57,7 @@ def _preference(grid: Grid) -> str:
         return f"{name} has the lowest total cost in {grid.backers(lead)[0]}, {basis}."
     if votes == voters:
         which = "both models" if voters == 2 else f"all {spelt(voters)} models"
-        which += " that could make a choice" * (voters < len(grid.all_models))
+        which += " that could make a choice" if voters < len(grid.all_models) else ""
         return f"{name} has the lowest total cost in {which}, {basis}."
     if votes == len(set(grid.able(lead)) & set(grid.choices)):
         which = f"the only model of the {spelt(voters)} that can express it"
@@ -98,7 +98,7 @@ def _odds(grid: Grid) -> list[str]:
     odds = [grid.cells[m][lead]["chance_best"] for m in grid.able(lead) if m in grid.choices]
     if not any(map(isfinite, odds)):
         return []
-    by_model = ", depending on the model" * (" to " in spread(odds, percent))
+    by_model = ", depending on the model" if varies(odds, percent) else ""
     return [
         f"Allowing for what is uncertain, {quoted(lead)} is the best in {spread(odds, percent)} "
         f"of draws{by_model}."

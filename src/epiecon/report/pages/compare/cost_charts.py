@@ -1,5 +1,6 @@
 """Charts of totals: a panel for each model, on shared scales."""
 
+from itertools import cycle
 from math import isfinite
 
 import numpy as np
@@ -21,7 +22,8 @@ from epiecon.report.text.numbers import percent
 from epiecon.report.theme import INK
 
 # No hue of a policy's: these run from dark to light, and so survive a black-and-white printer.
-_PART_COLOURS = dict(zip(COST_PARTS, ("#2b3442", "#8d9bb0", "#8a5a2b", "#dcc39a"), strict=True))
+_SHADES = ("#2b3442", "#8d9bb0", "#8a5a2b", "#dcc39a", "#4f6b5a", "#b7cdbb", "#6d5578", "#d3c3db")
+_PART_COLOURS = dict(zip(COST_PARTS, cycle(_SHADES), strict=False))
 
 
 def deaths_and_cost(grid: Grid) -> Chart:
@@ -89,7 +91,8 @@ def cost_split(grid: Grid) -> Chart:
     panels = [
         Panel(bars([*map(bar, own), *absent(model)], x), model) for model, own in ranked.items()
     ]
-    legend = [Key(part.capitalize(), c, symbol="area") for part, c in _PART_COLOURS.items()]
+    known = {"lives", *(cost.part or cost.name for cost in grid.priced)}
+    legend = [Key(p.capitalize(), c, symbol="area") for p, c in _PART_COLOURS.items() if p in known]
     price = grid.money(grid.scenario.economy.value_of_life)
     caption = f"Total cost, cheapest first, with each death counted at {price}."
     return Chart(
@@ -140,7 +143,7 @@ def _fitted(rows: list[Row], column: str, title: str, least: float, currency: st
     ends = [end for row in rows for end in _interval(row, column) or ()]
     log = spans_decades(values.min(), values.max(), least)
     floor = values.min() / 10 if log else -np.inf
-    reach = np.maximum([*values, *ends, *[2 * least] * (not log)], floor)
+    reach = np.maximum([*values, *ends, *([2 * least] if not log else [])], floor)
     return Axis(
         title, "money" if currency else "number", currency, log, scatter_domain(reach.tolist(), log)
     )

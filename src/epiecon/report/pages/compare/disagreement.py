@@ -5,7 +5,7 @@ from statistics import fmean
 from epiecon.report.comparison.grid import COST_PARTS, Grid, cost_part
 from epiecon.report.text.grammar import day_name, listed, quoted, several, spelt
 from epiecon.report.text.numbers import percent, spread
-from epiecon.scenario.levers import NO_POLICY
+from epiecon.scenario.policy import NO_POLICY
 
 _MOST_LISTED = 3
 
@@ -68,8 +68,9 @@ def chance(grid: Grid, *, brief: bool = False) -> list[str]:
     for model, best in grid.choices.items():
         if close := grid.close_to_best(model):
             gap = f"{quoted(best)} and {listed(map(quoted, close), _MOST_LISTED)}"
-            fix = f" It made {spelt(grid.runs[model])} runs of each; more would tell them apart."
-            texts.append(f"In {model}, the gap between {gap} is within chance.{fix * (not brief)}")
+            made = spelt(grid.runs[model])
+            fix = "" if brief else f" It made {made} runs of each; more would tell them apart."
+            texts.append(f"In {model}, the gap between {gap} is within chance.{fix}")
     return texts
 
 
@@ -95,8 +96,8 @@ def postponement(grid: Grid, *, brief: bool = False) -> list[str]:
         names = listed(map(quoted, policies), _MOST_LISTED if brief else 8)
         lifted = "" if policies == [NO_POLICY] else " if the levers end then"
         texts.append(
-            f"{claim.format(names)}{where * (not everywhere)}: another {spread(later)} die after "
-            f"{end}{lifted}, and they are not in the cost."
+            f"{claim.format(names)}{'' if everywhere else where}: another {spread(later)} die "
+            f"after {end}{lifted}, and they are not in the cost."
         )
     switches: dict[str, list[str]] = {}
     for model, best in grid.choices.items():

@@ -9,8 +9,8 @@ from epiecon.report.blocks import Chart, Key, Panel, columns_for
 from epiecon.report.comparison.grid import Grid
 from epiecon.report.plots import Axis, Series, lines, run_band, time_axis
 from epiecon.report.plots.axes import extent
-from epiecon.report.text.grammar import policy_spans
-from epiecon.report.text.numbers import count, spread
+from epiecon.report.text.numbers import count, spread, varies
+from epiecon.report.text.policy_text import policy_spans
 from epiecon.report.theme import model_keys
 
 _MOST_LINES, _MOST_PANELS = 10, 12
@@ -54,10 +54,10 @@ class Paths:
         """Explain the bands, if there are any."""
         text = ""
         if any(self.grid.runs[model] > 1 for model in self.grid.cells):
-            weekly = ", as seven-day means" * self.noisy
+            weekly = ", as seven-day means" if self.noisy else ""
             text = f" Bands hold 90% of a random model’s runs{weekly}."
         stated = " Paths are at the stated values, without their uncertainty."
-        return text + stated * self.grid.has_draws
+        return text + (stated if self.grid.has_draws else "")
 
     def by_policy(self, policies: Sequence[str]) -> dict[str, list[Series]]:
         """Return each policy's line in every model that can express it."""
@@ -76,7 +76,7 @@ class Paths:
         """Return the dashes of the models that are drawn, and the meaning of the shading."""
         drawn = {model for policy in policies for model in self.grid.able(policy)}
         keys = [key for model, key in self._models.items() if model in drawn]
-        return keys + [_SHADING] * (len(self.grid.policies) > 1)
+        return keys + ([_SHADING] if len(self.grid.policies) > 1 else [])
 
 
 def deaths(grid: Grid) -> Chart:
@@ -147,8 +147,8 @@ def tracing_demand(grid: Grid) -> Chart:
             (paths.runs(model, policy) > capacity * (1 + 1e-9)).sum(axis=1).mean()
             for model in grid.able(policy)
         ]
-        days = spread(short, lambda n: f"{n:,.0f}")
-        note = f"Days short of tests: {days}{', by model' * (' to ' in days)}."
+        days = spread(short, whole := "{:,.0f}".format)
+        note = f"Days short of tests: {days}{', by model' if varies(short, whole) else ''}."
         note = f"Capacity: {count(capacity.max())} a day. {note if any(short) else 'It is enough.'}"
         own.insert(0, Series("Capacity", paths.at, capacity, _CAPACITY, width=5))
         y = Axis("Tests a day", domain=extent([1, *_reach([own])]))
@@ -181,4 +181,4 @@ def _weekly(runs: Floats) -> Floats:
 def _on_off(grid: Grid, shown: list[str]) -> str:
     policies = grid.scenario.all_policies
     ruled = any(phase.on_above is not None for p in shown for phase in policies[p].distancing or ())
-    return " An on-off rule is shaded for as long as it stands ready." * ruled
+    return " An on-off rule is shaded for as long as it stands ready." if ruled else ""

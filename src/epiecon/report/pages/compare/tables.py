@@ -7,20 +7,16 @@ from math import isfinite, isnan
 from epiecon.report.blocks import UNAVAILABLE, Block, Cell, Folded, Key, Table
 from epiecon.report.comparison.grid import Grid, Row
 from epiecon.report.text.grammar import listed, quoted, sentence, several
-from epiecon.report.text.numbers import count, number, percent, spread
-from epiecon.scenario.levers import NO_POLICY
+from epiecon.report.text.numbers import count, number, percent, spread, varies
+from epiecon.scenario.policy import NO_POLICY
 
 _Cells = list[str | Cell | Key]
 _short = partial(count, short=True)
 
-# For a reader who has not met them. The models themselves cannot be asked: they import numba.
-_ABOUT = {
-    "augmented_seir": "Silent spread, quarantine, tracing and testing",
-    "sir_solow": "Hospitals, and an economy with capital",
-    "targeted_quarantine": "Quarantine by what is known about each person",
-    "contact_network": "Individuals and their contacts, simulated at random",
-    "macro_equilibrium": "People who choose their own caution",
-}
+LATER_DEATHS = (
+    "Later deaths are those still to come if every lever but vaccination ended on the last "
+    "day. They are not in the cost. k is a thousand, M a million, B a billion and T a trillion."
+)
 
 
 def savings(grid: Grid) -> Table:
@@ -34,8 +30,8 @@ def savings(grid: Grid) -> Table:
             rows.append([grid.keys[policy], UNAVAILABLE, "", "", ""])
             continue
         gains = [-change for change in grid.changes(policy, "total_cost")]
-        later = "mostly postponed" * bool(grid.only_postponing(policy))
-        later += " in some models" * (0 < len(grid.only_postponing(policy)) < len(saved))
+        later = "mostly postponed" if grid.only_postponing(policy) else ""
+        later += " in some models" if 0 < len(grid.only_postponing(policy)) < len(saved) else ""
         votes = len(grid.backers(policy))
         rows.append(
             [
@@ -47,7 +43,7 @@ def savings(grid: Grid) -> Table:
             ]
         )
     caption = (
-        "Economic cost is lost output, tests, tracing and quarantine. Net gain is the value of "
+        f"{grid.economic_costs()} Net gain is the value of "
         "the lives saved, less the extra economic cost."
     )
     if len(grid.cells) > 1:
@@ -71,8 +67,10 @@ def total_costs(grid: Grid) -> Table:
         if not (row := grid.cells[model].get(policy)):
             return UNAVAILABLE
         best = row["rank"] == 1 and model in grid.choices
-        notes = ["lowest"] * best + ["within chance of the lowest"] * bool(row["close_to_best"])
-        text = "† " * bool(row["warnings"]) + grid.short_money(row["total_cost"])
+        notes = (["lowest"] if best else []) + (
+            ["within chance of the lowest"] if row["close_to_best"] else []
+        )
+        text = ("† " if row["warnings"] else "") + grid.short_money(row["total_cost"])
         return Cell(text, "".join(notes), "best" if best else "")
 
     rows: list[_Cells] = [
@@ -93,14 +91,19 @@ def choices(grid: Grid) -> Table:
         lead = cells[second]["total_cost"] - cells[best]["total_cost"]
         holds = grid.values_between(*grid.holds_for(model))
         ahead = Cell(grid.money(lead) if lead else "a tie", f"next is {grid.keys[second].tag}")
-        rows.append([Cell(model, _ABOUT.get(model, "")), grid.keys[best], ahead, holds])
+        rows.append([Cell(model, grid.brings(model)), grid.keys[best], ahead, holds])
     headings = ["Model", "Prefers", "Ahead by", "Holds if a life is valued at"]
     caption = "The last column prices the same outcomes anew: nobody’s behaviour changes with it."
     return Table(headings, rows, "Each model’s choice", caption, text_columns=2)
 
 
 def details(grid: Grid) -> list[Block]:
-    """Give each model's figures for each policy, with their intervals."""
+    """Fold away each model's figures."""
+    return [LATER_DEATHS, *(Folded(model, [figures(grid, model)]) for model in grid.cells)]
+
+
+def figures(grid: Grid, model: str, title: str = "") -> Table:
+    """Give one model's figures for each policy, with their intervals."""
     columns: dict[str, tuple[str, Callable[[float], str]]] = {
         "Deaths": ("deaths", _short),
         "Later deaths": ("deaths_after_horizon", _short),
@@ -112,45 +115,50 @@ def details(grid: Grid) -> list[Block]:
     }
 
     def cell(row: Row, column: str, say: Callable[[float], str]) -> Cell:
-        ends = spread([row[f"{column}_low"], row[f"{column}_high"]], say)
-        return Cell(say(row[column]), ends if row["interval"] != "none" and " to " in ends else "")
+        ends = [row[f"{column}_low"], row[f"{column}_high"]]
+        best = column == "total_cost" and row["rank"] == 1 and model in grid.choices
+        return Cell(
+            say(row[column]),
+            spread(ends, say) if row["interval"] != "none" and varies(ends, say) else "",
+            "best" if best else "",
+        )
 
-    blocks: list[Block] = [
-        "Later deaths are those still to come if every lever but vaccination ended on the last "
-        "day. They are not in the cost. k is a thousand, M a million, B a billion and T a trillion."
+    cells = grid.cells[model]
+    rows: list[_Cells] = [
+        [grid.keys[policy], *(cell(row, *how) for how in columns.values())]
+        for policy, row in cells.items()
     ]
-    for model, cells in grid.cells.items():
-        rows: list[_Cells] = [
-            [grid.keys[policy], *(cell(row, *how) for how in columns.values())]
-            for policy, row in cells.items()
-        ]
-        caption = {
-            "runs": f"Means of {several(grid.runs[model], 'run')}, with 90% intervals beneath.",
-            "draws": "Figures at the stated values, with the range of 90% of the draws beneath.",
-        }.get(next(iter(cells.values()))["interval"], "")
-        blocks.append(Folded(model, [Table(["Policy", *columns], rows, caption=caption)]))
-    return blocks
+    caption = {
+        "runs": f"Means of {several(grid.runs[model], 'run')}, with 90% intervals beneath.",
+        "draws": "Figures at the stated values, with the range of 90% of the draws beneath.",
+    }.get(next(iter(cells.values()))["interval"], "")
+    return Table(["Policy", *columns], rows, title, caption)
 
 
 def cautions(grid: Grid) -> list[Block]:
-    """Give each warning, and each reason for a missing figure, once with where it applies."""
+    """Give each warning once with where it applies, and then what is missing."""
     warned: dict[str, list[Row]] = {text: [] for text in grid.result.warnings}
-    missing: dict[str, list[Row]] = {}
     for row in grid.calibrations + grid.rows:
         for text in row["warnings"]:
             warned.setdefault(text, []).append(row)
-        if row["status"] != "ok" and "policy" in row:
+    return _by_place(grid, warned, "Warning") + unavailable(grid)
+
+
+def unavailable(grid: Grid) -> list[Block]:
+    """Give each reason for a missing figure once, with where it applies."""
+    missing: dict[str, list[Row]] = {}
+    for row in grid.rows:
+        if row["status"] != "ok":
             missing.setdefault(row["reason"], []).append(row)
     caption = "These have no figures and are not ranked."
-    tables = [
-        (["Where", "Warning"], warned, "", ""),
-        (["Where", "Reason"], missing, "What a model cannot express", caption),
-    ]
-    return [
-        Table(headings, rows, title, caption, text_columns=2)
-        for headings, found, title, caption in tables
-        if (rows := [(_where(grid, own), sentence(text)) for text, own in found.items()])
-    ]
+    return _by_place(grid, missing, "Reason", "What a model cannot express", caption)
+
+
+def _by_place(
+    grid: Grid, found: dict[str, list[Row]], heading: str, title: str = "", caption: str = ""
+) -> list[Block]:
+    rows = [(_where(grid, own), sentence(text)) for text, own in found.items()]
+    return [Table(["Where", heading], rows, title, caption, text_columns=2)] if rows else []
 
 
 def calibration(grid: Grid) -> list[Block]:

@@ -85,4 +85,7 @@ def method_blocks(method: str, disease: Mapping[str, float]) -> list[Block]:
     ]
     usual = all(value == Disease.model_fields[key].default for key, value in disease.items())
     caption = "These are COVID-19’s in 2020. For another disease, give a file with --scenario."
-    return [_METHODS[method], Table(["Assumption", "Value"], rows, caption=caption * usual)]
+    return [
+        _METHODS[method],
+        Table(["Assumption", "Value"], rows, caption=caption if usual else ""),
+    ]

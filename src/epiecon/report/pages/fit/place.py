@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epiecon.messages import kind_of
 from epiecon.models.registry import built_in
 from epiecon.report.blocks import Block, Chart, Key, Panel, Points, Section, Table
 from epiecon.report.closing_sections import provenance, warnings_section
@@ -26,7 +27,7 @@ from epiecon.report.text.numbers import count, number, percent
 from epiecon.report.theme import INK, NEUTRAL, SHADE
 from epiecon.results.fit import Fit
 
-_GRAVE_WARNINGS = ("R moves from", "The exact inversion gives")  # these join the headline
+_GRAVE_WARNINGS = ("sudden_turn", "impossible_inversion")  # these join the headline
 _MOST_ROWS = 12
 _HIGHEST_R_SHOWN = 4.0
 
@@ -60,7 +61,7 @@ class FitPage(Page[Fit]):
             ]
         return [
             *told,
-            *(text for text in result.warnings if text.startswith(_GRAVE_WARNINGS)),
+            *(text for text in result.warnings if kind_of(text) in _GRAVE_WARNINGS),
             f"The fit has {result.fitted_deaths:,.0f} deaths, against "
             f"{result.reported_deaths:,.0f} reported.",
         ]
@@ -79,6 +80,9 @@ class FitPage(Page[Fit]):
             Section("Method", method_blocks(result.method, result.disease)),
             provenance(result, [built_in("augmented_seir").citation]),
         ]
+
+    def terminal(self) -> list[Block]:
+        return [self.overview()]
 
     def overview(self) -> Table:
         """A row for each few weeks, back from the last day that deaths inform, and the last day."""
@@ -151,8 +155,10 @@ class FitPage(Page[Fit]):
         if name == "r":
             drawn.insert(0, Series("R = 1", days[[0, -1]], [1, 1], INK, dash=(3, 3), width=1))
             notes.append("Above the dashed line the outbreak grows.")
-            notes += ["R is left out where deaths are too few to show it."] * bool(
-                values.isna().any()
+            notes += (
+                ["R is left out where deaths are too few to show it."]
+                if values.isna().any()
+                else []
             )
         if values.max() > top:
             notes.append(f"The estimate leaves the scale, and peaks at {number(values.max(), 2)}.")

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from epiecon.models.registry import built_in
-from epiecon.report.blocks import Chart, Key, Panel, Points, Section, Table
+from epiecon.report.blocks import Block, Chart, Key, Panel, Points, Section, Table
 from epiecon.report.closing_sections import provenance, warnings_section
 from epiecon.report.page import Page
 from epiecon.report.pages.fit.common import (
@@ -67,11 +67,6 @@ class FitPlacesPage(Page[FitPlaces]):
 
     def sections(self) -> list[Section]:
         result = self.result
-        own = [
-            f"{row['place']}: {text}"
-            for row in result.summary.to_dict("records")
-            for text in row["warnings"]
-        ]
         repairs = repair_blocks(result.repairs.head(_MOST_REPAIRS))
         if len(result.repairs) > _MOST_REPAIRS:
             repairs.append(
@@ -81,11 +76,19 @@ class FitPlacesPage(Page[FitPlaces]):
             Section("Where each outbreak stood", [self.overview()]),
             Section("Not fitted", [Points(self.failures())] if self.failures() else []),
             Section("Over time", [draw() for draw in self.charts().values()]),
-            warnings_section([*result.warnings, *own]),
+            warnings_section(self.warnings()),
             Section("Repairs made", repairs if result.method == "smooth" else []),
             Section("Method", method_blocks(result.method, result.disease)),
             provenance(result, [built_in("augmented_seir").citation]),
         ]
+
+    def terminal(self) -> list[Block]:
+        return [self.overview(), *(f"Not fitted: {reason}" for reason in self.failures())]
+
+    def warnings(self) -> list[str]:
+        rows = self.result.summary.to_dict("records")
+        own = [f"{row['place']}: {text}" for row in rows for text in row["warnings"]]
+        return [*self.result.warnings, *own]
 
     def overview(self) -> Table:
         """A row for each place that was fitted."""
@@ -118,11 +121,15 @@ class FitPlacesPage(Page[FitPlaces]):
         largest = fitted.nlargest(_MOST_PANELS, "reported_deaths")["place"]
         x = date_axis(series.sort_values("date"))
         panels = [Panel(draw(series[series["place"] == place], x), place) for place in largest]
-        caption = f"The {len(largest)} places with most deaths." * (len(fitted) > len(largest))
+        caption = (
+            f"The {len(largest)} places with most deaths." if len(fitted) > len(largest) else ""
+        )
         legend = [Key("Fitted", FITTED, symbol="line")]
         if draw is _r:
-            legend += [Key("90% interval", FITTED, symbol="area")] * (
-                self.result.method == "smooth"
+            legend += (
+                [Key("90% interval", FITTED, symbol="area")]
+                if self.result.method == "smooth"
+                else []
             )
             legend.append(Key("Too recent for deaths to tell", SHADE, symbol="area"))
             caption += f" R is left out above {_HIGHEST_R_SHOWN:g}, and where deaths are too few."

@@ -5,46 +5,31 @@ from dataclasses import replace
 from math import nan
 from typing import Any
 
-import pandas as pd
-
+from epiecon.messages import kind_of
 from epiecon.report.blocks import Block, Cell, Table
 from epiecon.report.closing_sections import assumptions
 from epiecon.report.comparison.grid import Grid
-from epiecon.report.text.field_labels import Setting, lever_name, unit_of
-from epiecon.report.text.grammar import day_name, listed, policy_phrases, sentence, several
+from epiecon.report.text.field_labels import Setting, lever_name
+from epiecon.report.text.grammar import day_name, listed, sentence, several
+from epiecon.report.text.policy_text import policy_phrases
 from epiecon.results.comparison import Comparison
-from epiecon.results.ledger import DAYS_A_YEAR
-from epiecon.scenario.levers import Policy
+from epiecon.results.ledger import later_deaths_counted
+from epiecon.scenario.policy import Policy
 from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.search import Range, filled, search_ranges
-
-_NOT_COUNTED = "Many deaths come after the horizon"
-
-
-def counted_figures(totals: pd.DataFrame, scenario: Scenario) -> dict[str, Any]:
-    """Return the columns of the ledger that change if deaths after the horizon count."""
-    later = totals["deaths_after_horizon"]
-    priced = later / (1 + scenario.economy.discount_rate) ** (scenario.days / DAYS_A_YEAR)
-    cost = priced * scenario.economy.value_of_life
-    return {
-        "deaths": totals["deaths"] + later,
-        "deaths_after_horizon": 0.0,
-        "discounted_deaths": totals["discounted_deaths"] + priced,
-        "life_cost": totals["life_cost"] + cost,
-        "total_cost": totals["total_cost"] + cost,
-    }
+from epiecon.scenario.settings import unit_of
 
 
 def with_later_deaths(comparison: Comparison) -> Comparison:
     """Return a comparison whose deaths and costs take in those after the horizon."""
     table = comparison.summary
     table = table.assign(
-        **counted_figures(table, comparison.scenario),
+        **later_deaths_counted(table, comparison.scenario),
         # The interval of a sum does not follow from those of its parts.
         **{f"{name}_{end}": nan for name in ("deaths", "total_cost") for end in ("low", "high")},
         close_to_best=False,
         warnings=table["warnings"].map(
-            lambda texts: [text for text in texts if not text.startswith(_NOT_COUNTED)]
+            lambda texts: [text for text in texts if kind_of(text) != "postponed_deaths"]
         ),
     )
     ranks = table.groupby("model")["total_cost"].rank(method="min")
@@ -60,7 +45,7 @@ def in_words(scenario: Scenario, levers: Mapping[str, Any]) -> str:
     """Say what a policy that a search found does."""
     phrases = policy_phrases(Policy.model_validate(levers), scenario.start_date)
     background = policy_phrases(scenario.background, scenario.start_date)
-    return "; ".join(phrases) or "do nothing" + " beyond the background" * bool(background)
+    return "; ".join(phrases) or "do nothing" + (" beyond the background" if background else "")
 
 
 def fresh_seeds(grid: Grid, what: str) -> list[str]:
@@ -89,7 +74,7 @@ def search_table(scenario: Scenario, winners: Mapping[str, Mapping[str, Any]]) -
     for one in ranges:
         phases = getattr(lowest, one.lever)
         name = lever_name(one.lever, one.key, one.phase, len(phases))
-        setting = Setting(name, unit_of(type(phases[one.phase]), one.key))
+        setting = Setting(name, unit_of(type(phases[one.phase]).model_fields[one.key]))
         ends = [
             day_name(int(end), scenario.start_date) if one.key == "start" else setting.say(end)
             for end in (one.low, one.high)

@@ -75,6 +75,16 @@ class SensitivityPage(Page[Sensitivity]):
             provenance(result, result.citations.values()),
         ]
 
+    def terminal(self) -> list[Block]:
+        view = self.view
+        if isinstance(view, sweep.Sweep):
+            return [*sweep_blocks.best_by_point(view, self.result.summary), *self._unavailable()]
+        costed = view.cases["total_cost"]
+        return [
+            *(index_blocks.shares(view, m, "total_cost", m) for m in costed),
+            *self._unavailable(),
+        ]
+
     def _unavailable(self) -> list[Block]:
         """Give one reason for each model and policy that lacks a figure somewhere."""
         table, view = self.result.summary, self.view

@@ -65,8 +65,10 @@ def leaders(indices: Indices, output: str) -> Table:
         case = indices.cases[output].get(model, {}).get(policy)
         if not case or not case.varies:
             return _FLAT if case else UNAVAILABLE
-        ends = f" ({interval(case.top)})" * bool(interval(case.top))
-        title = indices.settings[case.top["key"]].title + "\N{NO-BREAK SPACE}†" * case.close
+        ends = f" ({interval(case.top)})" if interval(case.top) else ""
+        title = indices.settings[case.top["key"]].title + (
+            "\N{NO-BREAK SPACE}†" if case.close else ""
+        )
         return Cell(title, share(case.top["total_order"]) + ends)
 
     rows: list[_Cells] = [
@@ -86,13 +88,14 @@ def leaders(indices: Indices, output: str) -> Table:
 def details(indices: Indices) -> list[Block]:
     """Give each model's indices, with their intervals."""
     folds: list[Block] = [
-        Folded(model, [_table(indices, model, o) for o in OUTPUTS if model in indices.cases[o]])
+        Folded(model, [shares(indices, model, o) for o in OUTPUTS if model in indices.cases[o]])
         for model in indices.models
     ]
     return [_METHOD, *folds] if folds else []
 
 
-def _table(indices: Indices, model: str, output: str) -> Table:
+def shares(indices: Indices, model: str, output: str, where: str = "") -> Table:
+    """Give one model's indices for one output, for each policy."""
     keys = indices.by_weight(output)[:_MOST_COLUMNS]
     rows: list[_Cells] = []
     for policy, case in indices.cases[output][model].items():
@@ -101,8 +104,9 @@ def _table(indices: Indices, model: str, output: str) -> Table:
         if case.varies:
             cells = [Cell(share(own[key]["total_order"]), interval(own[key])) for key in keys]
         rows.append([indices.keys[policy], *cells])
-    caption = "Shares in all, with 90% intervals beneath."
+    caption = "Each value’s share of the variance in all, with 90% intervals beneath."
     if len(keys) < len(indices.settings):
         caption += f" It shows the {len(keys)} weightiest of {len(indices.settings)} values."
     headings = ["Policy", *(indices.settings[key].title for key in keys)]
-    return Table(headings, rows, OUTPUTS[output].capitalize(), caption)
+    title = OUTPUTS[output].capitalize()
+    return Table(headings, rows, f"{title} in {where}" if where else title, caption)

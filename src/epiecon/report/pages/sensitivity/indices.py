@@ -10,7 +10,7 @@ from epiecon.report.closing_sections import shared_calibration
 from epiecon.report.comparison.grid import Row
 from epiecon.report.text.field_labels import setting_at
 from epiecon.report.text.grammar import listed, quoted, sentence, spelt
-from epiecon.report.text.numbers import money, spread
+from epiecon.report.text.numbers import money, spread, varies
 from epiecon.report.theme import policy_keys
 from epiecon.results.sensitivity import Sensitivity
 
@@ -95,8 +95,8 @@ def share(index: float) -> str:
 
 def interval(row: Row) -> str:
     """Write the interval of a key's total index, unless both ends read alike."""
-    ends = spread([row["total_order_low"], row["total_order_high"]], share)
-    return ends if " to " in ends else ""
+    ends = [row["total_order_low"], row["total_order_high"]]
+    return spread(ends, share) if varies(ends, share) else ""
 
 
 def headline(indices: Indices) -> list[str]:
@@ -115,7 +115,7 @@ def headline(indices: Indices) -> list[str]:
         _hangs_on(indices, "deaths", "deaths hang") + _slight(indices),
         [
             *_doubt(indices),
-            *[f"Too few draws could be run in {listed(absent)}."] * bool(absent),
+            *([f"Too few draws could be run in {listed(absent)}."] if absent else []),
             *shared_calibration(len(indices.models)),
         ],
     ]
@@ -130,8 +130,8 @@ def _hangs_on(indices: Indices, output: str, hangs: str) -> list[str]:
         return [f"{hangs.capitalize()} on {_leads(indices, cases)}, the only uncertain value."]
     votes, many = Counter(case.top["key"] for case in cases), len(indices.models) > 1
     if len(votes) == 1:
-        scope = (
-            " under every policy" * (len(cases) > len(indices.models)) + " in every model" * many
+        scope = (" under every policy" if len(cases) > len(indices.models) else "") + (
+            " in every model" if many else ""
         )
         scope = scope if len(cases) == len(every) else " wherever there is any change"
         return [f"{hangs.capitalize()} most on {_leads(indices, cases)}{scope}.", _part(cases)]
@@ -149,7 +149,7 @@ def _hangs_on(indices: Indices, output: str, hangs: str) -> list[str]:
 
 def _leads(indices: Indices, cases: list[Case]) -> str:
     names = dict.fromkeys(indices.settings[case.top["key"]].name for case in cases)
-    return " or ".join(names) + ", depending on the model" * (len(names) > 1)
+    return " or ".join(names) + (", depending on the model" if len(names) > 1 else "")
 
 
 def _part(cases: list[Case]) -> str:
@@ -170,7 +170,9 @@ def _stakes(indices: Indices) -> list[str]:
         for name in ("mean", "sd")
     )
     who = _cheapest(indices)
-    if who.startswith("“") and len(indices.every("total_cost")) > len(cases):
+    if len({indices.cheapest(model) for model in indices.models}) == 1 and len(
+        indices.every("total_cost")
+    ) > len(cases):
         who += ", the cheapest policy,"
     return [f"On average {who} costs {mean} in total, with a standard deviation of {sd}."]
 

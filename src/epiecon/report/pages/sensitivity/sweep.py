@@ -138,7 +138,7 @@ def _verdict(sweep: Sweep) -> str:
     if np.count_nonzero(sweep.wins) == 1:
         name = quoted(sweep.policies[sweep.wins.argmax()])
         gaps = any((sweep.best[sweep.models[model]] == NO_CHOICE).any() for model in choosers)
-        where = every + ", wherever there are figures to rank" * gaps
+        where = every + (", wherever there are figures to rank" if gaps else "")
         return f"As {_ranges(sweep)}, {name} keeps the lowest total cost in {where}."
     if not changing:
         return f"As {_ranges(sweep)}, no model changes its choice, but the models disagree."
@@ -149,8 +149,10 @@ def _verdict(sweep: Sweep) -> str:
 
 def _where(sweep: Sweep) -> list[str]:
     choosers = sweep.choosers()
-    tied = [f"Policies tie at {several(sweep.ties, 'point')}, where the first is named."] * bool(
-        sweep.ties
+    tied = (
+        [f"Policies tie at {several(sweep.ties, 'point')}, where the first is named."]
+        if sweep.ties
+        else []
     )
     if np.count_nonzero(sweep.wins) == 1:
         return tied
@@ -165,7 +167,7 @@ def _where(sweep: Sweep) -> list[str]:
     rest = [f"{quoted(sweep.policies[p])} at {percent(shares[p])}" for p in others]
     first = (
         f"{quoted(sweep.policies[lead])} has the lowest total cost at {percent(shares[lead])} of "
-        f"the points ranked{', counted over the models' * (len(choosers) > 1)}"
+        f"the points ranked{', counted over the models' if len(choosers) > 1 else ''}"
     )
     return [f"{listed([first, *rest], _MOST_NAMED + 1)}.", *tied]
 
@@ -207,7 +209,7 @@ def _figures(sweep: Sweep, policy: int) -> list[str]:
                 )
                 cheapest.setdefault(at, []).append(model)
         places = [
-            f"at {at}" + f" in {listed(own)}" * (len(sweep.models) > 1)
+            f"at {at}" + (f" in {listed(own)}" if len(sweep.models) > 1 else "")
             for at, own in cheapest.items()
         ]
         texts.append(f"It costs least {'; '.join(places)}.")

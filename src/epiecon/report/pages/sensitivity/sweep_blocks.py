@@ -1,10 +1,11 @@
 """A sweep of one key as lines, and of two as maps."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 
 from epiecon.arrays import Bools, Floats
 from epiecon.report.blocks import Chart, Key, Panel, Spec, Table, columns_for
@@ -43,7 +44,7 @@ def line_chart(sweep: Sweep, output: str) -> Chart:
                 figures[place, :, policy],
                 key.colour,
                 mark="line+point" if len(values) <= _MOST_DOTS else "line",
-                tag=key.tag * bool(sweep.known[place, -1, policy]),
+                tag=key.tag if sweep.known[place, -1, policy] else "",
             )
             for policy in shown
             for key in [sweep.keys[sweep.policies[policy]]]
@@ -55,8 +56,8 @@ def line_chart(sweep: Sweep, output: str) -> Chart:
             spec["layer"].insert(0, layer([{"x": own}], rule, x=x.encoding("x")))
         panels.append(Panel(spec, model, _missing(sweep, place, shown)))
     legend = [sweep.keys[sweep.policies[policy]] for policy in shown]
-    legend += [Key("The scenario’s value", QUIET, symbol="line", dash=(3, 3))] * bool(marked)
-    legend += [Key("Impossible", "#e9ebee", symbol="area")] * bool(shaded)
+    legend += [Key("The scenario’s value", QUIET, symbol="line", dash=(3, 3))] if marked else []
+    legend += [Key("Impossible", "#e9ebee", symbol="area")] if shaded else []
     drawn = sweep.known[..., shown]
     broken = (drawn.any(axis=1) & ~drawn.all(axis=1)).any()
     caption = "Lines join the values that were tried"
@@ -80,6 +81,20 @@ def stretches(sweep: Sweep) -> Table:
     headings = ["Model", "Lowest total cost", sweep.settings[0].title]
     caption = "A change of policy lies somewhere between two of the values that were tried."
     return Table(headings, rows, "The best policy at each value", caption, text_columns=3)  # type: ignore[arg-type, unused-ignore]
+
+
+def best_by_point(sweep: Sweep, summary: pd.DataFrame) -> Iterator[Table]:
+    """Give each model's policy of least total cost at every point."""
+    keys = list(sweep.result.keys)
+    headings = [*(s.title for s in sweep.settings), "Lowest total cost", "Deaths", "Total cost"]
+    for model, own in summary[summary["status"] == "ok"].groupby("model", sort=False):
+        best = own.sort_values([*keys, "rank"], kind="stable").drop_duplicates(keys)
+        rows = [
+            [setting.say(row[key]) for setting, key in zip(sweep.settings, keys, strict=True)]
+            + [row["policy"], count(row["deaths"]), sweep.money(row["total_cost"])]
+            for row in best.to_dict("records")
+        ]
+        yield Table(headings, rows, str(model), text_columns=len(keys) + 1)
 
 
 def best_map(sweep: Sweep) -> Chart:
@@ -113,7 +128,7 @@ def figure_map(sweep: Sweep, output: str) -> Chart:
     for policy in sweep.followed:
         name = quoted(sweep.policies[policy])
         for model, place in sweep.models.items():
-            own, note = figures[place, ..., policy], name * (len(sweep.followed) > 1)
+            own, note = figures[place, ..., policy], (name if len(sweep.followed) > 1 else "")
             if np.isnan(own).all():
                 panels.append(Panel(None, model, f"Cannot express {name}."))
                 continue
@@ -217,7 +232,7 @@ def _output_axis(sweep: Sweep, output: str, figures: Floats, *, fitted: bool = F
 
 
 def _logarithmic(axis: Axis) -> str:
-    return " The scale is logarithmic." * axis.log
+    return " The scale is logarithmic." if axis.log else ""
 
 
 def _own_values(sweep: Sweep) -> str:
@@ -244,6 +259,6 @@ def _missing(sweep: Sweep, place: int, shown: list[int]) -> str:
     tags = {i: sweep.keys[sweep.policies[i]].tag for i in shown}
     never = [tag for i, tag in tags.items() if not known[:, i].any()]
     partly = [tag for i, tag in tags.items() if tag not in never and not known[run, i].all()]
-    notes = [f"Cannot run {(~run).sum():,} of the points."] * (not run.all())
-    notes += [f"Cannot express {listed(never, 12)}."] * bool(never)
-    return " ".join(notes + [f"Lacks {listed(partly, 12)} at some points."] * bool(partly))
+    notes = [f"Cannot run {(~run).sum():,} of the points."] if not run.all() else []
+    notes += [f"Cannot express {listed(never, 12)}."] if never else []
+    return " ".join(notes + ([f"Lacks {listed(partly, 12)} at some points."] if partly else []))

@@ -10,6 +10,7 @@ from epiecon.report.pages.compare import tables as compared
 from epiecon.report.pages.search.common import search_table, stated_assumptions
 from epiecon.report.pages.search.frontier import answer, charts, tables
 from epiecon.report.pages.search.frontier.view import Placing
+from epiecon.results.comparison import grouped_warnings
 from epiecon.results.frontier import Frontier
 
 
@@ -59,6 +60,16 @@ class FrontierPage(Page[Frontier]):
             Section("Assumptions", stated_assumptions(scenario) + compared.calibration(grid)),
             provenance(self.result, (row["citation"] for row in grid.calibrations)),
         ]
+
+    def terminal(self) -> list[Block]:
+        placing, grid = self.placing, self.placing.grid
+        blocks: list[Block] = [tables.figures(placing, model, model) for model in grid.cells]
+        blocks += [tables.excess(placing)] if grid.choices else []
+        return blocks + compared.unavailable(grid)
+
+    def warnings(self) -> list[str]:
+        result = self.result
+        return [*grouped_warnings(result.calibration, result.summary), *result.warnings]
 
 
 PAGE = FrontierPage

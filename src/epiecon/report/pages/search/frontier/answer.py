@@ -71,7 +71,7 @@ def _holds(placing: Placing) -> list[str]:
     texts = [f"{stands} if a life is valued at {values}."]
     for side, value, own in (("below", low, lower), ("above", high, higher)):
         if change := next((c for c in own if c["value_of_life"] == value), None):
-            where = f" in {change['model']}" * (len(grid.choices) > 1)
+            where = f" in {change['model']}" if len(grid.choices) > 1 else ""
             takes_over = f"{quoted(change[side])} takes over{where}"
             texts.append(f"{side.capitalize()} {grid.money(value)}, {takes_over}.")
     return texts
@@ -108,7 +108,7 @@ def _against_own(placing: Placing) -> list[str]:
     texts = []
     for sign, side in ((1, "below"), (-1, "above")):
         if gaps := {model: sign * gain for model, gain in noticed.items() if sign * gain > 0}:
-            where = f" in {listed(gaps)}" * (len(gaps) < len(placing.chosen))
+            where = f" in {listed(gaps)}" if len(gaps) < len(placing.chosen) else ""
             texts.append(
                 f"Its total cost is {spread(gaps.values(), grid.money)} {side} that of the "
                 f"scenario’s best policy{where}."
@@ -136,9 +136,9 @@ def _beaten(placing: Placing) -> list[str]:
     verb = "is" if len(beaten) == 1 else "are"
     where = " in every model that can express " + ("it" if len(beaten) == 1 else "them")
     return [
-        f"{listed(map(quoted, beaten), _MOST_NAMED)} {verb} needlessly dear"
-        f"{where * (len(grid.cells) > 1)}: another policy has no more deaths and costs the economy "
-        f"{excess} less."
+        f"{listed(map(quoted, beaten), _MOST_NAMED)} {verb} needlessly "
+        f"dear{where if len(grid.cells) > 1 else ''}: another policy has no more deaths and costs "
+        f"the economy {excess} less."
     ]
 
 

@@ -50,7 +50,7 @@ def frontier(placing: Placing) -> Chart:
                 row["deaths"],
                 row["economic_cost"],
                 key.colour,
-                key.tag * (key.name in lettered),
+                key.tag if key.name in lettered else "",
                 totals_tip(grid, key.name, row),
                 _interval(row, "deaths"),
                 _interval(row, "economic_cost"),
@@ -78,9 +78,9 @@ def frontier(placing: Placing) -> Chart:
         caption += " Each point is a policy that was run; the gaps between them were not."
     elif grid.choices:
         legend.append(Key(f"Lowest total cost {price}", INK, symbol="ring"))
-    caption += " The deaths scale is logarithmic." * x.log
-    caption += " The cost scale is logarithmic." * log
-    caption += " Each panel has its own cost scale." * (len(panels) > 1)
+    caption += " The deaths scale is logarithmic." if x.log else ""
+    caption += " The cost scale is logarithmic." if log else ""
+    caption += " Each panel has its own cost scale." if len(panels) > 1 else ""
     if any(row["interval"] == "runs" for row in grid.rows):
         caption += RUN_WHISKERS
     if placing.result.count_later_deaths:
@@ -118,7 +118,7 @@ def preferred(placing: Placing) -> Chart:
         panels.append(Panel(spec, model))
     caption = (
         "Among the scenario’s own policies; those not shown are never the best. "
-        + f"The diamonds mark the scenario’s {grid.money(price)}. " * (price > 0)
+        + (f"The diamonds mark the scenario’s {grid.money(price)}. " if price > 0 else "")
         + "The scale is logarithmic. Outcomes are priced anew: nobody’s behaviour changes."
     )
     return Chart("The best policy at each value of a life", panels, caption, columns=2)
@@ -132,6 +132,6 @@ def _interval(row: Row, column: str) -> tuple[float, float] | None:
 def _missing(placing: Placing, model: str, shown: list[str]) -> str:
     grid = placing.grid
     tags = [grid.keys[policy].tag for policy in shown if policy not in grid.cells.get(model, ())]
-    notes = [f"Cannot express {listed(tags, 12)}."] * bool(tags)
-    notes += ["It has no frontier."] * (bool(placing.points) and model not in placing.points)
+    notes = [f"Cannot express {listed(tags, 12)}."] if tags else []
+    notes += ["It has no frontier."] if bool(placing.points) and model not in placing.points else []
     return " ".join(notes)

@@ -55,29 +55,28 @@ def excess(placing: Placing) -> Table:
 
 def details(placing: Placing) -> list[Block]:
     """Give each model's figures for the policies, and for some of the points."""
+    return [
+        Folded(model, [*own, *_along(placing, model)])
+        for model in placing.models
+        for own in [[figures(placing, model)] if model in placing.grid.cells else []]
+    ]
+
+
+def figures(placing: Placing, model: str, title: str = "") -> Table:
+    """Give one model's figures for the scenario's policies."""
     grid = placing.grid
-    blocks: list[Block] = []
-    for model in placing.models:
-        rows: list[_Cells] = [
-            [
-                grid.keys[policy],
-                count(row["deaths"]),
-                grid.money(row["economic_cost"]),
-                grid.money(row["total_cost"]),
-                placing.values_of_life(row),
-            ]
-            for policy, row in grid.cells.get(model, {}).items()
+    rows: list[_Cells] = [
+        [
+            grid.keys[policy],
+            count(row["deaths"]),
+            grid.money(row["economic_cost"]),
+            grid.money(row["total_cost"]),
+            placing.values_of_life(row),
         ]
-        headings = [
-            "Policy",
-            "Deaths",
-            "Economic cost",
-            "Total cost",
-            "Best if a life is valued at",
-        ]
-        tables = [Table(headings, rows)] if rows else []
-        blocks.append(Folded(model, tables + _along(placing, model)))
-    return blocks
+        for policy, row in grid.cells[model].items()
+    ]
+    headings = ["Policy", "Deaths", "Economic cost", "Total cost", "Best if a life is valued at"]
+    return Table(headings, rows, title)
 
 
 def to_paste(placing: Placing) -> list[Block]:

@@ -5,9 +5,10 @@ from math import isnan
 import xarray as xr
 
 from epiecon.report.comparison.grid import Grid, Row
-from epiecon.report.pages.search.common import counted_figures, with_later_deaths
+from epiecon.report.pages.search.common import with_later_deaths
 from epiecon.results.comparison import Comparison
 from epiecon.results.frontier import Frontier
+from epiecon.results.ledger import later_deaths_counted
 
 
 class Placing:
@@ -28,7 +29,7 @@ class Placing:
         points = result.points
         if result.count_later_deaths:
             comparison = with_later_deaths(comparison)
-            points = points.assign(**counted_figures(points, result.scenario))
+            points = points.assign(**later_deaths_counted(points, result.scenario))
         self.grid = Grid(comparison)
         self.points: dict[str, list[Row]] = {}
         for row in points.to_dict("records"):

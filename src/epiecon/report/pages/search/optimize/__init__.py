@@ -11,9 +11,11 @@ from epiecon.report.comparison.grid import Grid
 from epiecon.report.page import Page
 from epiecon.report.pages.compare import ComparePage, path_charts
 from epiecon.report.pages.compare import tables as compared
+from epiecon.report.pages.compare.breakdowns import breakdowns
 from epiecon.report.pages.search.common import search_table, stated_assumptions
 from epiecon.report.pages.search.optimize import answer, charts, tables
 from epiecon.report.pages.search.optimize.view import Winners
+from epiecon.results.comparison import grouped_warnings
 from epiecon.results.optimum import Optimum
 
 
@@ -52,12 +54,8 @@ class OptimizePage(Page[Optimum]):
         return drawings
 
     def sections(self) -> list[Section]:
-        result, winners, grid, drawings = (
-            self.result,
-            self.winners,
-            self.winners.grid,
-            self.charts(),
-        )
+        result, winners, drawings = self.result, self.winners, self.charts()
+        grid = winners.grid
 
         def drawn(*names: str) -> list[Block]:
             return [drawings[name]() for name in names if name in drawings]
@@ -71,6 +69,7 @@ class OptimizePage(Page[Optimum]):
             Section("If another model is true", regret + drawn("regret")),
             Section("Deaths and costs", drawn("deaths_and_cost", "cost_split")),
             Section("Over time", drawn("deaths", "infections", "output_loss", "test_demand")),
+            Section("Who bears it", breakdowns(grid)),
             Section("The search", [search_table(result.scenario, levers), *self._to_paste()]),
             Section("Warnings", compared.cautions(grid)),
             Section("Figures by model", self._details() if winners.own else []),
@@ -79,6 +78,19 @@ class OptimizePage(Page[Optimum]):
             ),
             provenance(result, (row["citation"] for row in grid.calibrations)),
         ]
+
+    def terminal(self) -> list[Block]:
+        winners = self.winners
+        blocks: list[Block] = [tables.best(winners)]
+        blocks += [tables.caps(winners)] if winners.own and winners.caps else []
+        blocks += [tables.regret(winners)] if len(winners.own) > 1 else []
+        pasted = f"# To paste into a scenario:\n{self.result.to_toml()}"
+        return [*blocks, Code(pasted)] if self.result.policies else blocks
+
+    def warnings(self) -> list[str]:
+        result = self.result
+        own = result.summary.drop(columns="policy")
+        return [*grouped_warnings(result.calibration, own), *result.warnings]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         paths = ComparePage(self.winners.comparison).tables().get("paths")

@@ -9,7 +9,7 @@ from epiecon.report.pages.search.optimize.view import Winners, against
 from epiecon.report.text.grammar import listed, quoted, sentence, several, spelt
 from epiecon.report.text.numbers import spread, stated
 from epiecon.results.optimum import ROBUST
-from epiecon.scenario.levers import NO_POLICY
+from epiecon.scenario.policy import NO_POLICY
 
 _NO_PROOF = (
     "A search gives the best that it found within its ranges, not a proof that none is better."
@@ -44,9 +44,9 @@ def headline(winners: Winners) -> list[str]:
         _postponed(winners),
         [
             _NO_PROOF,
-            *[_NOT_ENTERED] * bool(winners.scenario.policies),
+            *([_NOT_ENTERED] if winners.scenario.policies else []),
             *fresh_seeds(winners.grid, "winner is"),
-            *absent * bool(winners.reasons),
+            *(absent if winners.reasons else []),
             *shared_calibration(len(winners.own)),
         ],
     ]
@@ -140,17 +140,19 @@ def _stakes(winners: Winners, rows: list[Row], who: str, *, baseline: bool = Tru
     if not pairs:
         return []
     die = who_dies(none["deaths"] for _, none in pairs)
-    period = f" in {several(winners.scenario.days, 'day')}" * (
-        not winners.result.count_later_deaths
+    period = (
+        f" in {several(winners.scenario.days, 'day')}"
+        if not winners.result.count_later_deaths
+        else ""
     )
-    texts = [f"With no policy, {die}{period}."] * baseline
+    texts = [f"With no policy, {die}{period}."] if baseline else []
     saved = [none["deaths"] - row["deaths"] for row, none in pairs]
     extra = [row["economic_cost"] - none["economic_cost"] for row, none in pairs]
     if not any(saved) and not any(extra):
         return texts
     lives = lives_saved(saved)
     if late := sum(row["model"] in grid.only_postponing(row["policy"]) for row, _ in pairs):
-        where = " in some models" * (late < len(pairs))
+        where = " in some models" if late < len(pairs) else ""
         lives += f" (most of those deaths are only postponed{where})"
     return [*texts, f"{who} {lives}, {extra_cost(grid, extra)}."]
 
@@ -172,7 +174,7 @@ def _caps(winners: Winners) -> list[str]:
     def instead(model: str) -> str:
         best = winners.grid.best[model]
         keeps = bool(winners.grid.cells[model][best]["feasible"])
-        return f", though {quoted(best)} breaks none" * keeps
+        return f", though {quoted(best)} breaks none" if keeps else ""
 
     over = [row for row in winners.own.values() if not row["feasible"]]
     texts = [
@@ -184,9 +186,11 @@ def _caps(winners: Winners) -> list[str]:
     if robust := [row["model"] for row in winners.robust_rows() if not row["feasible"]]:
         texts.append(f"The robust policy is over a cap in {listed(robust)}.")
     holds = "The cap holds" if len(winners.caps) == 1 else "The caps hold"
-    where = " for each model’s best" * (len(winners.own) > 1)
-    where += ", and for the robust policy in every model" * (
-        winners.has_robust and not winners.fault(ROBUST)
+    where = " for each model’s best" if len(winners.own) > 1 else ""
+    where += (
+        ", and for the robust policy in every model"
+        if winners.has_robust and not winners.fault(ROBUST)
+        else ""
     )
     return texts or [f"{holds}{where}."]
 

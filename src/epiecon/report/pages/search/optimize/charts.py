@@ -15,7 +15,9 @@ def deaths_and_cost(winners: Winners) -> Chart:
     chart = cost_charts.deaths_and_cost(winners.grid)
     if winners.caps:
         nearest = not all(row["feasible"] for row in winners.own.values())
-        ring = f"Lowest {winners.cost} within the caps" + ", or the nearest to them" * nearest
+        ring = f"Lowest {winners.cost} within the caps" + (
+            ", or the nearest to them" if nearest else ""
+        )
         legend = [key._replace(name=ring) if key.symbol == "ring" else key for key in chart.legend]
         chart = replace(chart, legend=legend)
     return replace(chart, caption=chart.caption + _later(winners))

@@ -7,7 +7,7 @@ from epiecon.report.pages.search.optimize.view import Winners, against
 from epiecon.report.text.grammar import listed, sentence
 from epiecon.report.text.numbers import spread, stated
 from epiecon.results.optimum import ROBUST, optimum_name
-from epiecon.scenario.levers import NO_POLICY
+from epiecon.scenario.policy import NO_POLICY
 
 _Cells = list[str | Cell | Key]
 
@@ -20,12 +20,13 @@ def best(winners: Winners) -> Table:
         pairs = [(row, none) for row in rows if (none := grid.cells[row["model"]].get(NO_POLICY))]
         over = not all(row["feasible"] for row in rows)
         later = set(grid.only_postponing(policy)) & {row["model"] for row in rows}
-        postponed = "mostly postponed" + " in some models" * (len(later) < len(rows))
+        postponed = "mostly postponed" + (" in some models" if len(later) < len(rows) else "")
         return [
             grid.keys[policy],
-            Cell(sentence(winners.does(policy)), "Over a cap." * over),
+            Cell(sentence(winners.does(policy)), "Over a cap." if over else ""),
             Cell(
-                spread(none["deaths"] - r["deaths"] for r, none in pairs), postponed * bool(later)
+                spread(none["deaths"] - r["deaths"] for r, none in pairs),
+                postponed if later else "",
             ),
             spread((r["economic_cost"] - none["economic_cost"] for r, none in pairs), grid.money),
         ]
@@ -36,7 +37,7 @@ def best(winners: Winners) -> Table:
         [optimum_name(model), Cell(sentence(f"Unavailable: {reason}"), style="quiet"), "", ""]
         for model, reason in winners.reasons.items()
     ]
-    caption = "Against no policy. Economic cost is lost output, tests, tracing and quarantine."
+    caption = f"Against no policy. {grid.economic_costs()}"
     if winners.has_robust:
         caption += " Each best is in its own model; the robust policy’s ranges are over the models."
     headings = ["Policy", "What it does", "Lives saved", "Extra economic cost"]
@@ -87,7 +88,9 @@ def regret(winners: Winners) -> Table:
         if fault := winners.fault(policy):
             return Cell(fault, style="quiet")
         least = worst[policy] == min(worst.values())
-        return Cell(grid.short_money(worst[policy]), "lowest" * least, "best" if least else "")
+        return Cell(
+            grid.short_money(worst[policy]), "lowest" if least else "", "best" if least else ""
+        )
 
     rows: list[_Cells] = [
         [grid.keys[policy], *(cell(model, policy) for model in winners.own), last(policy)]

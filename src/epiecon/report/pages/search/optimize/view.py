@@ -62,7 +62,7 @@ class Winners:
         if self.caps:
             text += f", with at most {listed(f'{stated(c.limit)} {c.what}' for c in self.caps)}"
         later = f" Deaths after {horizon(self.scenario)} count too, here and in every figure."
-        return f"{text}.{later * self.result.count_later_deaths}"
+        return f"{text}.{later}" if self.result.count_later_deaths else f"{text}."
 
     def broken(self, row: Row) -> list[Cap]:
         """List the caps that a policy breaks in a model."""

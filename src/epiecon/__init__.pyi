@@ -1,0 +1,41 @@
+# The public API. `__init__.py` reads this list, and imports each name on first use.
+from .analysis.compare import compare as compare
+from .analysis.fitting.fit import fit as fit
+from .analysis.fitting.fit import fit_places as fit_places
+from .analysis.paper_run import run as run
+from .analysis.replay.counterfactual import counterfactual as counterfactual
+from .analysis.scenarios import load_scenario as load_scenario
+from .analysis.schema import scenario_schema as scenario_schema
+from .analysis.search.frontier import frontier as frontier
+from .analysis.search.optimize import optimize as optimize
+from .analysis.uncertainty.sensitivity import sensitivity as sensitivity
+from .data.options import ReadOptions as ReadOptions
+from .errors import InputError as InputError
+from .errors import SolverError as SolverError
+from .errors import Unavailable as Unavailable
+from .explorer.server import explore as explore
+from .models.describing import describe_models as describe_models
+from .models.protocol import Breakdown as Breakdown
+from .models.protocol import Calibration as Calibration
+from .models.protocol import Model as Model
+from .models.protocol import Outcome as Outcome
+from .models.protocol import Translated as Translated
+from .papers.reproduce import reproduce as reproduce
+from .results.base import Result as Result
+from .results.comparison import Comparison as Comparison
+from .results.counterfactual import Counterfactual as Counterfactual
+from .results.fit import Fit as Fit
+from .results.fit import FitPlaces as FitPlaces
+from .results.frontier import Frontier as Frontier
+from .results.loading import load_result as load_result
+from .results.model_run import ModelRun as ModelRun
+from .results.optimum import Optimum as Optimum
+from .results.paths import Day as Day
+from .results.reproduction import Reproduction as Reproduction
+from .results.sensitivity import Sensitivity as Sensitivity
+from .scenario.presets import init as init
+from .scenario.scenario import Scenario as Scenario
+from .scenario.schedule import Schedule as Schedule
+from .scenario.settings import Settings as Settings
+
+__version__: str

@@ -1,0 +1,63 @@
+"""Policies put into words, from the phrases that their levers declare."""
+
+from datetime import date
+from math import inf
+from typing import Any
+
+from epiecon.report.text.grammar import day_name
+from epiecon.report.text.numbers import number
+from epiecon.scenario.levers import LEVERS
+from epiecon.scenario.phases import Phase
+from epiecon.scenario.policy import Policy
+from epiecon.scenario.schedule import span
+from epiecon.scenario.settings import unit_of
+
+_MOST_PHASES = 4
+
+
+def policy_phrases(policy: Policy, start_date: date | None) -> list[str]:
+    """Say what a policy does, a phrase for each phase of each lever."""
+    phrases = []
+    for lever in LEVERS:
+        phases = getattr(policy, lever)
+        if phases is None:
+            continue
+        name = lever.replace("_", " ")
+        active = [phase for phase in phases if phase.is_active and phase.days != 0]
+        told = [f"{_does(phase)}, {_when(phase, start_date)}" for phase in active]
+        if len(told) > _MOST_PHASES:
+            told[_MOST_PHASES - 1 :] = [f"{len(told) - _MOST_PHASES + 1} more phases of {name}"]
+        phrases += told or [f"no {name}"]
+    return phrases
+
+
+def policy_spans(policy: Policy, start_date: date | None, horizon: int) -> list[tuple[int, int]]:
+    """Return the stretch of days, up to the horizon, in which each phase is in force."""
+    spans = [
+        (first, int(min(end, horizon)))
+        for lever in LEVERS
+        for phase in getattr(policy, lever) or ()
+        for first, end in [span(phase.start, phase.days, start_date)]
+        if phase.is_active and first < min(end, horizon)
+    ]
+    return sorted(spans)
+
+
+def _when(phase: Any, start_date: date | None) -> str:
+    first, end = span(phase.start, phase.days, start_date)
+    if end == inf:
+        return f"from {day_name(first, start_date)}" if first else "throughout"
+    if start_date is None and phase.days > 1:
+        return f"days {first:,} to {int(end) - 1:,}"
+    ends = dict.fromkeys(day_name(day, start_date) for day in (first, int(end) - 1))
+    return " to ".join(ends)
+
+
+def _does(phase: Phase) -> str:
+    def written(key: str, value: object) -> object:
+        is_share = unit_of(type(phase).model_fields[key]) == "share"
+        if isinstance(value, float):
+            return f"{number(100 * value)}%" if is_share else number(value)
+        return value
+
+    return phase.full_phrase().format_map({key: written(key, value) for key, value in phase})
