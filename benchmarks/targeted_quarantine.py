@@ -76,7 +76,7 @@ def slope(_, y, disease, levers):
 
 def with_solve_ivp(simulator, scenario, schedule, tolerance, method="RK45"):
     """One call for each period of constant levers, with daily output, then the same ledger."""
-    start = simulator.start
+    start = simulator.own.start
     y = [start.susceptible, start.silent, 0, start.ill, start.immune, 0, 0, 0, 0, 0]
     pieces = [np.array(y)[:, None]]
     ends = [period.start for period in schedule.periods[1:]] + [schedule.days]
@@ -87,7 +87,7 @@ def with_solve_ivp(simulator, scenario, schedule, tolerance, method="RK45"):
             pieces[-1][:, -1],
             method,
             t_eval=np.arange(first + 1, end + 1),
-            args=(simulator.disease, levers),
+            args=(simulator.own.disease, levers),
             rtol=tolerance,
             atol=tolerance * scenario.population.infected_share,
         )

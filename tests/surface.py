@@ -1,4 +1,7 @@
-"""List everything that a program may rely on, a line each: python tests/surface.py."""
+"""List everything that a program may rely on, a line each.
+
+`python tests/surface.py` adds what is new to the pinned list. It never takes a line out.
+"""
 
 import inspect
 from dataclasses import fields, is_dataclass
@@ -10,7 +13,7 @@ from epiecon.cli.main import COMMANDS, build_app
 from epiecon.explorer.app import Explorer
 from epiecon.models.registry import model_names
 from epiecon.scenario.schedule import Levers
-from samples import sample_results
+from samples import FIXTURES, sample_results
 
 
 def call(name, function):
@@ -102,4 +105,6 @@ def surface():
 
 
 if __name__ == "__main__":
-    print(*surface(), sep="\n")
+    pinned = FIXTURES / "public_surface.txt"
+    lines = {*pinned.read_text(encoding="utf-8").splitlines(), *surface()}
+    pinned.write_text("".join(f"{line}\n" for line in sorted(lines)), encoding="utf-8")

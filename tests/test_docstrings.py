@@ -11,7 +11,7 @@ from pydantic import BaseModel
 import epiecon
 from samples import DEATHS
 
-FOR_AUTHORS = ("Model", "InputError")  # the manual's page on adding a model has their examples
+FOR_AUTHORS = ("Model",)  # the manual's page on adding a model is its example
 
 
 def arguments(function):

@@ -45,4 +45,4 @@ def test_an_installed_copy_has_all_it_needs(tmp_path, source):
     assert len(json.loads(python(site / "bin" / "epiecon", *command, **outside))["results"]) == 8
     assert (tmp_path / "epiecon-out" / "report.html").exists()
     assert (site / "epiecon" / "py.typed").exists()
-    assert len(list((site / "epiecon" / "papers").glob("*.csv"))) == 5
+    assert len(list((site / "epiecon" / "papers").glob("*/published.csv"))) == 5

@@ -111,10 +111,11 @@ def test_the_compile_cache_is_used_but_never_stale_or_fatal(tmp_path):
     assert run() == (deaths, True)
 
     # Change only a function that the model's kernel calls, in another file.
-    callee = copy / "models" / "daily.py"
+    callee = copy / "models" / "_shared" / "daily.py"
     source = callee.read_text()
-    assert "masks=table[row, 5]" in source
-    callee.write_text(source.replace("masks=table[row, 5]", "masks=0.9"))
+    in_force = "levers.contact_reduction if is_on or levers.on_off == 0 else 0.0"
+    assert in_force in source
+    callee.write_text(source.replace(in_force, "0.9"))
     assert run()[0] < deaths / 100
 
 

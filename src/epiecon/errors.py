@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import Self
 
 from epiecon.messages import Key, Message
 
@@ -13,16 +12,16 @@ class InputError(ValueError):
     `message` is the same text with its parts: `cause`, `fix`, `kind` and `key`.
     """
 
-    @classmethod
-    def of(cls, cause: str, fix: str, kind: str = "input", key: Key = ()) -> Self:
-        """Say what is wrong, and what to do about it."""
-        return cls(Message(cause, fix, kind, key))
-
     @property
     def message(self) -> Message:
         """The text, with its parts."""
         told = self.args[0] if self.args else ""
         return told if isinstance(told, Message) else Message(str(self), kind="input")
+
+
+def refusal(cause: str, fix: str, kind: str = "input", key: Key = ()) -> InputError:
+    """Return the error that says what is wrong, and what to do about it."""
+    return InputError(Message(cause, fix, kind, key))
 
 
 class Unavailable(Exception):

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from epiecon.errors import InputError
+from epiecon.errors import refusal
 
 PathLike = str | os.PathLike[str]
 
@@ -27,15 +27,15 @@ _BYTE_ORDER_MARKS = (
 def as_path(path: PathLike) -> Path:
     """Return a path with ~ as the home folder, as a shell would have it."""
     if not isinstance(path, str | os.PathLike):
-        raise InputError.of(f"A {type(path).__name__} is not a path.", "Give the name of a file.")
+        raise refusal(f"A {type(path).__name__} is not a path.", "Give the name of a file.")
     if not os.fspath(path) or "\0" in os.fspath(path):
-        raise InputError.of(f"{os.fspath(path)!r} is not a path.", "Give the name of a file.")
+        raise refusal(f"{os.fspath(path)!r} is not a path.", "Give the name of a file.")
     return Path(os.path.expanduser(path))  # noqa: PTH111  # pathlib raises on "~$book.xlsx"
 
 
 def read_bytes(path: PathLike, max_bytes: int) -> bytes:
     """Return a file's content, or say why it cannot be had."""
-    too_large = InputError.of(
+    too_large = refusal(
         f"{path} is larger than the limit of {max_bytes / 1e6:,.0f} MB.",
         "Check that it is the right file, or keep only the part you need.",
     )
@@ -51,13 +51,11 @@ def read_bytes(path: PathLike, max_bytes: int) -> bytes:
                 blocks.append(block)
     except FileNotFoundError:
         fix = "Download it first" if "://" in str(path) else "Check its name and folder"
-        raise InputError.of(f"{path}: there is no such file.", f"{fix}.") from None
+        raise refusal(f"{path}: there is no such file.", f"{fix}.") from None
     except IsADirectoryError:
-        raise InputError.of(f"{path} is a folder.", "Name a file inside it.") from None
+        raise refusal(f"{path} is a folder.", "Name a file inside it.") from None
     except OSError as error:
-        raise InputError.of(
-            f"{path} cannot be read: {error.strerror}.", "Check the file."
-        ) from None
+        raise refusal(f"{path} cannot be read: {error.strerror}.", "Check the file.") from None
     return b"".join(blocks)
 
 
@@ -71,7 +69,7 @@ def decode(content: bytes, source: str) -> tuple[str, str]:
             continue
         if "\0" not in text:
             return text, encoding
-    raise InputError.of(f"{source} is not text in a known encoding.", "Save it as UTF-8.")
+    raise refusal(f"{source} is not text in a known encoding.", "Save it as UTF-8.")
 
 
 def _unmarked_encodings(head: bytes) -> list[str]:
@@ -91,7 +89,7 @@ def require_writable(folder: PathLike) -> None:
         with tempfile.TemporaryFile(dir=existing):
             pass
     except OSError as error:
-        raise InputError.of(
+        raise refusal(
             f"Cannot write to {folder}: {error.strerror}.", "Choose another folder."
         ) from None
 
@@ -101,11 +99,11 @@ def require_new(path: PathLike, *, force: bool) -> None:
     file = as_path(path)
     require_writable(file.parent)
     if len(os.fsencode(file.name)) > _LONGEST_NAME:
-        raise InputError.of(f"The name {file.name[:40]}… is too long for a file.", "Shorten it.")
+        raise refusal(f"The name {file.name[:40]}… is too long for a file.", "Shorten it.")
     if file.is_dir():
-        raise InputError.of(f"{path} is a folder.", "Name a file.")
+        raise refusal(f"{path} is a folder.", "Name a file.")
     if file.exists() and not force:
-        raise InputError.of(f"{path} exists.", "Choose another name, or add --force to replace it.")
+        raise refusal(f"{path} exists.", "Choose another name, or add --force to replace it.")
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 import psutil
 
-from epiecon.errors import InputError
+from epiecon.errors import refusal
 
 MEGABYTE = 1_000_000
 
@@ -23,16 +23,14 @@ MAX_UNPACKED_WORKBOOK_BYTES = 500 * MEGABYTE
 def require_count(name: str, value: int, most: int, least: int = 1) -> None:
     """Refuse a count given as an argument or flag that is not a whole number in its range."""
     if isinstance(value, bool) or not hasattr(value, "__index__") or not least <= value <= most:
-        raise InputError.of(
-            f"{name} is {value!r}.", f"Use a whole number from {least:,} to {most:,}."
-        )
+        raise refusal(f"{name} is {value!r}.", f"Use a whole number from {least:,} to {most:,}.")
 
 
 def require_memory(needed_bytes: float, job: str, fix: str) -> None:
     """Refuse a job at once if it cannot fit in the memory that is free."""
     free = free_memory()
     if needed_bytes > free:
-        raise InputError.of(
+        raise refusal(
             f"{job} needs {needed_bytes / 1e9:,.1f} GB of memory and {free / 1e9:,.1f} GB is free.",
             f"{fix}",
         )

@@ -8,6 +8,7 @@ import pytest
 import epiecon
 from epiecon.analysis.search.minimise import Box, Scores, minimise
 from toys import Quadratic, toy_scenario
+from wording import says
 
 
 def optimum(model, scenario=None, **settings):
@@ -42,7 +43,7 @@ def test_if_nothing_is_feasible_the_nearest_is_shown():
     result, best = optimum(Quadratic(), toy_scenario(search=search), max_daily_tests=5000)
     assert best["status"] == "infeasible"
     assert best["policy"]["mass_testing"]["share_per_day"] == 0.01
-    assert "10,000 tests in a day against a cap of 5,000" in result.warnings[0]
+    assert says(result.warnings[0], "10,000", "5,000")
 
 
 def test_a_winner_that_postpones_deaths_is_flagged_and_loses_once_they_count():

@@ -33,7 +33,7 @@ def test_compare_prints_a_table_within_100_columns_and_writes_three_files(cli):
     done = cli("compare", "--runs", 2)
     assert done.code == 0
     assert max(map(cell_len, done.out.splitlines())) <= 100
-    assert done.out.count("Masks, isolate and light distancing  ") == 5
+    assert all(f"\n{model}\n" in done.out for model in epiecon.describe_models()["model"])
     assert "not five independent confirmations" in " ".join(done.out.split())
     assert "Running contact_network" in done.err
     assert "9,900%" in done.err

@@ -7,6 +7,7 @@ from math import exp
 
 from epiecon.scenario.loading import parse_scenario
 
+QUICK_MODELS = ("augmented_seir", "sir_solow", "targeted_quarantine")
 HOSTILE = '=1+1 </script><img src=x onerror="document.title=`owned`"> & {{x}} \\'
 
 EVERY_KEY = """

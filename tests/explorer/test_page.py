@@ -20,10 +20,9 @@ from epiecon.progress import report_progress
 from epiecon.report import headline, render_html
 from epiecon.report.output.html import blocks_html, script, stylesheet
 from epiecon.report.page import page_of
-from explorer.samples import EVERY_KEY, HOSTILE, certain, deaths_csv, every_key
+from explorer.samples import EVERY_KEY, HOSTILE, QUICK_MODELS, certain, deaths_csv, every_key
 
 PATIENCE = 300  # seconds: a first run compiles the models
-QUICK_MODELS = ("augmented_seir", "sir_solow", "targeted_quarantine")
 ALL_MODELS = [*QUICK_MODELS, "contact_network", "macro_equilibrium"]
 TAB_WORDS = """() => [...document.querySelectorAll("[role=tab]")].map((tab) => {
   const words = document.createRange();

@@ -13,12 +13,11 @@ import pytest
 
 import epiecon
 from epiecon.explorer import bounds, compare_endpoint
-from epiecon.explorer.controls import QUICK_MODELS
 from epiecon.explorer.drafts import draft_of
 from epiecon.explorer.server import serving
 from epiecon.progress import report_progress
 from epiecon.report import headline, render_html
-from explorer.samples import certain, deaths_csv, every_key
+from explorer.samples import QUICK_MODELS, certain, deaths_csv, every_key
 
 PATIENCE = 600  # seconds: a first run compiles the models
 ALL_MODELS = [*QUICK_MODELS, "contact_network", "macro_equilibrium"]

@@ -39,11 +39,18 @@ def test_every_published_figure_is_computed_and_within_its_tolerance(cli, shared
     assert done.code == 0
 
 
+def test_the_figures_that_ship_reproduce_with_nothing_else():
+    result = epiecon.reproduce()
+    assert result.missed.empty
+    assert (result.summary["verdict"] == "met").sum() > 150
+
+
 def test_without_data_it_says_what_to_fetch_and_does_the_rest(cli):
     done = cli("reproduce", "hornstein")
     assert done.code == 0
     assert "gamma A" in done.out
-    assert "need --data" in done.out
+    assert "339" in done.out
+    assert "--data" in done.err
     assert "payems.csv" in done.err
     assert max(map(len, done.out.splitlines())) <= 100
 
@@ -60,7 +67,7 @@ def test_a_figure_that_misses_or_is_absent_exits_1(cli, monkeypatch):
 
     monkeypatch.setattr(berger, "reproduce", spoiled)
     done = cli("reproduce", "berger")
-    assert (done.code, done.out.count("MISSED")) == (1, 2)
+    assert (done.code, "Missed: 2" in done.out) == (1, True)
     assert len(epiecon.reproduce("targeted_quarantine").missed) == 2
 
 

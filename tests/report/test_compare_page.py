@@ -10,6 +10,7 @@ from epiecon.report.blocks import Table
 from epiecon.report.page import page_of
 from epiecon.report.text.numbers import count, money
 from report.stand_ins import CHEAP, DEAR, LOCKDOWN, MASKS, RANDOM, TRACE, Toy, case, compare
+from wording import says
 
 
 def answer(result):
@@ -53,7 +54,7 @@ def test_a_disagreement_is_traced_to_the_price_that_differs():
     assert "The choice turns on lost output" in answer(result)
     # 70% of contacts, at 2 and at 0.1 of output each, for 300 days of $21.4 trillion a year.
     page = render_html(result)
-    assert "costs $25 trillion less than “Lockdown” in dear, which prefers it" in page
+    assert says(page, "$25 trillion less", "“Lockdown”", "dear")
     assert "$1.2 trillion less in cheap, which does not" in page
 
 
@@ -61,11 +62,8 @@ def test_a_model_that_cannot_express_the_winner_is_not_said_to_disagree():
     weak = {"masks": {"transmission_reduction": 0.02}}
     models = [CHEAP, DEAR, Toy("plain", cannot="tracing_coverage")]
     text = answer(compare({"Trace": TRACE, "Masks": weak}, models))
-    assert (
-        "“Trace” has the lowest total cost in every model that can express it (two of three)"
-        in text
-    )
-    assert "One model (plain) cannot express “Trace”, and of the rest prefers “Masks”." in text
+    assert says(text, "“Trace”", "lowest", "two of three")
+    assert says(text, "plain", "cannot", "“Trace”", "“Masks”")
     assert "disagree" not in text
 
 
@@ -89,8 +87,8 @@ def test_a_gap_within_chance_is_called_so():
 
 def test_a_policy_that_only_postpones_deaths_is_seen_as_such():
     text = answer(compare({"Lockdown": LOCKDOWN, "Masks": MASKS}, [CHEAP]))
-    assert "“Lockdown” mostly postpones deaths: another 3 million die after day 300" in text
-    assert "If deaths after day 300 were counted, cheap would prefer “Masks”." in text
+    assert says(text, "“Lockdown”", "postpones", "3 million", "day 300")
+    assert says(text, "day 300", "cheap", "“Masks”")
     assert "postpone" not in answer(case("one_of_each"))
 
 

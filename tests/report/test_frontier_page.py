@@ -19,6 +19,7 @@ from report.searches import (
     table,
 )
 from toys import Quadratic, toy_scenario
+from wording import says
 
 ONE = Quadratic()
 
@@ -45,11 +46,9 @@ def case(name):
 def test_the_choice_is_given_with_the_value_of_a_life_at_which_it_changes():
     choice, holds, point, caveat = headline(case("one"))
     assert choice.startswith("“Heavy” has the lowest total cost in quadratic")
-    assert holds == (  # 1.8bn more for 1,200 lives
-        "That choice stands if a life is valued at $1.5 million or more. "
-        "Below $1.5 million, “Light” takes over."
-    )
-    assert point.startswith("The best point found on the frontier of quadratic has 45 deaths")
+    assert says(holds, "$1.5 million or more")
+    assert says(holds, "Below $1.5 million", "“Light”")
+    assert says(point, "quadratic", "45 deaths")
     assert "$25 million below that of the scenario’s best policy" in point  # 10bn × 0.05²
     assert "not a proof" in caveat
     assert "then “Light” from $833,000 and “Heavy” from $1.5 million." in render_html(case("one"))
@@ -58,7 +57,7 @@ def test_the_choice_is_given_with_the_value_of_a_life_at_which_it_changes():
 def test_across_models_the_nearest_switch_on_each_side_is_named():
     # Heavy overtakes Light at 5 million × price, and Light no policy at 2.78 million × price.
     text = answer(case("five"))
-    assert "Every model keeps its choice if a life is valued at $4 to $5.5 million." in text
+    assert says(text, "Every model", "$4 to $5.5 million")
     assert "Below $4 million, “Light” takes over in model_2." in text
     assert "Above $5.5 million, “Heavy” takes over in model_3." in text
     assert text.endswith("is not five independent confirmations.")

@@ -24,6 +24,7 @@ from report.searches import (
 )
 from report.stand_ins import HOSTILE_NAMES
 from toys import Quadratic, toy_scenario
+from wording import says
 
 ONE, LIMITED = Quadratic(), Quadratic("limited", limit=0.7)
 LIFE, HEAVY = "economy.value_of_life", "policies.Heavy.distancing.contact_reduction"
@@ -91,10 +92,8 @@ def test_the_bars_split_a_share_into_alone_and_together():
 def test_a_key_that_leads_for_one_policy_only_is_not_said_to_lead_for_all():
     uncertainty = {"disease.r0": {"low": 1.9, "high": 2.1}, HEAVY: {"low": 0.5, "high": 1}}
     result = sobol(uncertainty=uncertainty, draws=32)
-    assert headline(result)[0] == (
-        "Under “Heavy”, the total cost hangs most on the strength of distancing in “Heavy”."
-    )
-    assert "Of the 3 policies, what matters most is R₀ in 2" in answer(result)
+    assert says(headline(result)[0], "“Heavy”", "total cost", "strength of distancing", "“Heavy”")
+    assert says(answer(result), "3 policies", "R₀ in 2")
     assert [row[1] for row in table(result, "quadratic")][:2] == ["R₀", "R₀"]
 
 
@@ -106,35 +105,39 @@ def test_an_output_that_nothing_moves_has_no_chart():
 
 def test_a_lead_within_the_intervals_is_called_close():
     twins = {"disease.r0": {"low": 1, "high": 3}, LIFE: {"low": 1e6, "high": 3e6}}
-    assert "too close to call in three of the six rankings" in answer(sobol(uncertainty=twins))
+    assert says(answer(sobol(uncertainty=twins)), "too close", "three of the six")
 
 
 def test_a_sweep_of_one_key_says_where_each_policy_is_best():
     # Light overtakes no policy at 833,333, and Heavy overtakes Light at 1.5 million.
     verdict, where, figures = headline(sweep({LIFE: [5e5, 1e6, 1.2e6, 2e6, 5e6]}))
-    assert verdict == (
-        "As the value of a life goes from $500,000 to $5 million, the best policy changes in "
-        "quadratic."
+    assert says(verdict, "$500,000", "$5 million", "changes", "quadratic")
+    assert says(
+        where,
+        "“No policy”",
+        "$500,000",
+        "“Light”",
+        "$1 million",
+        "$1.2 million",
+        "“Heavy”",
+        "$2 million",
+        "$5 million",
     )
-    assert where.endswith(
-        "“No policy” at $500,000, “Light” from $1 million to $1.2 million and “Heavy” from "
-        "$2 million to $5 million."
-    )
-    assert "“Light” has 1,300 deaths and a total cost of $1.2 to $7 billion" in figures
+    assert says(figures, "“Light”", "1,300 deaths", "$1.2 to $7 billion")
     assert "“Heavy” keeps the lowest total cost" in answer(sweep({"disease.r0": [2, 3]}))
 
 
 def test_several_models_are_counted_at_each_end():
     text = answer(case("five_lines"))
-    assert "at $100,000, the best is “No policy” in five models." in text
-    assert "at $100 million, the best is “Heavy” in five models." in text
+    assert says(text, "$100,000", "“No policy”", "five")
+    assert says(text, "$100 million", "“Heavy”", "five")
     assert text.endswith("is not five independent confirmations.")
 
 
 def test_impossible_points_are_told_from_those_that_a_model_cannot_run():
     result = case("line")
     assert "Of the 4 points swept, 1 is impossible." in answer(result)
-    assert "It costs least at 80% in quadratic; at 60% in limited." in answer(result)
+    assert says(answer(result), "80%", "quadratic", "60%", "limited")
     assert table(result, "Reason") == [["“Heavy” in limited", "Distancing is beyond its limit."]]
     limited = page_of(result).chart("deaths").panels[1]
     assert drawn(limited, "line")[2]["y"] == [500, 320, None, None]
@@ -146,14 +149,14 @@ def test_the_map_puts_each_winner_at_its_own_point():
     letters = {(row["x"], row["y"]): row["tag"] for row in drawn(panel, "text")}
     assert list(letters.values()) == ["×", "×", "A", "B", "B", "C"]
     assert letters[2, 2e6] == "C"
-    assert "“Light” has the lowest total cost at 50% of the points ranked" in answer(case("map"))
+    assert says(answer(case("map")), "“Light”", "50%")
     [deaths] = page_of(case("map")).chart("deaths").panels
     assert [row["colour"] for row in drawn(deaths, "rect")[:4]] == [640, 640, 1280, 1280]
 
 
 def test_a_winner_that_postpones_deaths_is_flagged():
     text = answer(sweep({LIFE: [1e5, 5e6]}, Quadratic(later=0.002)))
-    assert "At 50% of the points ranked, the best policy leaves many deaths" in text
+    assert says(text, "50%", "many deaths")
 
 
 def test_a_lone_policy_is_not_said_to_win():

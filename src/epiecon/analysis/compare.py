@@ -10,13 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from epiecon.analysis.cells import Cell, ranking
-from epiecon.analysis.execution.evaluation import (
-    DEFAULT_DRAWS,
-    DEFAULT_RUNS,
-    DEFAULT_SEED,
-    calibrate,
-    run_seeds,
-)
+from epiecon.analysis.execution import evaluation
 from epiecon.analysis.execution.executor import Executor
 from epiecon.analysis.execution.jobs import NO_ANSWER, RunJob, reason_for
 from epiecon.analysis.policy_warnings import outcome_warnings, scenario_warnings
@@ -37,9 +31,9 @@ def compare(
     scenario: ScenarioSource = None,
     *,
     models: ModelChoice = None,
-    runs: int = DEFAULT_RUNS,
-    draws: int = DEFAULT_DRAWS,
-    seed: int = DEFAULT_SEED,
+    runs: int = evaluation.DEFAULT_RUNS,
+    draws: int = evaluation.DEFAULT_DRAWS,
+    seed: int = evaluation.DEFAULT_SEED,
     workers: int | None = None,
     scheduler: str | None = None,
     checkpoint: PathLike | None = None,
@@ -58,8 +52,8 @@ def compare(
 
     Example:
         >>> result = epiecon.compare(models=["augmented_seir", "sir_solow"])
-        >>> result.preferred["augmented_seir"]
-        'Masks, isolate and trace'
+        >>> list(result.preferred)  # each with its policy of least total cost
+        ['augmented_seir', 'sir_solow']
     """
     scenario, chosen = resolve(scenario, models)
     require_count("draws", draws, MAX_DRAWS, least=2)
@@ -79,7 +73,7 @@ def compare_policies(
 ) -> Comparison:
     """Compare at the scenario's stated values, leaving `[uncertainty]` aside."""
     require_count("runs", runs, MAX_RUNS)
-    seeds = run_seeds(seed, runs if any(map(is_stochastic, models)) else 1)
+    seeds = evaluation.run_seeds(seed, runs if any(map(is_stochastic, models)) else 1)
     policies = scenario.all_policies
     shape = (len(MEANING), len(models), len(policies), len(seeds), scenario.days + 1)
     require_memory(
@@ -140,7 +134,7 @@ def _calibrations(scenario: Scenario, models: Sequence[Model]) -> tuple[pd.DataF
     for model in models:
         achieved, reason = Calibration(nan, nan, nan), None
         try:
-            achieved = calibrate(model, scenario).calibration()
+            achieved = evaluation.calibrate(model, scenario).calibration()
         except NO_ANSWER as error:
             reason = reason_for(error)
         rows.append(

@@ -15,7 +15,7 @@ from epiecon.data.contacts import read_contacts
 from epiecon.data.history import read_history
 from epiecon.data.inputs import PaperInputs
 from epiecon.data.options import ReadOptions
-from epiecon.errors import InputError
+from epiecon.errors import refusal
 from epiecon.files import PathLike
 from epiecon.limits import MAX_RUNS, require_count, require_memory
 from epiecon.models.protocol import PaperRun
@@ -95,9 +95,7 @@ def _read_inputs(
         ("contacts", contacts, "contact_network"),
     ):
         if given is not None and model != reader:
-            raise InputError.of(
-                f"{model} does not use --{name}; only {reader} does.", "Leave it out."
-            )
+            raise refusal(f"{model} does not use --{name}; only {reader} does.", "Leave it out.")
     if contacts is not None:
         contact_list, guesses = read_contacts(contacts, reading)
         notify(*guesses)

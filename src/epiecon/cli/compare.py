@@ -4,47 +4,26 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from epiecon.cli.options import (
-    DEFAULT_OUT,
-    UNFINISHED,
-    Format,
-    Models,
-    Out,
-    Runs,
-    ScenarioFile,
-    Scheduler,
-    Seed,
-    Workers,
-)
+from epiecon.cli import options
 from epiecon.cli.output import deliver
-from epiecon.files import require_writable
 
 
 def compare(
-    scenario: ScenarioFile = None,
+    scenario: options.ScenarioFile = None,
     /,
     *,
-    model: Models = None,
-    runs: Runs = 8,
+    model: options.Models = None,
+    runs: options.Runs = 8,
     draws: Annotated[int, Parameter(help="Draws from [uncertainty], if it is there.")] = 128,
-    seed: Seed = 0,
-    format: Format = "table",
-    out: Out = DEFAULT_OUT,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
+    seed: options.Seed = 0,
+    format: options.Format = "table",
+    out: options.Out = options.DEFAULT_OUT,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Run every policy of a scenario in every model: the main job."""
     import epiecon
 
-    require_writable(out)
-    result = epiecon.compare(
-        scenario,
-        models=model,
-        runs=runs,
-        draws=draws,
-        seed=seed,
-        workers=workers,
-        scheduler=scheduler,
-        checkpoint=out / UNFINISHED,
-    )
+    job = options.running(out, workers, scheduler, models=model, runs=runs, seed=seed)
+    result = epiecon.compare(scenario, draws=draws, **job)
     deliver(result, format, out)

@@ -3,19 +3,15 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from cyclopts import Parameter
 
 from epiecon.cli.options import DEFAULT_OUT, Force, Format, Out, Scheduler, Workers
-from epiecon.cli.output import (
-    deliver,
-    require_out,
-    tell_scenario_written,
-)
+from epiecon.cli.output import deliver, require_out, tell_scenario_written
 from epiecon.cli.reading import DeathsFile, Place, Population, Populations, Reading, Until
 from epiecon.cli.terminal import tell
-from epiecon.errors import InputError
+from epiecon.errors import refusal
 from epiecon.files import require_new
 
 if TYPE_CHECKING:
@@ -53,12 +49,10 @@ def fit(
     """Infer infections and R from a place's deaths, and start a scenario from them."""
     if all_places and (place or write_scenario):
         flag = "--place" if place else "--write-scenario"
-        raise InputError.of(
-            f"{flag} is for one place, and --all-places for all.", "Remove one of them."
-        )
+        raise refusal(f"{flag} is for one place, and --all-places for all.", "Remove one of them.")
     if write_scenario:
         if write_scenario.exists() and file.exists() and write_scenario.samefile(file):
-            raise InputError.of(
+            raise refusal(
                 f"--write-scenario names the deaths file, {file}.", "Choose another name."
             )
         require_new(write_scenario, force=force)
@@ -66,31 +60,13 @@ def fit(
 
     from epiecon.analysis.fitting import fit as library
 
+    given: dict[str, Any] = {"until": until, "scenario": scenario, "method": method}
+    given |= {"population": population, "populations": populations, "reading": reading}
     if all_places:
-        places = library.fit_places(
-            file,
-            populations=populations,
-            population=population,
-            until=until,
-            scenario=scenario,
-            method=method,
-            reading=reading,
-            workers=workers,
-            scheduler=scheduler,
-        )
+        places = library.fit_places(file, workers=workers, scheduler=scheduler, **given)
         deliver(places, format, out)
         return
-
-    result = library.fit(
-        file,
-        population=population,
-        place=place,
-        until=until,
-        scenario=scenario,
-        method=method,
-        populations=populations,
-        reading=reading,
-    )
+    result = library.fit(file, place=place, **given)
     if write_scenario:
         result.write_scenario(write_scenario, force=force)
     tell_repairs(result)

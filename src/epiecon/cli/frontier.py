@@ -2,7 +2,6 @@
 
 from epiecon.cli import options
 from epiecon.cli.output import deliver
-from epiecon.files import require_writable
 
 
 def frontier(
@@ -22,16 +21,8 @@ def frontier(
     """Trace the best trade-off of deaths against cost, and place your policies on it."""
     import epiecon
 
-    require_writable(out)
+    job = options.running(out, workers, scheduler, models=model, runs=runs, seed=seed)
     result = epiecon.frontier(
-        scenario,
-        models=model,
-        count_later_deaths=count_later_deaths,
-        evaluations=evaluations,
-        runs=runs,
-        seed=seed,
-        workers=workers,
-        scheduler=scheduler,
-        checkpoint=out / options.UNFINISHED,
+        scenario, count_later_deaths=count_later_deaths, evaluations=evaluations, **job
     )
     deliver(result, format, out)

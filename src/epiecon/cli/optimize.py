@@ -2,7 +2,6 @@
 
 from epiecon.cli import options
 from epiecon.cli.output import deliver
-from epiecon.files import require_writable
 
 
 def optimize(
@@ -35,19 +34,14 @@ def optimize(
     """
     import epiecon
 
-    require_writable(out)
+    job = options.running(out, workers, scheduler, models=model, runs=runs, seed=seed)
     result = epiecon.optimize(
         scenario,
-        models=model,
         max_deaths=max_deaths,
         max_daily_tests=max_daily_tests,
         max_ill=max_ill,
         count_later_deaths=count_later_deaths,
         evaluations=evaluations,
-        runs=runs,
-        seed=seed,
-        workers=workers,
-        scheduler=scheduler,
-        checkpoint=out / options.UNFINISHED,
+        **job,
     )
     deliver(result, format, out)

@@ -1,9 +1,11 @@
 """Flags that several commands share."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from cyclopts import Parameter
+
+from epiecon.files import require_writable
 
 DEFAULT_OUT = Path("epiecon-out")
 UNFINISHED = "unfinished"  # the folder in --out from which an interrupted job resumes
@@ -35,3 +37,9 @@ CountLaterDeaths = Annotated[
 Evaluations = Annotated[
     int | None, Parameter(help="Policies to try in each search. Without it, more for more ranges.")
 ]
+
+
+def running(out: Path, workers: int | None, scheduler: str | None, **job: Any) -> dict[str, Any]:
+    """Check `--out`, and add to a job's arguments where it runs and resumes from."""
+    require_writable(out)
+    return job | {"workers": workers, "scheduler": scheduler, "checkpoint": out / UNFINISHED}

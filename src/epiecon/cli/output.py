@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from epiecon.cli.options import FormatName
 from epiecon.cli.terminal import print_table, printable, say, tell
-from epiecon.errors import InputError
+from epiecon.errors import refusal
 from epiecon.files import as_path, require_writable
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ def require_out(out: Path, *kept: Path | None) -> None:
     taken = {folder, *folder.parents, *(folder / name for name in _OUTPUTS)}
     for file in kept:
         if file is not None and (path := as_path(file).resolve()) in taken and not path.is_dir():
-            raise InputError.of(
+            raise refusal(
                 f"--out {out} would write over {file}.", "Choose another folder, or another name."
             )
 

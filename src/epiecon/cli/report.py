@@ -7,6 +7,7 @@ from cyclopts import Parameter
 
 from epiecon.cli.options import DEFAULT_OUT
 from epiecon.cli.terminal import say, tell
+from epiecon.errors import refusal
 
 
 def report(
@@ -35,7 +36,6 @@ def report(
 ) -> None:
     """Rebuild the report of a saved result, or export its charts and tables. Runs no model."""
     from epiecon import report as reports
-    from epiecon.errors import InputError
     from epiecon.files import require_writable
     from epiecon.report.output.files import EVERY_CHART, PICTURES, require_exportable
     from epiecon.report.page import page_of
@@ -43,9 +43,7 @@ def report(
 
     is_picture = {path: require_exportable(path) in PICTURES for path in export or []}
     if chart is not None and not any(is_picture.values()):
-        raise InputError.of(
-            "--chart needs a file to draw in.", "Add --export chart.svg, .png or .pdf."
-        )
+        raise refusal("--chart needs a file to draw in.", "Add --export chart.svg, .png or .pdf.")
     folder = out or (None if export or list_charts else DEFAULT_OUT)
     if folder:
         require_writable(folder)

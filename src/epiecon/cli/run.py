@@ -9,7 +9,7 @@ from cyclopts import Parameter
 from epiecon.cli.options import Format, OptionalOut, Scheduler, Seed, Workers
 from epiecon.cli.output import deliver
 from epiecon.cli.reading import Reading
-from epiecon.errors import InputError
+from epiecon.errors import refusal
 from epiecon.files import require_writable
 
 
@@ -66,11 +66,9 @@ def _parse_changes(changes: list[str]) -> dict[str, Any]:
     for change in changes:
         key, equals, text = (part.strip() for part in change.partition("="))
         if not (key and equals):
-            raise InputError.of(
-                f"--set {change} is not KEY=VALUE.", "Write it as in --set days=540."
-            )
+            raise refusal(f"--set {change} is not KEY=VALUE.", "Write it as in --set days=540.")
         if key in parsed:
-            raise InputError.of(f"--set gives {key} twice.", "Keep one.")
+            raise refusal(f"--set gives {key} twice.", "Keep one.")
         parsed[key] = _parse_value(text)
     return parsed
 

@@ -5,8 +5,7 @@ from pathlib import Path
 
 from epiecon.cli import options
 from epiecon.cli.output import deliver
-from epiecon.errors import InputError
-from epiecon.files import require_writable
+from epiecon.errors import refusal
 from epiecon.limits import MAX_DRAWS
 
 _USUAL_POINTS = {1: 11, 2: 7}  # by the number of keys
@@ -41,25 +40,15 @@ def sensitivity(
     """
     import epiecon
 
-    require_writable(out)
+    job = options.running(out, workers, scheduler, models=model, runs=runs, seed=seed)
     axes = (
         dict(_parse_sweep(text, _USUAL_POINTS.get(len(sweep), 2)) for text in sweep)
         if sweep
         else {}
     )
     if len(axes) < len(sweep or ()):
-        raise InputError.of("--sweep names one key twice.", "Sweep two different keys, or one.")
-    result = epiecon.sensitivity(
-        scenario,
-        models=model,
-        sweep=axes,
-        draws=draws,
-        runs=runs,
-        seed=seed,
-        workers=workers,
-        scheduler=scheduler,
-        checkpoint=out / options.UNFINISHED,
-    )
+        raise refusal("--sweep names one key twice.", "Sweep two different keys, or one.")
+    result = epiecon.sensitivity(scenario, sweep=axes, draws=draws, **job)
     deliver(result, format, out)
 
 
@@ -82,7 +71,7 @@ def _parse_sweep(text: str, usual_points: int) -> tuple[str, list[float]]:
         ):
             step = (high - low) / (points - 1)
             return key.strip(), [float(f"{low + i * step:.12g}") for i in range(int(points))]
-    raise InputError.of(
+    raise refusal(
         f"--sweep {text} is not a range.",
         "Write KEY=LOW:HIGH, KEY=LOW:HIGH:POINTS or KEY=A,B,C, as in --sweep disease.r0=1.5:4:11.",
     )

@@ -10,14 +10,7 @@ import pandas as pd
 
 from epiecon.arrays import Ints
 from epiecon.data.options import ReadOptions, Source
-from epiecon.data.tables import vocabulary
-from epiecon.data.tables.date_columns import (
-    choose_dates,
-    dated_rows,
-    find_datings,
-    require_datings,
-    require_span,
-)
+from epiecon.data.tables import date_columns, vocabulary
 from epiecon.data.tables.dates import iso
 from epiecon.data.tables.numerals import read_numbers
 from epiecon.data.tables.opening import open_sheet
@@ -56,9 +49,9 @@ def read_dated_values(
     options: ReadOptions | None = None,
 ) -> DatedValues:
     """Read one place's series. A table that names no places is taken to be that place's."""
-    sheet = open_sheet(source, options, find_datings, secondary=True)
+    sheet = open_sheet(source, options, date_columns.find_datings, secondary=True)
     reading = sheet.reading
-    datings = require_datings(sheet)
+    datings = date_columns.require_datings(sheet)
     dating = [field for each in datings for field in each]
     place_fields = [field for field in find_place_fields(sheet) if field not in dating]
     calendar = (vocabulary.YEAR, vocabulary.MONTH, vocabulary.DAY, vocabulary.WEEK)
@@ -71,8 +64,8 @@ def read_dated_values(
     ]
     fields = choose(sheet, [field for field in numeric if field.kind == "number"] or numeric)
     table = sheet.load([*dating, *fields, *place_fields])
-    dates = choose_dates(table, datings, reading)
-    dated = dated_rows(table, dates, fields, reading)
+    dates = date_columns.choose_dates(table, datings, reading)
+    dated = date_columns.dated_rows(table, dates, fields, reading)
     table, dates = table.take(dated), dates.take(dated)
     how = "the mean of" if len(fields) > 1 else "in"
     reading.guesses.append(f"Values are {how} {listing(field.name for field in fields)}.")
@@ -85,7 +78,7 @@ def read_dated_values(
     if blanks := int(np.isnan(values).sum()):
         reading.warnings.append(f"Left out {counted(blanks, 'row')} with a value missing.")
     rows, values = rows[np.isfinite(values)], values[np.isfinite(values)]
-    require_span(dates.days[rows], table.row_numbers[rows], reading)
+    date_columns.require_span(dates.days[rows], table.row_numbers[rows], reading)
     days, firsts, date_of = np.unique(dates.days[rows], return_index=True, return_inverse=True)
     if (differs := values != values[firsts][date_of]).any():
         at = int(differs.argmax())

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias, get_args
 
-from epiecon.errors import InputError
+from epiecon.errors import refusal
 from epiecon.files import PathLike
 from epiecon.messages import FLAG
 
@@ -94,7 +94,7 @@ class ReadOptions:
         for name, kind in _CHOICES.items():
             value, choices = getattr(self, name), get_args(kind)
             if value is not None and value not in choices:
-                raise InputError.of(f"{name} is {value!r}.", f"Use one of: {', '.join(choices)}.")
+                raise refusal(f"{name} is {value!r}.", f"Use one of: {', '.join(choices)}.")
         for field in fields(self):  # a column may be given by its number
             if field.name != "where" and (value := getattr(self, field.name)) is not None:
                 object.__setattr__(self, field.name, str(value))
@@ -103,4 +103,4 @@ class ReadOptions:
         object.__setattr__(self, "where", conditions)
         for condition in conditions:
             if not isinstance(condition, str) or "=" not in condition:
-                raise InputError.of(f"{FLAG.where} is {condition!r}.", "Write it as COLUMN=VALUE.")
+                raise refusal(f"{FLAG.where} is {condition!r}.", "Write it as COLUMN=VALUE.")

@@ -15,7 +15,7 @@ from epiecon.data.tables.place_names import other_names
 from epiecon.data.tables.places import Places, find_place_fields, is_code
 from epiecon.data.tables.read_log import listing, quote
 from epiecon.data.tables.table import Field, Sheet, Table
-from epiecon.errors import InputError
+from epiecon.errors import refusal
 from epiecon.messages import FLAG
 
 _SCALES = {r"thousand|tausend|milliers|\b(1 ?)?000\b": 1e3, r"million|\bmio\b|millones": 1e6}
@@ -37,7 +37,7 @@ class Populations:
                     keys = {vocabulary.fold(name)} if exact else other_names(name, heading)
                     sizes = {size for key in keys for size in known.get(key, ())}
                     if len(sizes) > 1:
-                        raise InputError.of(
+                        raise refusal(
                             f"{self.source}: {quote(name)} has {len(sizes)} populations, from "
                             f"{min(sizes):,.0f} to {max(sizes):,.0f}.",
                             "Keep one row for each place.",

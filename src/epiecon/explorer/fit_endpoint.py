@@ -12,7 +12,7 @@ from epiecon.analysis.fitting.fit import fit
 from epiecon.analysis.fitting.populations import from_files
 from epiecon.data.deaths import list_places, read_deaths
 from epiecon.data.options import ReadOptions, Upload
-from epiecon.errors import InputError
+from epiecon.errors import InputError, refusal
 from epiecon.explorer.controls import Control
 from epiecon.explorer.drafts import Draft, draft_of
 from epiecon.explorer.field_messages import FormVoice
@@ -102,9 +102,7 @@ class Uploads:
 
     def _upload(self, question: TableQuestion) -> Upload:
         if (upload := self._held.get(question.upload)) is None:
-            raise InputError.of(
-                "The explorer no longer holds that file.", "Press Fit to send it again."
-            )
+            raise refusal("The explorer no longer holds that file.", "Press Fit to send it again.")
         return upload
 
 
@@ -128,7 +126,7 @@ def _fitted(question: FitQuestion, scenario: Scenario, upload: Upload) -> Event:
     if people is None:  # never the scenario's, which is likely another place's
         series = read_deaths(upload, options=options, **which)
         if (people := from_files(series, None)) is None:
-            raise InputError.of(
+            raise refusal(
                 f"The file has no population for {series.place}.", f"Fill in {FLAG.population}."
             )
     result = fit(upload, population=people, scenario=scenario, reading=options, **which)

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from epiecon.analysis.search.optimize import optimize
-from epiecon.errors import InputError
+from epiecon.errors import InputError, refusal
 from epiecon.explorer.bounds import MAX_RANGES
 from epiecon.explorer.compare_endpoint import Question, in_words
 from epiecon.explorer.drafts import listed_phases
@@ -39,22 +39,16 @@ def best_policy(question: SearchQuestion) -> Iterator[Event]:
     scenario, models = question.checked()
     ranges = len(search_ranges(scenario.search, scenario.start_date))
     if not ranges:
-        raise InputError.of("There is nothing to choose.", "Give at least one value an upper end.")
+        raise refusal("There is nothing to choose.", "Give at least one value an upper end.")
     if ranges > MAX_RANGES:
-        raise InputError.of(
+        raise refusal(
             f"There are {ranges:,} ranges, and the explorer searches at most {MAX_RANGES}.",
             "Fix some values, or download the scenario for epiecon optimize.",
         )
+    goal = question.model_dump(exclude={*Question.model_fields, "thorough"})
+    effort = None if question.thorough else QUICK_EVALUATIONS
     with speaking(FormVoice(_LABELS)):
-        result = optimize(
-            scenario,
-            models=models,
-            max_deaths=question.max_deaths,
-            max_daily_tests=question.max_daily_tests,
-            max_ill=question.max_ill,
-            count_later_deaths=question.count_later_deaths,
-            evaluations=None if question.thorough else QUICK_EVALUATIONS,
-        )
+        result = optimize(scenario, models=models, evaluations=effort, **goal)
     rows = result.summary.to_dict("records")
     searched = [row for row in rows if row["status"] != "unavailable"]
     left_out = [

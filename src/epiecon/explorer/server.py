@@ -11,7 +11,7 @@ from contextlib import closing, contextmanager
 import uvicorn
 
 from epiecon.analysis.scenarios import ScenarioSource, resolve
-from epiecon.errors import InputError
+from epiecon.errors import InputError, refusal
 from epiecon.explorer.app import Explorer
 from epiecon.limits import require_count
 
@@ -89,7 +89,7 @@ def _listening(port: int | None) -> socket.socket:
         listener.close()
         busy = error.errno == errno.EADDRINUSE
         cause = "is in use by another program" if busy else f"cannot be used: {error.strerror}"
-        raise InputError.of(
+        raise refusal(
             f"Port {port} {cause}.",
             "Choose another with --port, or leave that out to get a free one.",
         ) from None

@@ -16,7 +16,7 @@ from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from epiecon import progress
-from epiecon.errors import InputError, SolverError, Unavailable
+from epiecon.errors import InputError, SolverError, Unavailable, refusal
 from epiecon.explorer import bounds
 from epiecon.explorer.drafts import InvalidDraft
 
@@ -76,7 +76,7 @@ class _Job:
         if self.abandoned.is_set():
             raise _Abandoned
         if time.monotonic() >= deadline:
-            raise InputError.of(
+            raise refusal(
                 f"The explorer stops work after {bounds.MAX_JOB_MINUTES} minutes.",
                 "Download the scenario and run it from the command line.",
             )

@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, cast
 
-from epiecon.errors import InputError, suggest
+from epiecon.errors import refusal, suggest
 from epiecon.models.protocol import Model, PublishedModel
 from epiecon.models.support import trait
 from epiecon.scenario.problems import InvalidSettings, validate
@@ -36,7 +36,7 @@ def model_names() -> tuple[str, ...]:
 def built_in(name: str) -> Model:
     """Return a built-in model."""
     if name not in model_names():
-        raise InputError.of(f"{name} is not a model.", f"{suggest(name, model_names())}")
+        raise refusal(f"{name} is not a model.", f"{suggest(name, model_names())}")
     model: Model = import_module(f"epiecon.models.{name}").MODEL
     return model
 
@@ -44,7 +44,7 @@ def built_in(name: str) -> Model:
 def published(name: str) -> PublishedModel:
     """Return a built-in model that has a paper."""
     if not hasattr(model := built_in(name), "paper"):
-        raise InputError.of(f"{name} has no paper to follow.", "Use it in epiecon compare.")
+        raise refusal(f"{name} has no paper to follow.", "Use it in epiecon compare.")
     return cast(PublishedModel, model)
 
 
@@ -59,13 +59,13 @@ def choose_models(choice: ModelChoice) -> list[Model]:
         model = built_in(item) if isinstance(item, str) else item
         named = isinstance(getattr(model, "name", None), str)
         if isinstance(model, type) or not named or not hasattr(model, "calibrate"):
-            raise InputError.of(
+            raise refusal(
                 f"{model!r} is not a model.", "Pass an instance with a name and a calibrate method."
             )
         if chosen.setdefault(model.name, model) is not model:
-            raise InputError.of(f"Two models are named {model.name}.", "Rename one.")
+            raise refusal(f"Two models are named {model.name}.", "Rename one.")
     if not chosen:
-        raise InputError.of("No model was chosen.", f"Use any of: {', '.join(model_names())}.")
+        raise refusal("No model was chosen.", f"Use any of: {', '.join(model_names())}.")
     return list(chosen.values())
 
 

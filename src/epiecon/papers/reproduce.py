@@ -10,7 +10,7 @@ import pandas as pd
 
 from epiecon.analysis.execution.executor import Executor
 from epiecon.data.history import WHERE_TO_GET, read_history
-from epiecon.errors import InputError, suggest
+from epiecon.errors import refusal, suggest
 from epiecon.files import PathLike
 from epiecon.models.protocol import PublishedModel
 from epiecon.models.registry import built_in, model_names, published
@@ -81,7 +81,7 @@ def _choose(papers: str | Iterable[str] | None) -> dict[str, PublishedModel]:
         for name in names or [""]:
             if name.casefold() not in known:
                 fix = suggest(name, [model.paper for model in models])
-                raise InputError.of(f"{name!r} is not one of the papers.", f"{fix}")
+                raise refusal(f"{name!r} is not one of the papers.", f"{fix}")
         models = [known[name.casefold()] for name in names]
     return {model.paper: model for model in models}
 

@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 
 import pandas as pd
 
-from epiecon.errors import InputError, suggest
+from epiecon.errors import refusal, suggest
 from epiecon.report.blocks import Block, Chart, Section, Table
 from epiecon.report.closing_sections import provenance, warnings_section
 from epiecon.report.text.numbers import number
@@ -71,6 +71,11 @@ class Page(Generic[Shown]):
         """List every warning, those of single rows with where they apply."""
         return list(self.result.warnings)
 
+    def drawn(self, *names: str) -> list[Block]:
+        """Draw those of some charts that this result has."""
+        charts = self.charts()
+        return [charts[name]() for name in names if name in charts]
+
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return the sheets of the workbook, unrounded: by default, every table in the result."""
         values = {field.name: getattr(self.result, field.name) for field in fields(self.result)}
@@ -80,13 +85,9 @@ class Page(Generic[Shown]):
         """Draw one chart, by default the main one."""
         charts = self.charts()
         if not charts:
-            raise InputError.of(
-                "This result has nothing to chart.", "Export its report or its tables."
-            )
+            raise refusal("This result has nothing to chart.", "Export its report or its tables.")
         if name is not None and name not in charts:
-            raise InputError.of(
-                f"{name} is not a chart of this result.", f"{suggest(name, charts)}"
-            )
+            raise refusal(f"{name} is not a chart of this result.", f"{suggest(name, charts)}")
         return charts[name or next(iter(charts))]()
 
 

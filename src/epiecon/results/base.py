@@ -57,12 +57,27 @@ class Result:
         return list(_report().chart_names(self))
 
     def chart(self, name: str | None = None) -> TopLevelMixin:
-        """Return one of the report's charts, by default the main one, as an Altair object."""
+        """Return one of the report's charts as an Altair object.
+
+        Args:
+            name: One of `chart_names()`. By default, the main one.
+
+        Example:
+            >>> chart = epiecon.compare(models="sir_solow").chart("deaths")
+        """
         chart: TopLevelMixin = _report().chart(self, name)
         return chart
 
     def export(self, path: PathLike, chart: str | None = None) -> None:
-        """Write the report (.html), the tables (.csv, .xlsx) or a chart (.svg, .png, .pdf)."""
+        """Write the report (.html), the tables (.csv, .xlsx) or a chart (.svg, .png, .pdf).
+
+        Args:
+            path: The file to write or replace. Its ending chooses what goes in it.
+            chart: For a picture: one of `chart_names()`, or "all" for a file each.
+
+        Example:
+            >>> epiecon.compare(models="sir_solow").export("tables.xlsx")
+        """
         _report().export(self, path, chart)
 
     def _repr_html_(self) -> str:

@@ -65,7 +65,15 @@ class Fit(Result):
         return None if text is None else parse_scenario(text, "the fitted scenario")
 
     def write_scenario(self, path: PathLike, *, force: bool = False) -> None:
-        """Write `scenario` with its comments. An existing file is replaced only with `force`."""
+        """Write `scenario` with its comments.
+
+        Args:
+            path: The file to write.
+            force: Replace the file if it exists.
+
+        Example:
+            >>> epiecon.fit("deaths.csv", population=10_000_000).write_scenario("now.toml")
+        """
         if self.scenario_text is None:
             reasons = [text for text in self.warnings if kind_of(text) == "no_scenario"]
             raise InputError(

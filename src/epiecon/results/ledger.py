@@ -1,8 +1,10 @@
 """The cost ledger: the only place that prices anything. `scenario/economy.py` has its lines."""
 
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
-from math import nan
+from functools import lru_cache, reduce
+from itertools import filterfalse
+from math import isnan, nan
+from operator import add
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -43,6 +45,7 @@ else:  # those, then every other line of the ledger. What a model does not know 
     Totals = extended(_FirstTotals, "Totals", [cost.column for cost in COSTS.values()], nan)
 
 TOTAL = {name: index for index, name in enumerate(Totals._fields)}
+_LINES = [(key, c.column, c.of, c.per, COLUMN.get(c.of)) for key, c in COSTS.items()]
 
 
 def tally(
@@ -51,45 +54,36 @@ def tally(
     """Add up and price one run's paths."""
     size, economy, horizon = scenario.population.size, scenario.economy, schedule.horizon
     days = paths[1 : horizon + 1]
-    summed = priced = dict(zip(COLUMN, np.einsum("dc->c", days).tolist(), strict=True))
-    weights = _discount_factors(economy.discount_rate, horizon)
-    if economy.discount_rate:
-        priced = dict(zip(COLUMN, np.einsum("d,dc->c", weights, days).tolist(), strict=True))
-    priced.update((name, float(weights @ path[1 : horizon + 1])) for name, path in further.items())
-
-    def gained(stock: str) -> float:
-        path = paths[:, COLUMN[stock]] if stock in COLUMN else further.get(stock)
-        if path is None or not economy.discount_rate:
-            return nan if path is None else float(path[horizon]) * size
-        return float((weights * np.diff(path[: horizon + 1])).sum()) * size
+    dead, rate = paths[:, COLUMN["dead"]], economy.discount_rate
+    weights = _discount_factors(rate, horizon)
+    summed = np.einsum("dc->c", days).tolist()
+    priced = np.einsum("d,dc->c", weights, days).tolist() if rate else summed
 
     costs: dict[str, Any] = {}
-    for key, cost in COSTS.items():
+    for key, column, of, per, place in _LINES:
         price = getattr(economy, key)
-        if price is None:
-            costs[cost.column] = nan
-        elif cost.per == "programme":
-            costs[cost.column] = price * _first_use(schedule, cost.of, economy.discount_rate)
-        elif cost.per == "person":
-            costs[cost.column] = gained(cost.of) * price
+        if price is None or (place is None and of not in further and of not in Levers._fields):
+            costs[column] = nan
+        elif per == "programme":
+            costs[column] = price * _first_use(schedule, of, rate)
+        elif per == "person":
+            stock = further[of] if place is None else paths[:, place]
+            costs[column] = _gained(stock, weights, rate) * size * price
         else:
-            days_of = (
-                priced[cost.of] if cost.of in priced else _lever_days(schedule, cost.of, weights)
-            )
-            yearly = cost.per == "year"
-            costs[cost.column] = days_of * price / DAYS_A_YEAR if yearly else days_of * size * price
-    economic_cost = known_sum(costs[cost.column] for cost in ECONOMIC_COSTS)
-    dead, followed_up = paths[:, COLUMN["dead"]], schedule.days > horizon
+            amount = _days_of(of, further, schedule, weights) if place is None else priced[place]
+            costs[column] = amount * price / DAYS_A_YEAR if per == "year" else amount * size * price
+    economic_cost = known_sum([costs[cost.column] for cost in ECONOMIC_COSTS])
+    followed_up = schedule.days > horizon
     return Totals(
         deaths=float(dead[horizon]) * size,
-        infected_share=float(paths[0, COLUMN["infected"]]) + summed["infections"],
-        output_loss_share=summed["output_loss"] / horizon,
-        tests=summed["tests"] * size,
-        quarantine_days=summed["confined"] * size,
+        infected_share=float(paths[0, COLUMN["infected"]]) + summed[COLUMN["infections"]],
+        output_loss_share=summed[COLUMN["output_loss"]] / horizon,
+        tests=summed[COLUMN["tests"]] * size,
+        quarantine_days=summed[COLUMN["confined"]] * size,
         total_cost=costs["life_cost"] + economic_cost,
         deaths_after_horizon=float(dead[-1] - dead[horizon]) * size if followed_up else nan,
         economic_cost=economic_cost,
-        discounted_deaths=gained("dead"),
+        discounted_deaths=_gained(dead, weights, rate) * size,
         peak_ill=_peak(paths[: horizon + 1, COLUMN["ill"]]) * size,
         peak_daily_tests=_peak(days[:, COLUMN["tests"]]) * size,
         **costs,
@@ -98,10 +92,7 @@ def tally(
 
 def known_sum(costs: Iterable[float]) -> float:
     """Add up costs, of which one that is not known adds nothing."""
-    total = 0.0
-    for cost in costs:
-        total += cost if cost == cost else 0.0
-    return total
+    return reduce(add, filterfalse(isnan, costs), 0.0)  # in order: sum() differs between Pythons
 
 
 def later_deaths_counted(totals: Any, scenario: Scenario) -> dict[str, Any]:
@@ -140,10 +131,17 @@ def _first_use(schedule: Schedule, channel: str, discount_rate: float) -> float:
     return 0.0
 
 
-def _lever_days(schedule: Schedule, channel: str, weights: Floats) -> float:
-    """Add up a lever's strength over the days. Any other name is a path that was not reported."""
-    if channel not in Levers._fields:
-        return nan
+def _gained(stock: Floats, weights: Floats, rate: float) -> float:
+    horizon = len(weights)
+    return float((weights * np.diff(stock[: horizon + 1])).sum() if rate else stock[horizon])
+
+
+def _days_of(
+    channel: str, further: Mapping[str, Floats], schedule: Schedule, weights: Floats
+) -> float:
+    """Add up a further path, or else a lever's strength, over the days."""
+    if channel in further:
+        return float(weights @ further[channel][1 : schedule.horizon + 1])
     ends = [start for start, _ in schedule.periods[1:]] + [schedule.days]
     spans = zip(schedule.periods, ends, strict=True)
     return sum(

@@ -5,7 +5,7 @@ from dataclasses import fields
 from importlib import import_module
 
 from epiecon import results
-from epiecon.errors import InputError
+from epiecon.errors import refusal
 from epiecon.files import PathLike
 from epiecon.results.base import Result
 from epiecon.results.storage import read_result
@@ -30,10 +30,8 @@ def load_result(path: PathLike) -> Result:
             try:
                 return result_class(**values)
             except TypeError:
-                raise InputError.of(
-                    f"{path} is incomplete.", "Rerun the command that made it."
-                ) from None
-    raise InputError.of(
+                raise refusal(f"{path} is incomplete.", "Rerun the command that made it.") from None
+    raise refusal(
         f"{path} is a {kind} result from epiecon {values['version']}, and holds more than this "
         "release knows.",
         "Upgrade epiecon to open it.",

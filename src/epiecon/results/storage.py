@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from epiecon.errors import InputError
+from epiecon.errors import InputError, refusal
 from epiecon.files import PathLike, as_path, write_file
 from epiecon.limits import require_memory
 from epiecon.messages import kind_of, packed
@@ -81,9 +81,7 @@ def read_result(path: PathLike) -> tuple[str, dict[str, Any]]:
         with path.open("rb") as file:
             head = file.read(len(_SIGNATURE))
     except OSError as error:
-        raise InputError.of(
-            f"{path} cannot be read: {error.strerror}.", "Check its name."
-        ) from None
+        raise refusal(f"{path} cannot be read: {error.strerror}.", "Check its name.") from None
     foreign = f"{path} is not an epiecon result. Name the result.nc that a command wrote."
     if not _SIGNATURE.startswith(head):
         raise InputError(foreign)
@@ -93,7 +91,7 @@ def read_result(path: PathLike) -> tuple[str, dict[str, Any]]:
         if "epiecon_format" not in attributes:
             raise InputError(foreign)
         if attributes["epiecon_format"] > FORMAT:
-            raise InputError.of(
+            raise refusal(
                 f"{path} has result format {attributes['epiecon_format']}, and this release reads "
                 f"format {FORMAT}.",
                 "Upgrade epiecon to open it.",
@@ -109,7 +107,7 @@ def read_result(path: PathLike) -> tuple[str, dict[str, Any]]:
     except InputError:
         raise
     except Exception as error:  # HDF5 reports damage with every kind of exception
-        raise InputError.of(
+        raise refusal(
             f"{path} is truncated or damaged.", "Copy it again, or rerun the command that made it."
         ) from error
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from epiecon.errors import InputError, suggest
+from epiecon.errors import InputError, refusal, suggest
 from epiecon.scenario.problems import dotted
 from epiecon.scenario.settings import Key
 
@@ -20,7 +20,7 @@ def parse_key(text: str) -> Key:
     """Split a dotted key. A name needs quotes only if it holds a dot or a bracket."""
     parts = list(_PART.finditer(text))
     if not parts or "".join(part[0] for part in parts) != text:
-        raise InputError.of(f"{text!r} is not a key.", "Write one such as disease.r0.")
+        raise refusal(f"{text!r} is not a key.", "Write one such as disease.r0.")
     return tuple(_part(*part.groups()) for part in parts)
 
 
@@ -40,7 +40,7 @@ def value_at(node: Any, key: Key) -> Any:
         children = dict(enumerate(node)) if isinstance(node, tuple) else _children(node)
         if part not in children:
             fix = suggest(str(part), map(str, children)) if children else "Check the key."
-            raise InputError.of(f"{dotted(key[: depth + 1])} is not in the scenario.", f"{fix}")
+            raise refusal(f"{dotted(key[: depth + 1])} is not in the scenario.", f"{fix}")
         node = children[part]
     return node
 
@@ -58,9 +58,7 @@ def with_value(node: Any, key: Key, value: object, above: Key = ()) -> Any:
         changed = with_value(node[part], rest, value, (*above, part))
         return [*node[:part], changed, *node[part + 1 :]]
     if isinstance(part, int):
-        raise InputError.of(
-            f"{dotted(above) or 'The scenario'} has no phases.", f"Leave out [{part}]."
-        )
+        raise refusal(f"{dotted(above) or 'The scenario'} has no phases.", f"Leave out [{part}].")
     if isinstance(node, BaseModel):
         node = {name: getattr(node, name) for name in node.model_fields_set}
     table = _children(node)
@@ -73,7 +71,7 @@ def _children(node: Any) -> dict[Any, Any]:
 
 def _only_phase(phases: tuple[Any, ...] | list[Any], key: Key) -> int:
     if len(phases) != 1:
-        raise InputError.of(
+        raise refusal(
             f"{dotted(key)} has {len(phases)} phases.", f"Name one, as in {dotted((*key, 0))}."
         )
     return 0

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from importlib.resources import files
 from typing import Any
 
-from epiecon.errors import InputError
+from epiecon.errors import InputError, refusal
 from epiecon.files import PathLike, decode, read_bytes
 from epiecon.limits import MAX_NESTING, MAX_SCENARIO_BYTES
 from epiecon.progress import notify
@@ -79,9 +79,7 @@ def _parse_toml(text: str, source: str) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise InputError(explain_syntax(str(error), text, source)) from None
     if not table:
-        raise InputError.of(
-            f"{source} holds no settings.", "Start from one with: epiecon init FILE"
-        )
+        raise refusal(f"{source} holds no settings.", "Start from one with: epiecon init FILE")
     return table
 
 

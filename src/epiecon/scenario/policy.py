@@ -12,11 +12,7 @@ from epiecon.scenario.settings import Settings
 NO_POLICY = "No policy"
 
 
-def _phases_of(lever: Any) -> Any:
-    return Annotated[
-        tuple[lever, ...] | None, Field(max_length=MAX_PHASES), BeforeValidator(as_phases)
-    ]
-
+_PHASES = Field(max_length=MAX_PHASES), BeforeValidator(as_phases)
 
 if TYPE_CHECKING:
 
@@ -29,5 +25,5 @@ else:
         __doc__="Levers, each a sequence of phases. One left out is inherited from the background.",
         __base__=Settings,
         __module__=__name__,
-        **{name: (_phases_of(lever), None) for name, lever in LEVERS.items()},
+        **{key: (Annotated[tuple[of, ...] | None, *_PHASES], None) for key, of in LEVERS.items()},
     )

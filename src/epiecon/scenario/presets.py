@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from epiecon.errors import InputError, suggest
+from epiecon.errors import refusal, suggest
 from epiecon.files import PathLike, require_new, write_file
 from epiecon.scenario.loading import example_text
 from epiecon.scenario.search import SUGGESTED_SEARCH
@@ -106,7 +106,7 @@ _EXTRAS = """
 def preset_text(disease: str = "covid19") -> str:
     """Return the bundled example with a preset's disease in it."""
     if disease.casefold() not in PRESETS:
-        raise InputError.of(f"{disease} is not a disease preset.", f"{suggest(disease, PRESETS)}")
+        raise refusal(f"{disease} is not a disease preset.", f"{suggest(disease, PRESETS)}")
     preset = PRESETS[disease.casefold()]
     section = "[disease]\n" + "".join(
         f"# {Disease.model_fields[key].description}\n{f'{key} = {value}':<31} # {source}\n"

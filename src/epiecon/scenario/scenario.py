@@ -16,7 +16,7 @@ from pydantic import (
     model_validator,
 )
 
-from epiecon.errors import InputError, suggest
+from epiecon.errors import InputError, refusal, suggest
 from epiecon.files import PathLike, require_new, write_file
 from epiecon.limits import MAX_DAYS, MAX_POLICIES
 from epiecon.messages import voice
@@ -176,7 +176,7 @@ class Scenario(_Scaling):
     def _changed_key(self, text: str) -> Key:
         """Parse a key, and catch the slips that validation would misname or let through."""
         if not isinstance(text, str):
-            raise InputError.of(f"{text!r} is not a key.", "Write one such as disease.r0.")
+            raise refusal(f"{text!r} is not a key.", "Write one such as disease.r0.")
         key = parse_key(text)
         if len(key) == 1 and key[0] not in type(self).model_fields:
             for section in SECTIONS:
@@ -184,7 +184,7 @@ class Scenario(_Scaling):
                     raise InputError(f"{text} is not a known key. Did you mean {section}.{text}?")
         if key[0] == "policies" and len(key) > 3 and (name := str(key[1])) not in self.policies:
             for near in get_close_matches(name, self.policies, n=1, cutoff=0.8):
-                raise InputError.of(
+                raise refusal(
                     f"{name} is not a policy in the scenario. Did you mean {near}?",
                     f"To add one, give {dotted(key[:2])} a whole table.",
                 )
@@ -203,12 +203,10 @@ class Scenario(_Scaling):
         parts = parse_key(key)
         if parts[0] not in (sections := (*SECTIONS, "background", "policies")):
             inner = [f"{s}.{name}" for s in SECTIONS for name, _ in getattr(self, s)]
-            raise InputError.of(f"{key} is not in {', '.join(sections)}.", f"{suggest(key, inner)}")
+            raise refusal(f"{key} is not in {', '.join(sections)}.", f"{suggest(key, inner)}")
         value = value_at(self, parts)
         if isinstance(value, bool) or not isinstance(value, int | float):
-            raise InputError.of(
-                f"{key} is {shown(value)}, not a number.", "Name a key that holds one."
-            )
+            raise refusal(f"{key} is {shown(value)}, not a number.", "Name a key that holds one.")
         return value
 
     def to_dict(self, *, complete: bool = False) -> dict[str, Any]:

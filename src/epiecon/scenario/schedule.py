@@ -119,9 +119,10 @@ def build_schedule(
     changes: dict[int, dict[str, float]] = {0: {}}
     for lever, kind in LEVERS.items():
         own = getattr(policy, lever)
-        phases = getattr(background, lever) if own is None else own
+        if not (phases := getattr(background, lever) if own is None else own):
+            continue
         ends, starts = {}, {}
-        for phase in phases or ():
+        for phase in phases:
             first, end = span(phase.start, phase.days, start_date)
             if end > first and phase.is_active:
                 starts[first] = {c: float(getattr(phase, a) or 0) for c, a in kind.channels.items()}

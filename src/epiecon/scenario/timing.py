@@ -113,9 +113,7 @@ def _unisolated(spans: _Spans, key: Key, own: _Spans) -> list[Problem]:
             for confined in isolation
         )
         if phases and not acted_on and (lever in own or "isolation" in own):
-            cause = (
-                "has no isolation in force with it, so the cases it finds would go on spreading."
-            )
+            cause = "has no isolation in force with it, so the cases it finds go on spreading."
             added = voice().either("isolation = { effectiveness = 0.6 }", "isolation")
             fix = f"Add {added} on the same days, or remove it."
             problems.append(Problem((*key, lever), cause, fix))

@@ -48,7 +48,7 @@ def assert_sound(run):
 
 def test_days_add_up_to_the_periods():
     scenario = scenario_for("covid", 200)
-    translation = calibrate(MODEL, scenario).translation
+    translation = calibrate(MODEL, scenario).own.translation
     levers = as_table(scenario.schedule(validate(Policy, EVERYTHING)).announced)
     policy = measures_from(levers, 0, 4, 324)
     periods = solve(translation.economy, policy, translation.start)

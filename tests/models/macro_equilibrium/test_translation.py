@@ -23,7 +23,7 @@ from models.translations import (
 
 @pytest.mark.parametrize(("disease", "period"), [("covid", 4), ("flu", 1)])
 def test_the_period_is_the_longest_that_fits(disease, period):
-    assert calibrate(MODEL, scenario_for(disease)).translation.period == period
+    assert calibrate(MODEL, scenario_for(disease)).own.translation.period == period
 
 
 @every_disease
@@ -95,5 +95,5 @@ def test_too_many_first_cases_are_scaled_down_with_a_warning():
     changes = {f"disease.{name}": days for name, days in stages.items()}
     scenario = scenario_for("covid").replace(changes | {"population.infected_share": 1.0})
     simulator = calibrate(MODEL, scenario)
-    assert sum(simulator.translation.start) == pytest.approx(1)
+    assert sum(simulator.own.translation.start) == pytest.approx(1)
     assert "scaled down" in simulator.calibration().warnings[0]

@@ -98,7 +98,7 @@ def test_the_day_of_peak_incidence_is_that_of_the_scenarios_own_disease(disease)
 def test_every_lever_at_once_against_a_tight_solver(disease, models):
     scenario = scenario_for(disease, days=200, models=models)
     scenario = scenario.replace({"population.imports_per_day": 3295})
-    world = calibrate(MODEL, scenario).world
+    world = calibrate(MODEL, scenario).own.world
     r, cut, masks, isolation, testing, vaccination = world.rates, 0.1, 0.05, 0.2, 0.08, 0.001
 
     def change(_, state):

@@ -44,7 +44,7 @@ def table_3(mass, disease, controls):
 
 def quarantine_day_by_day(simulator, schedule):
     """A scenario's paths, with all but the immune meeting at a rate λ_Q that is solved for."""
-    disease = simulator.disease
+    disease = simulator.own.disease
 
     def slope(_, y, levers, cut):
         unknown, negative, silent, positive, ill, immune, *_ = y
@@ -75,7 +75,7 @@ def quarantine_day_by_day(simulator, schedule):
         stocks = (unknown + negative, silent + positive + ill, immune, dead, ill, positive + ill)
         return Day(*stocks, new, tests, 0, confined, lost, cut)
 
-    start = simulator.start
+    start = simulator.own.start
     y = np.array([start.susceptible, 0, start.silent, 0, start.ill, start.immune, 0, 0, 0, 0, 0])
     rows, is_on = [row(y, 0)], False
     for day in range(schedule.days):

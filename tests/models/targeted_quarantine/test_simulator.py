@@ -187,7 +187,7 @@ def test_the_translation_is_continuous_at_r0_of_1():
         calibrate(MODEL, scenario_for("covid").replace({"disease.r0": r0}))
         for r0 in (1 - 1e-9, 1.0, 1 + 1e-9)
     )
-    assert below.disease == pytest.approx(above.disease)
+    assert below.own.disease == pytest.approx(above.own.disease)
     assert at.calibration().doubling_days == inf
 
 
@@ -229,6 +229,6 @@ def test_the_ill_are_followed_accurately_when_they_are_a_sliver_of_the_infected(
     scenario = Scenario.from_dict(
         {"disease": stages | rare, "population": {"imports_per_day": 1e8}}
     )
-    disease, paths = calibrate(MODEL, scenario).disease, columns(scenario)
+    disease, paths = calibrate(MODEL, scenario).own.disease, columns(scenario)
     balance = disease.onset / disease.recovery * paths.infected[50:]
     assert paths.ill[50:] / balance == pytest.approx(1, rel=1e-4)

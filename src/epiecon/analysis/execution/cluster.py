@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from epiecon.analysis.execution.checkpoint import code_digest
-from epiecon.errors import InputError
+from epiecon.errors import InputError, refusal
 from epiecon.progress import notify
 
 _CONNECT_SECONDS = 4
@@ -31,7 +31,7 @@ class Cluster:
         try:
             self._client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
-            raise InputError.of(
+            raise refusal(
                 f"No Dask scheduler answers at {address}.",
                 "Check the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786, "
                 "or leave out --scheduler to use threads.",
@@ -102,7 +102,7 @@ def _call(call: Callable[[], Any]) -> Any:
 
 def _run_on_worker(expected_digest: str, function: Callable[[Any], Any], task: Any) -> Any:
     if code_digest() != expected_digest:
-        raise InputError.of(
+        raise refusal(
             "A worker has another version of epiecon than this machine, and could give other "
             "numbers.",
             "Install the same version everywhere and restart the workers.",

@@ -1,6 +1,7 @@
 """Running one policy in one model, and refusing numbers that cannot be right."""
 
 from enum import IntEnum
+from math import isfinite
 from typing import NamedTuple
 
 import numpy as np
@@ -68,7 +69,7 @@ class Calibrated(NamedTuple):
 
 def calibrate(model: Model, scenario: Scenario) -> Calibrated:
     """Translate a scenario into a model, with its options. May raise `Unavailable`."""
-    gate = Gate(model, scenario.disease)
+    gate = Gate.of(model, scenario.disease)  # first: calibrating may fail less clearly
     return Calibrated(model.calibrate(scenario, options_of(model, scenario.models)), gate)
 
 
@@ -78,9 +79,11 @@ def evaluate(simulator: Simulator, scenario: Scenario, schedule: Schedule, seed:
     shape = (schedule.days + 1, len(Day._fields))
     if outcome.paths.shape != shape:
         raise TypeError(f"simulate() must return paths of shape {shape}, not {outcome.paths.shape}")
+    total = np.einsum("dc->", outcome.paths)  # finite only if every value is
     for name, path in outcome.further_paths.items():
+        total += path.sum()
         if name not in FURTHER_PATHS or path.shape != shape[:1]:
             raise TypeError(f"further_paths takes {shape[0]} days of any of {list(FURTHER_PATHS)}")
-    if not all(np.isfinite(v).all() for v in (outcome.paths, *outcome.further_paths.values())):
+    if not isfinite(total):
         raise SolverError("the model gave values that are not finite")
     return Evaluation(outcome, tally(outcome.paths, scenario, schedule, outcome.further_paths))

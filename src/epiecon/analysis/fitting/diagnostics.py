@@ -7,7 +7,7 @@ import pandas as pd
 
 from epiecon.data.death_series import WEEK, DeathSeries
 from epiecon.data.repair import Reports
-from epiecon.errors import InputError
+from epiecon.errors import refusal
 from epiecon.limits import MAX_DAYS
 from epiecon.messages import FLAG, Message
 from epiecon.scenario.sections import Disease
@@ -32,13 +32,13 @@ def named(series: DeathSeries) -> str:
 def fittable(series: DeathSeries, population: int, disease: Disease) -> DeathSeries:
     """Return a series without the blanks at its ends, or say why it cannot be fitted."""
     if disease.infection_fatality_rate == 0:
-        raise InputError.of(
+        raise refusal(
             "disease.infection_fatality_rate is 0, so deaths say nothing of infections.",
             "Raise it.",
         )
     known = np.flatnonzero(~np.isnan(series.deaths))
     if not len(known) or np.nansum(series.deaths) < 1:
-        raise InputError.of(
+        raise refusal(
             f"{named(series)}: there are no new deaths to fit.",
             f"Check the place, the column and {FLAG.until}.",
         )
@@ -48,7 +48,7 @@ def fittable(series: DeathSeries, population: int, disease: Disease) -> DeathSer
     kept = slice(known[0], known[-1] + 1)
     days = series.days_covered[kept]
     if days.sum() > MAX_DAYS:
-        raise InputError.of(
+        raise refusal(
             f"{named(series)}: the deaths span {days.sum():,} days, and the limit is {MAX_DAYS:,}.",
             f"Check the first and last dates, {series.dates[known[0]]} and "
             f"{series.dates[known[-1]]}.",
@@ -60,13 +60,13 @@ def require_enough(series: DeathSeries, reports: Reports) -> None:
     """Refuse reports too short to show a trend."""
     known = ~np.isnan(reports.deaths)
     if (days := int(reports.days[known].sum())) < _FEWEST_DAYS or known.sum() < 2:
-        raise InputError.of(
+        raise refusal(
             f"{named(series)}: a trend needs at least two reports over {_FEWEST_DAYS} days, and "
             f"this has {known.sum():,} over {days:,}.",
             f"Use a longer series, or a later {FLAG.until}.",
         )
     if not np.nansum(reports.deaths) > 0:
-        raise InputError.of(
+        raise refusal(
             f"{named(series)}: its deaths come in one lump, which has no trend to fit.",
             f"Check the column, and whether it is a running total ({FLAG.counts}).",
         )
@@ -82,7 +82,7 @@ def require_room(series: DeathSeries, infections: float, population: int, diseas
     fatality_fix = (
         f"raise disease.infection_fatality_rate above {least:.2g} in a {FLAG.scenario} file, "
     )
-    raise InputError.of(
+    raise refusal(
         f"{named(series)}: these deaths are impossible for a population of {population:,}. At a "
         f"fatality rate of {100 * fatality:.3g}%, {deaths:,.0f} deaths{coming} mean "
         f"{infections:,.0f} infections, and nobody is infected twice.",
@@ -94,7 +94,7 @@ def require_room(series: DeathSeries, infections: float, population: int, diseas
 def require_reached(series: DeathSeries, share_reached: float, population: int) -> None:
     """Refuse deaths that the model falls short of, however high its transmission."""
     if not share_reached > 1 - _TOTAL_TOLERANCE / 2:
-        raise InputError.of(
+        raise refusal(
             f"{named(series)}: these deaths are impossible for a population of {population:,}. "
             "They rise too fast for the disease, even if everyone left is infected at once.",
             f"Check {FLAG.population}, the disease's durations and fatality rate "

@@ -26,7 +26,7 @@ from epiecon.data.deaths import read_all_deaths, read_deaths
 from epiecon.data.options import ReadOptions, Source
 from epiecon.data.populations import read_populations
 from epiecon.data.repair import Reports, as_reported
-from epiecon.errors import InputError, SolverError
+from epiecon.errors import InputError, SolverError, refusal
 from epiecon.messages import FLAG, Message
 from epiecon.progress import notify
 from epiecon.results.fit import Fit, FitPlaces
@@ -110,7 +110,7 @@ def fit_places(
     notify(*(listed.guesses if listed else ()))
     own = [from_files(series, listed) for series in every]
     if not (fallback or any(own)):
-        raise InputError.of(
+        raise refusal(
             f"No place in {every[0].source} has a population.",
             f"Give a table of places and their populations with {FLAG.populations} FILE, name a "
             f"column with {FLAG.population_column}, or give one {FLAG.population} N for all.",
@@ -187,7 +187,7 @@ def describe(history: FittedHistory, series: DeathSeries, given: Scenario) -> Fi
 
 def _require_method(method: str) -> None:
     if method not in get_args(Method):
-        raise InputError.of(f"method is {method!r}.", f"Use one of: {', '.join(get_args(Method))}.")
+        raise refusal(f"method is {method!r}.", f"Use one of: {', '.join(get_args(Method))}.")
 
 
 def _fit_series(series: DeathSeries, population: int, given: Scenario, method: Method) -> Fit:

@@ -7,7 +7,7 @@ import numpy as np
 from epiecon.analysis.fitting.diagnostics import named
 from epiecon.data.death_series import DeathSeries
 from epiecon.data.populations import Populations
-from epiecon.errors import InputError
+from epiecon.errors import InputError, refusal
 from epiecon.limits import require_count
 from epiecon.messages import FLAG
 from epiecon.progress import notify
@@ -72,11 +72,11 @@ def foreign_prices(scenario: Scenario, population: int) -> list[str]:
 def no_population(series: DeathSeries, listed: Populations | None) -> InputError:
     """Say how to give one."""
     if listed:
-        return InputError.of(
+        return refusal(
             f"{listed.source} has no population for {series.place}.",
             f"Add a row for it, or give {FLAG.population} N.",
         )
-    return InputError.of(
+    return refusal(
         f"{named(series)}: the population is not known.",
         f"Give {FLAG.population} N, or a table of places with {FLAG.populations} FILE.",
     )

@@ -18,7 +18,7 @@ from epiecon.analysis.replay.experiment import DIFFERENCES, Experiment, Replayed
 from epiecon.analysis.scenarios import ScenarioSource
 from epiecon.arrays import Floats
 from epiecon.data.options import ReadOptions, Source
-from epiecon.errors import InputError, suggest
+from epiecon.errors import refusal, suggest
 from epiecon.limits import require_count, require_memory
 from epiecon.messages import kind_of
 from epiecon.progress import report_progress
@@ -97,7 +97,7 @@ def counterfactual(
     )
     given = _with_policies(assumed_scenario(scenario), policies)
     if not request.is_made() and set(given.all_policies) == {NO_POLICY}:
-        raise InputError.of(
+        raise refusal(
             "There is nothing to change in this history.",
             "Give a --scenario with policies, or another path with --mobility FILE --employment "
             "FILE --bridge FIRST LAST.",
@@ -146,7 +146,7 @@ def _with_policies(scenario: Scenario, names: str | Sequence[str] | None) -> Sce
     for name in chosen:
         if name not in scenario.all_policies:
             fix = suggest(name, scenario.all_policies)
-            raise InputError.of(f"{name} is not a policy in the scenario.", f"{fix}")
+            raise refusal(f"{name} is not a policy in the scenario.", f"{fix}")
     kept = {name: scenario.all_policies[name] for name in chosen if name != NO_POLICY}
     return scenario.replace({"policies": kept, "uncertainty": {}})
 
@@ -162,7 +162,7 @@ def _placed(given: Scenario, history: FittedHistory) -> tuple[Scenario, list[str
                 "begin. Add start_date to place its levers yourself."
             )
     elif start >= last:
-        raise InputError.of(
+        raise refusal(
             f"start_date is {start}, and the deaths end on {last}, so no policy could change them.",
             "Give it and the levers earlier dates, or run epiecon compare to look ahead.",
         )

@@ -14,7 +14,7 @@ from epiecon.data.activity import read_activity
 from epiecon.data.inputs import Activity
 from epiecon.data.options import ReadOptions, Source
 from epiecon.data.tables.dates import iso, one_day
-from epiecon.errors import InputError
+from epiecon.errors import InputError, refusal
 from epiecon.limits import MAX_DAYS, require_count
 from epiecon.models.augmented_seir.contacts import Contacts, measure_contacts
 from epiecon.progress import notify
@@ -53,7 +53,7 @@ class PathRequest:
         if not (from_files or self.mobility_lag) and all(part is None for part in parts):
             return False
         if self.mobility is None or self.employment is None:
-            raise InputError.of(
+            raise refusal(
                 "Another path is measured against what happened.",
                 "Give both --mobility FILE and --employment FILE.",
             )
@@ -63,9 +63,7 @@ class PathRequest:
                 "between two dates, or files with --other-employment and --other-mobility."
             )
         if self.bridge is not None and np.array(self.bridge, object).shape != (2,):
-            raise InputError.of(
-                f"bridge is {self.bridge!r}.", "Give two dates, the first and the last."
-            )
+            raise refusal(f"bridge is {self.bridge!r}.", "Give two dates, the first and the last.")
         require_count("mobility_lag", self.mobility_lag, _MOST_LAG_DAYS, least=0)
         return True
 
@@ -93,7 +91,7 @@ def other_path(
     bridge = [_as_date(end, "--bridge") for end in request.bridge or ()]
     ends = [dates[0].date(), dates[-1].date(), *bridge]
     if (max(ends) - min(ends)).days > MAX_DAYS:
-        raise InputError.of(f"--bridge runs from {bridge[0]} to {bridge[1]}.", "Check the years.")
+        raise refusal(f"--bridge runs from {bridge[0]} to {bridge[1]}.", "Check the years.")
     span = pd.date_range(min(ends), max(ends))
     averaged = _is_averaged(activity.mobility)
 
@@ -174,7 +172,7 @@ def _spliced(
         return float(np.interp(0, days, series.to_numpy()))
 
     if not np.isclose(on_normal_date(spliced), on_normal_date(actual), rtol=0.005):
-        raise InputError.of(
+        raise refusal(
             f"The other {name} differs from the actual on {normal}, the date taken as normal.",
             "Give both in the same unit, and a --normal-date from before the paths part.",
         )

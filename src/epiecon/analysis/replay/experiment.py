@@ -65,7 +65,7 @@ class Experiment:
         for name, policy in scenario.all_policies.items():
             schedule = _on_history(history, scenario, policy)
             try:
-                Gate(MODEL, scenario.disease).require(schedule)
+                Gate.of(MODEL, scenario.disease).require(schedule)
                 require_expressible(schedule)
                 schedules[name] = schedule
             except Unavailable as reason:

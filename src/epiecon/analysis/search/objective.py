@@ -8,7 +8,7 @@ import numpy as np
 
 from epiecon.analysis.search.minimise import Scores
 from epiecon.arrays import Floats
-from epiecon.errors import InputError
+from epiecon.errors import refusal
 from epiecon.results.ledger import TOTAL, later_deaths_counted
 from epiecon.scenario.scenario import Scenario
 
@@ -27,9 +27,7 @@ class Goal:
         for name, cap in self.caps.items():
             if isinstance(cap, bool) or not isinstance(cap, Real) or not isfinite(cap) or cap < 0:
                 flag = name.replace("_", "-")
-                raise InputError.of(
-                    f"--{flag} is {cap!r}.", "Give a count, not a share: 0 or more."
-                )
+                raise refusal(f"--{flag} is {cap!r}.", "Give a count, not a share: 0 or more.")
 
     @property
     def caps(self) -> dict[str, float]:

@@ -11,7 +11,7 @@ from epiecon.analysis.execution.executor import Executor
 from epiecon.analysis.execution.jobs import SearchJob, candidate_policy, in_batches
 from epiecon.analysis.search.minimise import Box
 from epiecon.arrays import Floats
-from epiecon.errors import InputError
+from epiecon.errors import refusal
 from epiecon.limits import MAX_EVALUATIONS, MAX_RUNS, require_count
 from epiecon.models.protocol import Model
 from epiecon.models.registry import is_stochastic
@@ -45,7 +45,7 @@ class PolicySpace:
             require_count("evaluations", evaluations, MAX_EVALUATIONS, least=100)
         self.ranges = search_ranges(scenario.search, scenario.start_date)
         if not self.ranges:
-            raise InputError.of(
+            raise refusal(
                 "The scenario has no [search] table with a [low, high] range, so there is nothing "
                 "to choose.",
                 f"Add one such as:\n\n{SUGGESTED_SEARCH}",

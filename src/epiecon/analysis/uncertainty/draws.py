@@ -9,13 +9,7 @@ import xarray as xr
 
 from epiecon.analysis.execution.evaluation import Stream, run_seeds
 from epiecon.analysis.execution.executor import Executor
-from epiecon.analysis.uncertainty.sampling import (
-    require_room,
-    run_variants,
-    screen,
-    uncertain_values,
-    unit_points,
-)
+from epiecon.analysis.uncertainty import sampling
 from epiecon.arrays import Floats
 from epiecon.messages import Message
 from epiecon.models.protocol import Model
@@ -29,9 +23,11 @@ def with_draws(
     """Add intervals to a comparison. Every policy and model sees the same draws."""
     scenario, summary = central.scenario, central.summary.copy()
     keys = list(scenario.uncertainty)
-    require_room(draws, scenario, len(models))
-    values = uncertain_values(scenario, unit_points(draws, len(keys), central.seed))
-    possible, example = screen(scenario, keys, values)
+    sampling.require_room(draws, scenario, len(models))
+    values = sampling.uncertain_values(
+        scenario, sampling.unit_points(draws, len(keys), central.seed)
+    )
+    possible, example = sampling.screen(scenario, keys, values)
     values, impossible = values[possible], int((~possible).sum())
     seeds = run_seeds(central.seed, len(values), Stream.DRAWS)
     warnings = list(central.warnings)
@@ -47,7 +43,7 @@ def with_draws(
     summary[["chance_best", "expected_total_cost", "draws"]] = np.nan
     totals = np.empty((len(models), len(values), len(scenario.all_policies), len(TOTAL)))
     for index, model in enumerate(models):
-        totals[index], _ = run_variants(
+        totals[index], _ = sampling.run_variants(
             model, scenario, keys, values, seeds, executor, follow_up=True
         )
         rows = summary[summary["model"] == model.name]

@@ -12,13 +12,7 @@ from epiecon.analysis.compare import compare_policies
 from epiecon.analysis.execution.evaluation import DEFAULT_SEED, Stream, require_seed, run_seeds
 from epiecon.analysis.execution.executor import Executor
 from epiecon.analysis.scenarios import ScenarioSource, resolve
-from epiecon.analysis.uncertainty.sampling import (
-    as_key_takes,
-    require_room,
-    run_variants,
-    screen,
-    uncertain_values,
-)
+from epiecon.analysis.uncertainty import sampling
 from epiecon.analysis.uncertainty.sobol import Indices, saltelli_design, sobol_indices
 from epiecon.arrays import Floats
 from epiecon.errors import InputError
@@ -109,10 +103,10 @@ def _sobol(
 ) -> pd.DataFrame:
     keys = list(scenario.uncertainty)
     wanted = [draws or _USUAL_DRAWS[is_stochastic(model)] for model in models]
-    require_room(max(wanted) * (len(keys) + 2), scenario, 1)
+    sampling.require_room(max(wanted) * (len(keys) + 2), scenario, 1)
     design = saltelli_design(max(wanted), len(keys), seed)
-    values = uncertain_values(scenario, design.reshape(-1, len(keys)))
-    possible, example = screen(scenario, keys, values)
+    values = sampling.uncertain_values(scenario, design.reshape(-1, len(keys)))
+    possible, example = sampling.screen(scenario, keys, values)
     values = values.reshape(design.shape)
     usable = np.asarray(possible.reshape(design.shape[:2]).all(axis=1))
     if not usable.all():
@@ -126,7 +120,7 @@ def _sobol(
         own = values[:count][usable[:count]]
         # One seed for all the variants of a draw, so that chance is not taken for a key's effect.
         seeds = np.repeat(run_seeds(seed, len(own), Stream.DRAWS), len(keys) + 2).tolist()
-        totals, reasons = run_variants(
+        totals, reasons = sampling.run_variants(
             model, scenario, keys, own.reshape(-1, len(keys)), seeds, executor
         )
         for (number, policy), output in product(enumerate(scenario.all_policies), _OUTPUTS):
@@ -175,9 +169,9 @@ def _sweep(
         raise InputError("Sweep one key, or two different ones. For more, use [uncertainty].")
     axes = [_axis(scenario, key, values) for key, values in sweep.items()]
     require_count("the number of sweep points", prod(map(len, axes)), MAX_DRAWS)
-    require_room(prod(map(len, axes)), scenario, len(models))
+    sampling.require_room(prod(map(len, axes)), scenario, len(models))
     grid = np.array(list(product(*axes)))
-    possible, example = screen(scenario, keys, grid)
+    possible, example = sampling.screen(scenario, keys, grid)
     if not possible.all():
         warnings.append(
             f"{(~possible).sum():,} of {len(grid):,} points are impossible. In one, {example}"
@@ -185,7 +179,7 @@ def _sweep(
 
     tables = []
     for model in models:
-        totals, reasons = run_variants(
+        totals, reasons = sampling.run_variants(
             model, scenario, keys, grid, [seed] * len(grid), executor, runs=runs, follow_up=True
         )
         table = pd.DataFrame(
@@ -209,4 +203,4 @@ def _axis(scenario: Scenario, key: str, values: Iterable[float]) -> Floats:
         numbers = np.array([])
     if not len(numbers) or not np.isfinite(numbers).all():
         raise InputError(f"The sweep of {key} needs a list of finite numbers.")
-    return np.unique(as_key_takes(scenario, key, numbers))
+    return np.unique(sampling.as_key_takes(scenario, key, numbers))

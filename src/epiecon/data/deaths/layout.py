@@ -8,15 +8,8 @@ import numpy as np
 from epiecon.arrays import Bools
 from epiecon.data.options import ReadOptions, Source
 from epiecon.data.populations import find_population_fields, read_headcounts
-from epiecon.data.tables import vocabulary
-from epiecon.data.tables.date_columns import (
-    Dating,
-    choose_dates,
-    date_headings,
-    dated_rows,
-    find_datings,
-    require_datings,
-)
+from epiecon.data.tables import date_columns, vocabulary
+from epiecon.data.tables.date_columns import Dating
 from epiecon.data.tables.dates import Dates
 from epiecon.data.tables.numerals import Numbers
 from epiecon.data.tables.opening import open_sheet
@@ -55,8 +48,8 @@ def read_layout(
     """Read the columns that matter, in one pass."""
     sheet = open_sheet(source, options, _suits)
     reading = sheet.reading
-    by_date = date_headings(sheet)
-    datings: list[Dating] = [] if by_date else require_datings(sheet)
+    by_date = date_columns.date_headings(sheet)
+    datings: list[Dating] = [] if by_date else date_columns.require_datings(sheet)
     dating = {field for each in datings for field in each} | set(by_date)
     named = [] if by_date else _death_fields(sheet, dating)
     taken = dating | set(named)
@@ -79,8 +72,8 @@ def read_layout(
         place_fields, stacked, values = [Field("the header", -1)], values, [Field("the count", -1)]
         cells = cells.stack(stacked, place_fields[0], values[0])
 
-    dates = choose_dates(cells, datings, reading)
-    rows = dated_rows(cells, dates, values, reading)
+    dates = date_columns.choose_dates(cells, datings, reading)
+    rows = date_columns.dated_rows(cells, dates, values, reading)
     cells, dates = cells.take(rows), dates.take(rows)
     rows = ~_rows_noted_as_totals(cells, labels, reading)
     cells, dates = cells.take(rows), dates.take(rows)
@@ -103,9 +96,9 @@ def read_layout(
 
 
 def _suits(sheet: Sheet) -> bool:
-    if date_headings(sheet):
+    if date_columns.date_headings(sheet):
         return True
-    dating = {field for each in find_datings(sheet) for field in each}
+    dating = {field for each in date_columns.find_datings(sheet) for field in each}
     return bool(dating and _death_fields(sheet, dating))
 
 

@@ -10,7 +10,7 @@ from epiecon.data.tables import vocabulary
 from epiecon.data.tables.cell_parsing import as_date
 from epiecon.data.tables.read_log import Reading, quote
 from epiecon.data.tables.table import Column, Field
-from epiecon.errors import InputError
+from epiecon.errors import refusal
 from epiecon.messages import FLAG
 
 NO_DATE = np.iinfo(np.int64).min
@@ -49,7 +49,7 @@ def one_day(value: object, flag: str) -> int:
     ways = ("day", *_ORDERS) if re.search(r"\d{4}", text) else ()
     days = {readings[way] for way in ways if way in readings}
     if len(days) != 1 or (text.isdigit() and len(text) != 8):
-        raise InputError.of(f"{flag} is {quote(text)}.", "Write a date such as 2020-10-31.")
+        raise refusal(f"{flag} is {quote(text)}.", "Write a date such as 2020-10-31.")
     return days.pop()
 
 

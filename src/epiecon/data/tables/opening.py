@@ -16,7 +16,7 @@ from epiecon.data.tables.table import SAMPLE_ROWS, Column, Field, Sheet, Table, 
 from epiecon.data.tables.vocabulary import fold
 from epiecon.data.tables.workbook import Worksheet, is_workbook, read_workbook
 from epiecon.data.tables.workbook_process import cell_text
-from epiecon.errors import InputError
+from epiecon.errors import InputError, refusal
 from epiecon.files import read_bytes
 from epiecon.limits import MAX_TABLE_BYTES, MEGABYTE, require_memory
 from epiecon.messages import FLAG
@@ -44,9 +44,7 @@ def open_sheet(
     elif isinstance(source, str | os.PathLike):
         name, content = os.fspath(source), read_bytes(source, MAX_TABLE_BYTES)
     else:
-        raise InputError.of(
-            f"Cannot read a {type(source).__name__}.", "Give a path or a DataFrame."
-        )
+        raise refusal(f"Cannot read a {type(source).__name__}.", "Give a path or a DataFrame.")
     reading = Reading(name, options, secondary)
     if content.startswith(b"\x1f\x8b"):
         content = _gunzip(content, reading)

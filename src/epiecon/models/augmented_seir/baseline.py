@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from epiecon.arrays import Floats
-from epiecon.errors import InputError
+from epiecon.errors import refusal
 from epiecon.models.augmented_seir.calibration import course_of, growth_path, rates_of
 from epiecon.models.augmented_seir.contacts import Contacts, Weights, measure_contacts
 from epiecon.models.augmented_seir.dynamics import Rates, State
@@ -60,13 +60,13 @@ def reconstruct(parameters: Parameters, history: History) -> Reconstruction:
     first, last = history.daily_deaths.index[[0, -1]]
     covered = (last - start).days - LOOK_AHEAD_DAYS
     if start < first or covered < 1:
-        raise InputError.of(
+        raise refusal(
             f"start_date is {parameters.start_date}, but the deaths run from {first:%Y-%m-%d} to "
             f"{last:%Y-%m-%d}.",
             f"Start within them, over {LOOK_AHEAD_DAYS} days before they end.",
         )
     if parameters.days > covered:
-        raise InputError.of(
+        raise refusal(
             f"days is {parameters.days}, but deaths up to {last:%Y-%m-%d} reveal only {covered} "
             f"days from {parameters.start_date}.",
             "Lower it.",
@@ -109,9 +109,7 @@ def fitted_baseline(parameters: Parameters, history: History) -> Baseline:
     daily_gdp = history.gdp.reindex(dates, method="ffill").to_numpy() / (365 + dates.is_leap_year)
     gain = employment / past.actual.employment[run] - 1  # productivity is unchanged (section 5.4)
     if np.isnan(daily_gdp[gain != 0]).any():
-        raise InputError.of(
-            f"GDP begins after start_date ({parameters.start_date}).", "Start later."
-        )
+        raise refusal(f"GDP begins after start_date ({parameters.start_date}).", "Start later.")
     transmission = past.inferred.transmission[run]
     return Baseline(
         rates=rates,
@@ -132,7 +130,7 @@ def fitted_baseline(parameters: Parameters, history: History) -> Baseline:
 def constant_baseline(parameters: Parameters) -> Baseline:
     """Start on the growth path of a constant transmission rate, with employment normal."""
     if parameters.employment_path == "alternative":
-        raise InputError.of(
+        raise refusal(
             "employment_path is 'alternative', which needs the history that it departs from.",
             "Pass --data DIR.",
         )
@@ -160,7 +158,7 @@ def constant_baseline(parameters: Parameters) -> Baseline:
 def _require_long_stages(rates: Rates) -> None:
     exits = rates.onset, rates.symptoms + rates.silent_recovery, rates.ill_recovery + rates.death
     if max(exits) > 1 + 1e-9:
-        raise InputError.of(
+        raise refusal(
             f"time_step is 'day', but a stage of this disease lasts {1 / max(exits):.2g} days.",
             "Set time_step=continuous.",
         )
@@ -169,18 +167,18 @@ def _require_long_stages(rates: Rates) -> None:
 def _require_possible(past: Reconstruction, run: slice) -> None:
     inferred, dates = past.inferred, past.dates[run]
     if (exhausted := inferred.susceptible[run] <= 0).any():
-        raise InputError.of(
+        raise refusal(
             f"By {dates[exhausted][0]:%Y-%m-%d} the deaths imply more infections than people.",
             "Raise infection_fatality_rate or population.",
         )
     if (negative := np.min([inferred.latent, inferred.silent, inferred.ill], 0)[run] < 0).any():
-        raise InputError.of(
+        raise refusal(
             f"The deaths imply a negative number of people infected on {negative.sum()} of the "
             f"days, first on {dates[negative][0]:%Y-%m-%d}.",
             "Raise smoothing_days, or use `epiecon fit`.",
         )
     if (undefined := np.isnan(inferred.transmission[run])).any():
-        raise InputError.of(
+        raise refusal(
             f"Nobody is infectious on {dates[undefined][0]:%Y-%m-%d}, so transmission cannot be "
             "inferred.",
             "Choose a start_date and days within the outbreak.",

@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.interpolate import PchipInterpolator
 
 from epiecon.arrays import Floats
-from epiecon.errors import InputError
+from epiecon.errors import refusal
 
 if TYPE_CHECKING:
     from epiecon.data.inputs import Activity
@@ -53,7 +53,7 @@ class Contacts:
         """
         start, end = pd.Timestamp(first), pd.Timestamp(last)
         if not self.dates[0] <= start < end <= self.dates[-1]:
-            raise InputError.of(
+            raise refusal(
                 f"The alternative path runs from {start:%Y-%m-%d} to {end:%Y-%m-%d}.",
                 f"Give two dates, in order, from {self.dates[0]:%Y-%m-%d} to "
                 f"{self.dates[-1]:%Y-%m-%d}.",
@@ -92,7 +92,7 @@ def measure_contacts(
         days = _day_numbers(pd.DatetimeIndex(series.index)) - earlier_by
         values = _interpolate(days, np.asarray(series, dtype=np.float64), wanted)
         if values[-1] <= 0 or values.min() < 0:
-            raise InputError.of(
+            raise refusal(
                 f"The {name} series implies no activity on {normal:%Y-%m-%d}, or less than none "
                 "on some day.",
                 "Check its unit: mobility and work from home are fractions.",

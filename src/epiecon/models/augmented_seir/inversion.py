@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from epiecon.arrays import Bools, Floats
-from epiecon.errors import InputError
+from epiecon.errors import InputError, refusal
 from epiecon.models.augmented_seir.dynamics import Rates, State
 
 # A day's infections show in the deaths of three days later at the earliest: a day for each stage.
@@ -19,7 +19,7 @@ def smooth(counts: Floats, window_days: int = 31) -> Floats:
     the start with zeros, and smooth before cutting the end off.
     """
     if window_days < 1 or window_days % 2 == 0:
-        raise InputError.of(f"The smoothing window is {window_days} days.", "Use an odd number.")
+        raise refusal(f"The smoothing window is {window_days} days.", "Use an odd number.")
     half = window_days // 2
     weights = np.exp(-0.5 * (np.arange(-half, half + 1) / (window_days / 5)) ** 2)
     means = np.convolve(counts, weights) / np.convolve(np.ones(len(counts)), weights)
@@ -59,7 +59,7 @@ def invert(deaths: Floats, rates: Rates, isolation: float, *, euler: bool = True
     Nothing is clipped, so look at `negative`.
     """
     if rates.death <= 0:
-        raise InputError.of("Deaths cannot reveal infections at a fatality rate of 0.", "Raise it.")
+        raise refusal("Deaths cannot reveal infections at a fatality rate of 0.", "Raise it.")
     days = len(deaths) - LOOK_AHEAD_DAYS
     if days < 1:
         raise InputError(f"Inferring infections needs over {LOOK_AHEAD_DAYS} days of deaths.")

@@ -5,11 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from epiecon.models._shared.quantities import (
-    R0,
-    Factor,
-    PositiveDays,
-)
+from epiecon.models._shared.quantities import R0, Factor, PositiveDays
 from epiecon.models.augmented_seir.measures import OUTPUT_PER_CONTACT
 from epiecon.scenario.economy import Money
 from epiecon.scenario.phases import Days
@@ -54,8 +50,7 @@ class Parameters(Disease):
     """Hornstein's (2021) calibration for the United States in 2020, with no policy."""
 
     r0: Annotated[
-        R0,
-        quantity("Without data: infections per case if nobody quarantines", "", "R₀", "ours"),
+        R0, quantity("Without data: infections per case if nobody quarantines", "", "R₀", "ours")
     ] = 2.5
     latent_days: Annotated[
         Duration, quantity("From infection to infectiousness", "days", "T_E", "Table 1")
@@ -72,8 +67,7 @@ class Parameters(Disease):
         quantity("Share of infections that bring symptoms", "share", "1 − p_AR", "Table 1"),
     ] = 0.6
     relative_infectiousness: Annotated[
-        Factor,
-        quantity("Infectiousness without symptoms, against with", "", "σ", _CALIBRATION),
+        Factor, quantity("Infectiousness without symptoms, against with", "", "σ", _CALIBRATION)
     ] = 0.6
     infection_fatality_rate: Annotated[
         Share, quantity("Share of infections that end in death", "share", "p_ED", "Table 1")
@@ -93,8 +87,7 @@ class Parameters(Disease):
     ] = 0.0002
 
     days: Annotated[
-        PositiveDays,
-        quantity("The horizon; 288 days end with 2020", "days", source="Table 2"),
+        PositiveDays, quantity("The horizon; 288 days end with 2020", "days", source="Table 2")
     ] = 288
     time_step: Annotated[
         Literal["day", "continuous"],
@@ -108,8 +101,7 @@ class Parameters(Disease):
         ),
     ] = None
     silent_compliance: Annotated[
-        Share,
-        quantity("Quarantine without symptoms, against with", "", "ε_AT/ε_S", "footnote 20"),
+        Share, quantity("Quarantine without symptoms, against with", "", "ε_AT/ε_S", "footnote 20")
     ] = 1.0
     tracing_coverage: Annotated[
         Share, quantity("Share of a new case's infectees traced", "share", "ε_T", "eq. 18")
@@ -122,8 +114,7 @@ class Parameters(Disease):
         Share, quantity("Random tests a day, per head", "share", "f", "eq. 22")
     ] = 0.0
     ramp_days: Annotated[
-        Days,
-        quantity("Time over which policies rise from day 0", "days", source="footnote 19"),
+        Days, quantity("Time over which policies rise from day 0", "days", source="footnote 19")
     ] = 40
 
     start_date: Annotated[IsoDate, quantity("Date of day 0", source="footnote 19")] = "2020-03-19"

@@ -7,24 +7,11 @@ from math import sqrt
 import numpy as np
 
 from epiecon.arrays import Floats
-from epiecon.errors import InputError, Unavailable
+from epiecon.errors import InputError, Unavailable, refusal
+from epiecon.models._shared import daily
 from epiecon.models._shared.compiling import kernel
-from epiecon.models._shared.daily import (
-    distancing_in_force,
-    empty_paths,
-    levers_on,
-    record,
-    switched_on,
-)
-from epiecon.models.augmented_seir.dynamics import (
-    Measures,
-    Rates,
-    State,
-    advance,
-    known_cases,
-    merged_kernel,
-    threshold_r,
-)
+from epiecon.models.augmented_seir import dynamics
+from epiecon.models.augmented_seir.dynamics import Measures, Rates, State
 from epiecon.models.augmented_seir.measures import Conventions, measures_for
 from epiecon.results.paths import Day
 from epiecon.scenario.schedule import Schedule
@@ -73,12 +60,10 @@ def replay(
             "cannot be replayed. Smooth the deaths more, or start later."
         )
     if not all(0 <= stock <= 1 + 1e-9 for stock in start):
-        raise InputError.of(
-            "The starting state has a share outside 0 to 1.", "Start on another day."
-        )
+        raise refusal("The starting state has a share outside 0 to 1.", "Start on another day.")
     require_expressible(schedule)
     start, rates = State._make(map(float, start)), Rates._make(map(float, rates))
-    paths, detail = empty_paths(schedule.days), np.zeros((schedule.days + 1, _FIELDS + 1))
+    paths, detail = daily.empty_paths(schedule.days), np.zeros((schedule.days + 1, _FIELDS + 1))
     _run(start, rates, transmission, schedule.table(), conventions, paths, detail)
     if allow_negative and detail[:, : State._fields.index("infections")].min() < 0:
         raise InputError(
@@ -92,7 +77,7 @@ def paths_only(
     start: State, rates: Rates, transmission: Floats, schedule: Schedule, conventions: Conventions
 ) -> Floats:
     """Return `replay(...).paths` for arguments that are known to be sound."""
-    paths = empty_paths(schedule.days)
+    paths = daily.empty_paths(schedule.days)
     _run(start, rates, transmission, schedule.table(), conventions, paths, _NO_DETAIL)
     return paths
 
@@ -107,15 +92,15 @@ def require_expressible(schedule: Schedule) -> float:
     return deepest
 
 
-@merged_kernel
+@dynamics.merged_kernel
 def _as_day(now: State, output_loss: float, distancing: float) -> Day:
     return Day(
         susceptible=now.susceptible,
-        infected=now.latent + now.silent + known_cases(now),
+        infected=now.latent + now.silent + dynamics.known_cases(now),
         immune=now.immune,
         dead=now.dead,
         ill=now.ill,
-        known_cases=known_cases(now),
+        known_cases=dynamics.known_cases(now),
         infections=now.infections,
         tests=now.tests,
         tracing_tests_wanted=now.tests_wanted,
@@ -137,17 +122,17 @@ def _run(
 ) -> None:
     """Fill `paths` and, if it has rows, `detail` with each day's `State` and R."""
     days, next_period = len(paths) - 1, 0
-    levers, measures, is_on = levers_on(table, next_period), _NO_MEASURES, False
+    levers, measures, is_on = daily.levers_on(table, next_period), _NO_MEASURES, False
     distancing = output_loss = closed = 0.0
     for day in range(days + 1):
-        record(paths, day, _as_day(now, output_loss, distancing))
+        daily.record(paths, day, _as_day(now, output_loss, distancing))
         is_new = next_period < len(table) and table[next_period, 0] <= day
         if is_new:
-            levers = levers_on(table, day)
+            levers = daily.levers_on(table, day)
             next_period += 1
-        was_on, is_on = is_on, switched_on(levers, known_cases(now), is_on)
+        was_on, is_on = is_on, daily.switched_on(levers, dynamics.known_cases(now), is_on)
         if is_new or is_on != was_on or conventions.tests_per_head:
-            distancing = distancing_in_force(levers, is_on)
+            distancing = daily.distancing_in_force(levers, is_on)
             measures = measures_for(levers, distancing, measures.release, now, rates, conventions)
             # α goes with the square of contacts (eq. 17).
             closed = conventions.output_per_contact * (1 - sqrt(1 - distancing))
@@ -156,8 +141,8 @@ def _run(
         if len(detail):
             for field in range(_FIELDS):
                 detail[day, field] = now[field]
-            detail[day, _FIELDS] = threshold_r(now, rates, today, measures)
+            detail[day, _FIELDS] = dynamics.threshold_r(now, rates, today, measures)
         if day < days:
-            now = advance(now, rates, today, measures, conventions.euler)
+            now = dynamics.advance(now, rates, today, measures, conventions.euler)
             absent = now.dead - now.deaths / 2 + now.confined
             output_loss = closed + (1 - closed) * min(absent, 1.0)

@@ -4,13 +4,8 @@ Nothing drawn on a day depends on a later day's levers.
 """
 
 from epiecon.models._shared.daily import levers_on, switched_on
+from epiecon.models.contact_network import detection
 from epiecon.models.contact_network.chance import gap, restart, spacing_of, uniform
-from epiecon.models.contact_network.detection import (
-    open_tracing,
-    show_symptoms,
-    test_at_random,
-    trace_next,
-)
 from epiecon.models.contact_network.listed_mixing import spread_along_links
 from epiecon.models.contact_network.native import entry, inlined, step
 from epiecon.models.contact_network.people import infect, mark_spent
@@ -54,14 +49,14 @@ def advance(world: World, end: int, work: int, lookback: int) -> bool:
                 if levers.vaccination > 0:
                     _vaccinate(world, levers.vaccination)
                 restart(run, _FOR_SYMPTOMS)
-                show_symptoms(world, levers, first_infectious, first_exposed)
+                detection.show_symptoms(world, levers, first_infectious, first_exposed)
                 restart(run, _FOR_TESTS)
                 if levers.mass_testing > 0:
-                    test_at_random(world, levers)
-                open_tracing(world, levers)
+                    detection.test_at_random(world, levers)
+                detection.open_tracing(world, levers)
                 run.stage, run.cursor = _TRACING, 0
         elif run.cursor < run.waiting:
-            trace_next(world, levers)
+            detection.trace_next(world, levers)
         else:
             days[day + 1].cases_before, days[day + 1].meetings_before = run.cases, run.meetings
             run.day, run.stage, run.waiting = day + 1, _MORNING, 0

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from epiecon.arrays import Floats
-from epiecon.errors import InputError
+from epiecon.errors import InputError, refusal
 from epiecon.models.contact_network import memory, networks
 from epiecon.models.contact_network.engine import Census, Experiment, simulate
 from epiecon.models.contact_network.parameters import ON_OFF_POLICIES, TABLE_1_CAPACITY, Parameters
@@ -80,7 +80,7 @@ def mixing_for(parameters: Parameters, seed: int, contacts: "ContactList | None"
     agents, wanted = parameters.agents, parameters.contacts_per_day
     if parameters.network == "uniform":
         if wanted > agents - 1:
-            raise InputError.of(
+            raise refusal(
                 f"contacts_per_day is {wanted:g}, but each of {agents:,} agents has only "
                 f"{agents - 1:,} others to meet.",
                 "Lower it, or raise agents.",
@@ -95,7 +95,7 @@ def mixing_for(parameters: Parameters, seed: int, contacts: "ContactList | None"
         )
         links_each = 2 * len(first) / agents
         if wanted > links_each:
-            raise InputError.of(
+            raise refusal(
                 f"contacts_per_day is {wanted:g}, but each person in this small world has only "
                 f"{links_each:.1f} links.",
                 "Lower it, or raise local_radius or long_links.",
@@ -116,9 +116,7 @@ def _own_contacts(parameters: Parameters, contacts: "ContactList") -> Mixing:
         network = networks.from_contacts(contacts, parameters.repeat_contacts)
     daily = networks.daily_contacts(network)
     if daily == 0:
-        raise InputError.of(
-            "Nobody in the list of contacts can meet.", "Give a probability above 0."
-        )
+        raise refusal("Nobody in the list of contacts can meet.", "Give a probability above 0.")
     warnings = []
     if contacts.day is not None and (span := int(contacts.day.max()) + 1) < parameters.days:
         after = "it is repeated" if parameters.repeat_contacts else "nobody meets"
@@ -132,7 +130,7 @@ def experiment_for(parameters: Parameters, mixing: Mixing) -> Experiment:
         parameters = parameters.model_copy(update=ON_OFF_POLICIES[parameters.on_off_policy])
     agents, infectious_days = mixing.agents, parameters.infectious_days
     if parameters.initial_exposed > agents:
-        raise InputError.of(
+        raise refusal(
             f"initial_exposed is {parameters.initial_exposed:,}, more than the {agents:,} people.",
             "Lower it.",
         )
@@ -141,7 +139,7 @@ def experiment_for(parameters: Parameters, mixing: Mixing) -> Experiment:
     if chance is None:
         chance = parameters.r0 / meetings
     if chance > 1:
-        raise InputError.of(
+        raise refusal(
             f"r0 is {parameters.r0:g}, but a case meets only {meetings:.3g} people while "
             "infectious.",
             "Lower it, add contacts, or set infection_chance.",

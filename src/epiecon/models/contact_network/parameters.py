@@ -73,10 +73,7 @@ class Parameters(Settings):
         int, Field(ge=2, le=MAX_AGENTS), WHOLE, quantity("Population", "people", "N", _METHODS)
     ] = 100_000
     initial_exposed: Annotated[
-        int,
-        Field(ge=0, le=MAX_AGENTS),
-        WHOLE,
-        quantity("Exposed on day 0", "people", "", _METHODS),
+        int, Field(ge=0, le=MAX_AGENTS), WHOLE, quantity("Exposed on day 0", "people", "", _METHODS)
     ] = 20
     imports_per_day: Annotated[
         float,

@@ -15,13 +15,7 @@ from epiecon.models._shared.daily import levers_on, record
 from epiecon.models._shared.tuples import read_row
 from epiecon.models.macro_equilibrium.equilibrium import Equilibrium
 from epiecon.models.macro_equilibrium.measures import CHOSEN_MEETINGS
-from epiecon.models.macro_equilibrium.records import (
-    Chances,
-    Economy,
-    Measures,
-    State,
-    share_of,
-)
+from epiecon.models.macro_equilibrium.records import Chances, Economy, Measures, State, share_of
 from epiecon.results.paths import COLUMN, Day
 
 _STEEPEST = 10.0  # change in the log of a flow over one period

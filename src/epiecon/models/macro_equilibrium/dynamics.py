@@ -5,23 +5,10 @@ from math import expm1
 from epiecon.arrays import Floats
 from epiecon.models._shared.compiling import kernel
 from epiecon.models._shared.tuples import read_row
+from epiecon.models.macro_equilibrium import records, tracing
 from epiecon.models.macro_equilibrium.choice import choose, crowd_in, meetings_with
-from epiecon.models.macro_equilibrium.records import (
-    Chances,
-    Economy,
-    Measures,
-    State,
-    share_of,
-    store,
-)
-from epiecon.models.macro_equilibrium.tracing import (
-    Fates,
-    Trail,
-    allocate_tests,
-    at_least_once,
-    links_left,
-    trail_of,
-)
+from epiecon.models.macro_equilibrium.records import Chances, Economy, Measures, State
+from epiecon.models.macro_equilibrium.tracing import Fates, Trail
 
 
 @kernel
@@ -85,7 +72,7 @@ def run_forward(
         if measures.reach > 0:
             transmission = measures.unmasked * economy.transmission
             contagion = -expm1(-transmission)
-            traced = at_least_once(spreaders, contagion, measures.reach * economy.onset)
+            traced = tracing.at_least_once(spreaders, contagion, measures.reach * economy.onset)
             if crowd.ill > 0 or economy.imports > 0:
                 # Only those whom a silent spreader infected can be traced from their source.
                 from_silent = transmission * (
@@ -93,16 +80,18 @@ def run_forward(
                     + spreaders.work * spreaders.work_share
                     + spreaders.other * spreaders.other_share
                 )
-                linked = share_of(from_silent, choice.hazard)
+                linked = records.share_of(from_silent, choice.hazard)
                 mixed = linked * traced.infected + (1 - linked) * traced.anyone
                 traced = Fates(traced.anyone, mixed, traced.spared)
 
-        testing = allocate_tests(economy, now, measures, choice, traced, trail)
+        testing = tracing.allocate_tests(economy, now, measures, choice, traced, trail)
         if economy.comprehensive:
             susceptible = meetings_with(
                 economy, crowd, activity, now.susceptible, activity * now.susceptible
             )
-            links = links_left(economy, spreaders, susceptible, contagion, traced, testing, trail)
-            trail = trail_of(economy, now, testing.chances, links)
-        store(outlook, t, testing.chances[:])
-        store(states, t + 1, advance(economy, now, measures, testing.chances)[:])
+            links = tracing.links_left(
+                economy, spreaders, susceptible, contagion, traced, testing, trail
+            )
+            trail = tracing.trail_of(economy, now, testing.chances, links)
+        records.store(outlook, t, testing.chances[:])
+        records.store(states, t + 1, advance(economy, now, measures, testing.chances)[:])

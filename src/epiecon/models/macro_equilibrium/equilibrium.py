@@ -10,13 +10,7 @@ from epiecon.errors import SolverError
 from epiecon.models._shared.compiling import kernel
 from epiecon.models._shared.tuples import read_row
 from epiecon.models.macro_equilibrium.dynamics import run_forward
-from epiecon.models.macro_equilibrium.records import (
-    Chances,
-    Economy,
-    Measures,
-    State,
-    columns,
-)
+from epiecon.models.macro_equilibrium.records import Chances, Economy, Measures, State, columns
 from epiecon.models.macro_equilibrium.values import final_values, run_backward
 
 TOLERANCE = 1e-10  # on the change in log activity, in any period, that another sweep would bring

@@ -5,10 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from epiecon.limits import MAX_DAYS
-from epiecon.models._shared.quantities import (
-    ONE_OR_MORE,
-    PopulationSize,
-)
+from epiecon.models._shared.quantities import ONE_OR_MORE, PopulationSize
 from epiecon.scenario.settings import WHOLE, Conflict, Problem, Settings, Share, quantity
 
 MAX_WEEKS = MAX_DAYS // 7

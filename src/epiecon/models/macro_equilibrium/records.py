@@ -99,10 +99,7 @@ def measures_table(tax: Floats, quarantine_tax: Floats | float, **others: Floats
         "free_utility": np.log(free) - (free**2 - 1) / 2,
         "confined_utility": np.log(confined) - (confined**2 - 1) / 2,
     }
-    table = np.zeros((len(tax), len(Measures._fields)))
-    for name, column in named.items():
-        table[:, Measures._fields.index(name)] = column
-    return table
+    return np.column_stack([np.zeros(len(tax)) + named.get(name, 0.0) for name in Measures._fields])
 
 
 def columns(record: Any, table: Floats) -> Any:

@@ -8,15 +8,9 @@ from math import exp, expm1, log1p
 from typing import NamedTuple
 
 from epiecon.models._shared.compiling import kernel
+from epiecon.models.macro_equilibrium import records
 from epiecon.models.macro_equilibrium.choice import Choice, Meetings
-from epiecon.models.macro_equilibrium.records import (
-    NEGLIGIBLE,
-    Chances,
-    Economy,
-    Measures,
-    State,
-    share_of,
-)
+from epiecon.models.macro_equilibrium.records import Chances, Economy, Measures, State
 
 _ALMOST_ONE = 1 - 1e-15
 
@@ -68,7 +62,7 @@ def at_least_once(meetings: Meetings, contagion: float, chance: float) -> Fates:
     event, infection = -expm1(log_none(meetings, chance)), -expm1(log_no_infection)  # eq. 5
     given_spared = -expm1(log_neither - log_no_infection)
     both = event - (1 - infection) * given_spared
-    given_infected = share_of(both, infection) if infection > NEGLIGIBLE else chance
+    given_infected = records.share_of(both, infection) if infection > records.NEGLIGIBLE else chance
     return Fates(event, given_infected, max(given_spared, 0.0))
 
 
@@ -85,11 +79,13 @@ def allocate_tests(
         + trail.silent * still_silent
         + trail.unaware * now.unaware
     )
-    tested = share_of(measures.capacity, exposed)  # eq. 27
-    tested_earlier = share_of(measures.capacity - exposed, exposed_earlier)  # eq. A.8
+    tested = records.share_of(measures.capacity, exposed)  # eq. 27
+    tested_earlier = records.share_of(measures.capacity - exposed, exposed_earlier)  # eq. A.8
     contact_tests = min(measures.capacity, exposed + exposed_earlier)
     spare = measures.random_capacity - contact_tests
-    at_random = measures.mass_testing + share_of(spare, candidates - contact_tests)  # eq. C.8
+    at_random = measures.mass_testing + records.share_of(
+        spare, candidates - contact_tests
+    )  # eq. C.8
     at_random = min(at_random, 1.0)
 
     new = traced.infected * tested + (1 - traced.infected) * trail.susceptible * tested_earlier
@@ -131,7 +127,9 @@ def _quiet(traced: float, new: float, old: float, mixed: float, z: float, caught
     """
     untraced_and_quiet = 1 - new
     traced_and_quiet = (mixed - old) / z
-    return share_of(untraced_and_quiet + (1 - caught) * traced_and_quiet, 1 - caught * traced)
+    return records.share_of(
+        untraced_and_quiet + (1 - caught) * traced_and_quiet, 1 - caught * traced
+    )
 
 
 @kernel
@@ -162,7 +160,7 @@ def links_left(
     quiet_r = _quiet(traced.anyone, new.anyone, old.anyone, mixed.anyone, z2, 0.0)
 
     # T-links: people infected this period, by this person if a spreader, or else by another.
-    via_others = caught * (1 - share_of(1 - traced.infected, 1 - onset))  # eq. A.19
+    via_others = caught * (1 - records.share_of(1 - traced.infected, 1 - onset))  # eq. A.19
     via_earlier = trail.just_infected * testing.tested_earlier * detection
     own_undetected = contagion * (1 - via_others) * (1 - via_earlier)
     others_undetected = chances.infection * (1 - chances.positive_new)
@@ -186,8 +184,8 @@ def trail_of(economy: Economy, now: State, chances: Chances, links: Links) -> Tr
     type_ra = economy.recovery * now.silent
     return Trail(
         susceptible=links.type_s,
-        silent=share_of(type_a * links.type_a + type_t * links.type_t, type_a + type_t),
-        unaware=share_of(
+        silent=records.share_of(type_a * links.type_a + type_t * links.type_t, type_a + type_t),
+        unaware=records.share_of(
             now.unaware * links.type_r + type_ra * links.type_ra, now.unaware + type_ra
         ),
         just_infected=links.type_t,

@@ -11,12 +11,7 @@ from epiecon.arrays import Floats
 from epiecon.models._shared.compiling import kernel
 from epiecon.models._shared.tuples import read_row
 from epiecon.models.macro_equilibrium.choice import best_activity
-from epiecon.models.macro_equilibrium.records import (
-    Chances,
-    Economy,
-    Measures,
-    State,
-)
+from epiecon.models.macro_equilibrium.records import Chances, Economy, Measures, State
 
 
 class Values(NamedTuple):

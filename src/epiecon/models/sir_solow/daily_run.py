@@ -7,16 +7,8 @@ import numpy as np
 from epiecon.arrays import Floats
 from epiecon.errors import InputError
 from epiecon.models._shared.compiling import kernel
-from epiecon.models.sir_solow.dynamics import (
-    Rates,
-    Stocks,
-    absent,
-    force_of_infection,
-    paper_controls,
-    smallest,
-    step,
-    tests,
-)
+from epiecon.models.sir_solow import dynamics
+from epiecon.models.sir_solow.dynamics import Rates, Stocks
 from epiecon.models.sir_solow.economy import DAYS_A_YEAR, daily_wear, next_capital, output
 from epiecon.models.sir_solow.parameters import Parameters
 
@@ -132,21 +124,21 @@ def _run(setting: Setting, package: Package, rows: Floats) -> int:
         elapsed = day - setting.policy_start_day
         active = 1 - package.restriction if 0 <= elapsed < package.restriction_days else 1.0
         testing = package.testing_rate if 0 <= elapsed < package.testing_days else 0.0
-        controls = paper_controls(active**2, testing)
+        controls = dynamics.paper_controls(active**2, testing)
 
         infections = first_infections = 0.0
         for _ in range(setting.steps_per_day if day > 1 else 0):
-            risk = dt * force_of_infection(now, setting.rates, controls)
+            risk = dt * dynamics.force_of_infection(now, setting.rates, controls)
             infections += risk * now.susceptible
             first_infections += risk * never_infected
             never_infected *= 1 - risk
-            now = step(now, setting.rates, controls, dt)
-            if smallest(now) < 0:
+            now = dynamics.step(now, setting.rates, controls, dt)
+            if dynamics.smallest(now) < 0:
                 break
 
-        labour = active * (1 - absent(now, controls))
+        labour = active * (1 - dynamics.absent(now, controls))
         gross = productivity * output(capital, labour, setting.capital_share)
-        tested = tests(now, controls)
+        tested = dynamics.tests(now, controls)
         cost = setting.test_cost * tested
         accounts = Accounts(
             infections, first_infections, tested, labour, capital, gross, gross - cost
@@ -157,6 +149,6 @@ def _run(setting: Setting, package: Package, rows: Floats) -> int:
             rows[day - 1, _STOCKS + column] = accounts[column]
         capital = next_capital(capital, gross - setting.tests_displace_saving * cost, setting.wear)
         productivity *= setting.productivity_growth
-        if smallest(now) < 0 or capital < 0:
+        if dynamics.smallest(now) < 0 or capital < 0:
             return day
     return 0

@@ -11,18 +11,8 @@ from epiecon.arrays import Floats
 from epiecon.models._shared.compiling import kernel
 from epiecon.models._shared.daily import distancing_in_force, levers_on, record, switched_on
 from epiecon.models._shared.tuples import add_scaled, zero_below
-from epiecon.models.sir_solow.dynamics import (
-    Controls,
-    Rates,
-    Stocks,
-    absent,
-    crowding,
-    equation,
-    force_of_infection,
-    known_at_home,
-    step,
-    tests,
-)
+from epiecon.models.sir_solow import dynamics
+from epiecon.models.sir_solow.dynamics import Controls, Rates, Stocks
 from epiecon.models.sir_solow.economy import next_capital, output
 from epiecon.results.paths import Day
 
@@ -59,16 +49,20 @@ def most_crowding(rates: Rates) -> float:
     return float((rates.hospitalisation / rates.congestion) ** (1 / 3)) if rates.congestion else 0.0
 
 
-@equation
+@dynamics.equation
 def _steps_needed(now: Stocks, world: World, controls: Controls) -> int:
     """Take a step per unit of the fastest rate, so that no stage takes over half of a stock."""
     rate = world.fastest_rate + max(controls.testing, controls.vaccination)
     if world.rates.congestion > 0:
-        rate += 3 * world.rates.congestion * min(1.0, max(crowding(now), world.most_crowding)) ** 2
+        rate += (
+            3
+            * world.rates.congestion
+            * min(1.0, max(dynamics.crowding(now), world.most_crowding)) ** 2
+        )
     return ceil(rate)
 
 
-@equation
+@dynamics.equation
 def _third_of_the_way(start: Stocks, end: Stocks) -> Stocks:
     return zero_below(add_scaled(start, 1 / 3, add_scaled(end, -1.0, start)), _NOBODY)
 
@@ -116,15 +110,15 @@ def integrate(world: World, table: Floats, paths: Floats) -> None:
             start = now
             for stage in range(4):
                 weight = dt * _STAGE_WEIGHTS[stage]
-                infections += weight * force_of_infection(now, rates, controls) * now.susceptible
-                tested += weight * tests(now, controls)
-                confined += weight * controls.isolation * known_at_home(now, controls)
-                away += weight * absent(now, controls)
-                now = step(now, rates, controls, dt / 2)
+                infections += (
+                    weight * dynamics.force_of_infection(now, rates, controls) * now.susceptible
+                )
+                tested += weight * dynamics.tests(now, controls)
+                confined += weight * controls.isolation * dynamics.known_at_home(now, controls)
+                away += weight * dynamics.absent(now, controls)
+                now = dynamics.step(now, rates, controls, dt / 2)
                 if stage == 2:
-                    now = zero_below(
-                        add_scaled(start, 1 / 3, add_scaled(now, -1.0, start)), _NOBODY
-                    )
+                    now = _third_of_the_way(start, now)
 
         produced = output(capital, sqrt(1 - cut) * (1 - away), world.capital_share)  # eq. 24
         output_loss = max(0.0, 1 - produced)

@@ -6,33 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epiecon.arrays import Floats
-from epiecon.errors import InputError
+from epiecon.errors import InputError, refusal
 from epiecon.models._shared.compiling import kernel
-from epiecon.models.sir_solow.daily_run import (
-    NegativeStock,
-    Package,
-    Setting,
-    normal_output,
-    run_package,
-    setting_of,
-)
-from epiecon.models.sir_solow.dynamics import (
-    Controls,
-    Stocks,
-    absent,
-    equation,
-    paper_controls,
-    smallest,
-    step,
-    tests,
-)
-from epiecon.models.sir_solow.economy import (
-    SERIES_REACH,
-    imbalance,
-    next_capital,
-    output_near_normal,
-    power_series,
-)
+from epiecon.models.sir_solow import daily_run, dynamics, economy
+from epiecon.models.sir_solow.daily_run import NegativeStock, Package, Setting
+from epiecon.models.sir_solow.dynamics import Controls, Stocks
 from epiecon.models.sir_solow.parameters import Parameters, restriction_for
 
 # An 80% cut in contacts for 360 days, whose deaths no package may exceed (section 3.4).
@@ -69,7 +47,7 @@ def death_cap(parameters: Parameters) -> float:
     """Return the most deaths allowed, as a share: by default those of an 80% cut for 360 days."""
     if parameters.death_cap is not None:
         return parameters.death_cap
-    return float(run_package(setting_of(parameters), BENCHMARK)["dead"][-1])
+    return float(daily_run.run_package(daily_run.setting_of(parameters), BENCHMARK)["dead"][-1])
 
 
 def evaluate_packages(parameters: Parameters, packages: ArrayLike) -> Effects:
@@ -79,8 +57,8 @@ def evaluate_packages(parameters: Parameters, packages: ArrayLike) -> Effects:
     results are NaN for a package that drives a stock below zero; more `steps_per_day` prevent that.
     """
     table = _checked(packages)
-    setting = setting_of(parameters)
-    series = power_series(setting.capital_share)
+    setting = daily_run.setting_of(parameters)
+    series = economy.power_series(setting.capital_share)
     results = np.empty((len(table), 3))
     batch = _LANES * max(1, _STEPS_A_CALL // (_LANES * setting.days * setting.steps_per_day))
     for first in range(0, len(table), batch):
@@ -88,11 +66,11 @@ def evaluate_packages(parameters: Parameters, packages: ArrayLike) -> Effects:
     deaths, net_output, margin = results.T
     for doubtful in np.flatnonzero(~(margin >= 0)):
         try:
-            paths = run_package(setting, Package(*table[doubtful].tolist()))
+            paths = daily_run.run_package(setting, Package(*table[doubtful].tolist()))
             deaths[doubtful], net_output[doubtful] = paths["dead"][-1], paths["net_output"].sum()
         except NegativeStock:
             deaths[doubtful] = net_output[doubtful] = np.nan
-    return Effects(deaths.copy(), 1 - net_output / normal_output(setting).sum())
+    return Effects(deaths.copy(), 1 - net_output / daily_run.normal_output(setting).sum())
 
 
 def _checked(packages: ArrayLike) -> Floats:
@@ -107,14 +85,14 @@ def _checked(packages: ArrayLike) -> Floats:
     valid = (shares >= 0) & (shares <= 1) & (lengths >= 0) & (lengths == np.floor(lengths))
     if not valid.all():
         row = int(np.argmin(valid.all(axis=1)))
-        raise InputError.of(
+        raise refusal(
             f"packages[{row}] is {table[row].tolist()}.",
             "Keep the restriction and the testing rate from 0 to 1, and use whole days from 0.",
         )
     return table
 
 
-@equation
+@dynamics.equation
 def _load(lanes: Floats, lane: int) -> Stocks:
     return Stocks(
         susceptible=lanes[lane],
@@ -129,32 +107,32 @@ def _load(lanes: Floats, lane: int) -> Stocks:
     )
 
 
-@equation
+@dynamics.equation
 def _store(lanes: Floats, lane: int, stocks: Stocks) -> None:
     for stock in range(_STOCKS):
         lanes[stock * _LANES + lane] = stocks[stock]
 
 
-@equation
+@dynamics.equation
 def _in_force(lanes: Floats, lane: int, elapsed: float) -> tuple[Controls, float]:
     """Return a lane's controls, and the share of output that its restriction leaves."""
     if elapsed == _NO_POLICY:
-        return paper_controls(1.0, 0.0), 1.0
+        return dynamics.paper_controls(1.0, 0.0), 1.0
     contacts, production = lanes[_CONTACTS + lane], lanes[_PRODUCTION + lane]
     testing = lanes[_TESTING_RATE + lane]
     if elapsed >= lanes[_RESTRICTION_DAYS + lane]:
         contacts = production = 1.0
     if elapsed >= lanes[_TESTING_DAYS + lane]:
         testing = 0.0
-    return paper_controls(contacts, testing), production
+    return dynamics.paper_controls(contacts, testing), production
 
 
-@equation
+@dynamics.equation
 def _lower_margin(lanes: Floats, lane: int, margin: float) -> None:
     lanes[_MARGIN + lane] = min(lanes[_MARGIN + lane], margin)
 
 
-@equation
+@dynamics.equation
 def _advance(
     lanes: Floats,
     setting: Setting,
@@ -168,19 +146,19 @@ def _advance(
     for _ in range(setting.steps_per_day if day > 1 else 0):
         for lane in range(_LANES):
             controls, production = _in_force(lanes, lane, elapsed)
-            now = step(_load(lanes, lane), setting.rates, controls, dt)
+            now = dynamics.step(_load(lanes, lane), setting.rates, controls, dt)
             _store(lanes, lane, now)
-            _lower_margin(lanes, lane, smallest(now))
+            _lower_margin(lanes, lane, dynamics.smallest(now))
     for lane in range(_LANES):
         controls, production = _in_force(lanes, lane, elapsed)
         now, capital = _load(lanes, lane), lanes[_CAPITAL + lane]
-        workers = 1 - absent(now, controls)
-        gross = productivity * production * output_near_normal(capital, workers, series)
-        cost = setting.test_cost * tests(now, controls)
+        workers = 1 - dynamics.absent(now, controls)
+        gross = productivity * production * economy.output_near_normal(capital, workers, series)
+        cost = setting.test_cost * dynamics.tests(now, controls)
         income = gross - setting.tests_displace_saving * cost
-        lanes[_CAPITAL + lane] = next_capital(capital, income, setting.wear)
+        lanes[_CAPITAL + lane] = economy.next_capital(capital, income, setting.wear)
         lanes[_NET_OUTPUT + lane] += gross - cost
-        _lower_margin(lanes, lane, SERIES_REACH - abs(imbalance(capital, workers)))
+        _lower_margin(lanes, lane, economy.SERIES_REACH - abs(economy.imbalance(capital, workers)))
 
 
 @kernel

@@ -4,14 +4,8 @@ import numpy as np
 
 from epiecon.arrays import Floats
 from epiecon.models.protocol import PaperRun
-from epiecon.models.sir_solow.daily_run import (
-    NegativeStock,
-    Package,
-    Setting,
-    normal_output,
-    run_package,
-    setting_of,
-)
+from epiecon.models.sir_solow import daily_run
+from epiecon.models.sir_solow.daily_run import NegativeStock, Package, Setting
 from epiecon.models.sir_solow.dynamics import Stocks
 from epiecon.models.sir_solow.parameters import Parameters, restriction_for
 from epiecon.models.sir_solow.search import search_grid
@@ -63,8 +57,8 @@ def run_paper(p: Parameters) -> PaperRun:
                 "zero. Raise steps_per_day to include them."
             )
 
-    setting = setting_of(p)
-    raw = run_package(setting, package)
+    setting = daily_run.setting_of(p)
+    raw = daily_run.run_package(setting, package)
     paths = _in_paper_units(raw, p, setting)
     deaths = float(raw["dead"][-1])
     summary = {
@@ -93,7 +87,7 @@ def _in_paper_units(raw: dict[str, Floats], p: Parameters, setting: Setting) -> 
         "output": 100 * raw["output"],
         "net_output": 100 * raw["net_output"],
         "consumption": 100 * (1 - p.saving_rate) * income,
-        "normal_output": 100 * normal_output(setting),
+        "normal_output": 100 * daily_run.normal_output(setting),
     }
 
 
@@ -117,7 +111,7 @@ def _peaks(active_cases: Floats, policy_start_day: int, package: Package) -> dic
 def _postponed_deaths(setting: Setting, package: Package, deaths: float) -> list[str]:
     later = setting._replace(days=setting.days + _LOOK_AHEAD_DAYS)
     try:
-        later_deaths = float(run_package(later, package)["dead"][-1])
+        later_deaths = float(daily_run.run_package(later, package)["dead"][-1])
     except NegativeStock:
         return []
     if later_deaths <= (1 + _POSTPONED_SHARE) * deaths:

@@ -5,12 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from epiecon.models._shared.quantities import (
-    R0,
-    Factor,
-    PositiveDays,
-    is_changed,
-)
+from epiecon.models._shared.quantities import R0, Factor, PositiveDays, is_changed
 from epiecon.scenario.phases import Days
 from epiecon.scenario.sections import Duration
 from epiecon.scenario.settings import WHOLE, Conflict, Problem, Settings, Share, Shown, quantity
@@ -49,8 +44,7 @@ class Options(Settings):
     """What a scenario does not say about hospitals and capital."""
 
     congestion: Annotated[
-        bool,
-        quantity("Let crowded hospitals raise deaths above the fatality rate", source="eq. 8"),
+        bool, quantity("Let crowded hospitals raise deaths above the fatality rate", source="eq. 8")
     ] = False
     congestion_strength: Annotated[CongestionStrength, Shown(log_slider=(1e3, 1e6))] = 80_000.0
     hospital_days: Annotated[HospitalDays, Shown("Hospital stay", slider=(1, 40, 0.5))] = 17.5
@@ -102,8 +96,7 @@ class Parameters(Settings):
     ] = 0.1
 
     r0: Annotated[
-        R0,
-        quantity("Transmission rate times infectious_days", "", "β̄/γ_I", _CALIBRATION),
+        R0, quantity("Transmission rate times infectious_days", "", "β̄/γ_I", _CALIBRATION)
     ] = 2.3
     latent_days: Annotated[Duration, quantity("Time exposed", "days", "1/σ_I", _CALIBRATION)] = 5.2
     infectious_days: Annotated[
@@ -211,10 +204,7 @@ class Parameters(Settings):
             told = "and restriction are two ways to state one policy.", "Set only one of them."
             problems.append(Problem(("contact_reduction",), *told))
         if self.initial_infected > 1:
-            cause = (
-                "and the initial_symptomatic_share and initial_asymptomatic_share together exceed "
-                "1."
-            )
+            cause = "with initial_symptomatic_share and initial_asymptomatic_share exceeds 1."
             fix = "Lower them: they are fractions, so the paper's 0.1393 is 0.001393."
             problems.append(Problem(("initial_exposed_share",), cause, fix))
         if self.search:
@@ -241,10 +231,7 @@ class Parameters(Settings):
         packages = restrictions * lengths * testing_rates * lengths
         most = min(_MAX_PACKAGES, _MAX_SEARCH_STEPS // (self.days * self.steps_per_day))
         if packages > most:
-            cause = (
-                f"would try {packages:,} packages, and the limit at these days and steps_per_day "
-                f"is {most:,}."
-            )
+            cause = f"would try {packages:,} packages; these days and steps_per_day allow {most:,}."
             fix = "Raise restriction_step, testing_rate_step or policy_days_step."
             problems.append(Problem(("search",), cause, fix))
         return problems

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epiecon.arrays import Floats
-from epiecon.errors import InputError
+from epiecon.errors import refusal
 from epiecon.models.sir_solow.daily_run import Package
 from epiecon.models.sir_solow.packages import death_cap, evaluate_packages
 from epiecon.models.sir_solow.parameters import Parameters
@@ -34,14 +34,14 @@ def search_grid(parameters: Parameters) -> Optimum:
     deaths, loss = evaluate_packages(parameters, packages)
     negative = int(np.isnan(deaths).sum())
     if negative == len(packages):
-        raise InputError.of(
+        raise refusal(
             f"steps_per_day is {parameters.steps_per_day}, and every package drives a stock below "
             "zero.",
             f"Raise steps_per_day to {2 * parameters.steps_per_day} or more.",
         )
     allowed = np.flatnonzero(deaths <= cap)
     if not len(allowed):
-        raise InputError.of(
+        raise refusal(
             f"No package on the grid keeps deaths within {cap:.6g} of the population; the fewest "
             f"are {np.nanmin(deaths):.6g}.",
             "Raise death_cap, max_restriction, max_testing_rate or max_policy_days.",

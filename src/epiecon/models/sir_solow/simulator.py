@@ -5,16 +5,10 @@ from epiecon.models._shared.daily import empty_paths
 from epiecon.models._shared.disease import Course, doubling_days
 from epiecon.models._shared.warnings import SCALED_DOWN, revival_warnings
 from epiecon.models.protocol import Calibration, Outcome, Translated
+from epiecon.models.sir_solow import translation
 from epiecon.models.sir_solow.economy import daily_wear
 from epiecon.models.sir_solow.integration import World, fastest_rate, integrate, most_crowding
 from epiecon.models.sir_solow.parameters import Options
-from epiecon.models.sir_solow.translation import (
-    fatality_of,
-    growth_of,
-    offspring,
-    starting_stocks,
-    translate,
-)
 from epiecon.results.paths import COLUMN
 from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.schedule import Schedule
@@ -30,8 +24,8 @@ class ScenarioSimulator:
     def __init__(self, scenario: Scenario, options: Options) -> None:
         self._course = course = Course.of(scenario)
         self._population = scenario.population
-        rates = translate(scenario.disease, course, options)
-        start, self._scaled_down = starting_stocks(rates, course, scenario.population)
+        rates = translation.translate(scenario.disease, course, options)
+        start, self._scaled_down = translation.starting_stocks(rates, course, scenario.population)
         imports = scenario.population.import_rate
         fastest = fastest_rate(rates, start, imports)
         if fastest > _MOST_STEPS_A_DAY:
@@ -66,9 +60,13 @@ class ScenarioSimulator:
             Translated("Death rate in an empty hospital", rates.death, "a day", "μ̄"),
             Translated("Strength of congestion", rates.congestion, "a day", "b_μ"),
         )
-        doubling = doubling_days(growth_of(rates))
+        doubling = doubling_days(translation.growth_of(rates))
         return Calibration(
-            offspring(rates), doubling, fatality_of(rates), parameters, self._warnings()
+            translation.offspring(rates),
+            doubling,
+            translation.fatality_of(rates),
+            parameters,
+            self._warnings(),
         )
 
     def _warnings(self) -> tuple[str, ...]:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from epiecon.arrays import Floats
-from epiecon.errors import InputError
+from epiecon.errors import refusal
 from epiecon.models._shared.compiling import kernel
+from epiecon.models._shared.tuples import add_scaled
 from epiecon.models.targeted_quarantine.dynamics import ByStatus, Controls, Disease, State, flows
 from epiecon.models.targeted_quarantine.parameters import HOURS_A_DAY, MAX_STEPS_A_DAY, Parameters
 
@@ -36,7 +37,7 @@ def disease_per_step(parameters: Parameters) -> Disease:
     if transmission is None:
         transmission = parameters.r0 / (meetings * (relative / onset + 1 / (recovery + death)))
     if (highest := max(1.0, relative) * transmission) > 1:
-        raise InputError.of(
+        raise refusal(
             f"meeting_rate is {parameters.meeting_rate:g}, at which a meeting would have to "
             f"infect with a chance of {highest:.3g}.",
             "Raise it, or lower r0 or transmission.",
@@ -121,7 +122,7 @@ def _require_short_steps(disease: Disease, controls: Controls, steps: int) -> No
     if leaving > 1 + 1e-12:
         enough = int(1.5 * leaving * steps) + 1
         fix = f"Raise it to {enough}" if enough <= MAX_STEPS_A_DAY else "Lower the fastest rate"
-        raise InputError.of(
+        raise refusal(
             f"steps_per_day is {steps}, too few for these rates: {leaving:.0%} of a state could "
             "leave it in one step.",
             f"{fix}.",
@@ -146,7 +147,7 @@ def _run(
                 prevention=policy.prevention,
             )
             moved = flows(now, disease, controls)
-            now = _sum(now, moved.change)
+            now = add_scaled(now, 1.0, moved.change)
             infections += moved.infections
             tests += moved.tests
             reported += moved.reported
@@ -154,22 +155,3 @@ def _run(
             rows[day, column] = now[column]
         for column, count in enumerate((infections, tests, reported)):
             rows[day, _STATES + column] = count
-
-
-@kernel
-def _sum(now: State, change: State) -> State:
-    return State(
-        now.susceptible_free + change.susceptible_free,
-        now.susceptible_quarantined + change.susceptible_quarantined,
-        now.negative_free + change.negative_free,
-        now.negative_quarantined + change.negative_quarantined,
-        now.silent_free + change.silent_free,
-        now.silent_quarantined + change.silent_quarantined,
-        now.positive_free + change.positive_free,
-        now.positive_quarantined + change.positive_quarantined,
-        now.ill_free + change.ill_free,
-        now.ill_quarantined + change.ill_quarantined,
-        now.immune_free + change.immune_free,
-        now.immune_quarantined + change.immune_quarantined,
-        now.dead + change.dead,
-    )

@@ -11,22 +11,11 @@ import numpy as np
 
 from epiecon.arrays import Floats
 from epiecon.errors import SolverError
+from epiecon.models._shared import daily
 from epiecon.models._shared.compiling import kernel
-from epiecon.models._shared.daily import (
-    distancing_in_force,
-    empty_paths,
-    levers_on,
-    record,
-    switched_on,
-)
 from epiecon.models._shared.tuples import add_scaled, read_row
 from epiecon.models.targeted_quarantine.dynamics import Disease
-from epiecon.models.targeted_quarantine.tracked import (
-    Tracked,
-    as_day,
-    slope,
-    without_infection,
-)
+from epiecon.models.targeted_quarantine.tracked import Tracked, as_day, slope, without_infection
 from epiecon.scenario.schedule import PaperLevers, Schedule
 
 # Error allowed in a step, relative to the uninfected, the infected and the ill: a suppressed
@@ -77,7 +66,7 @@ class Step(NamedTuple):
 
 def integrate(start: Tracked, disease: Disease, schedule: Schedule) -> Floats:
     """Return a row of `Day` for each day of the schedule."""
-    paths = empty_paths(schedule.days)
+    paths = daily.empty_paths(schedule.days)
     if not _run(paths, np.empty((_STAGES, _WIDTH)), schedule.table(), start, disease):
         raise SolverError("the integrator could not reach its accuracy at any step length")
     return paths
@@ -87,11 +76,11 @@ def integrate(start: Tracked, disease: Disease, schedule: Schedule) -> Floats:
 def _run(paths: Floats, slopes: Floats, table: Floats, today: Tracked, disease: Disease) -> bool:
     day, is_on = int(0.0), bool(0)  # as literals, they would compile each callee twice
     last_day, period = len(paths) - 1, 0
-    record(paths, day, as_day(today, today, 0.0))
+    daily.record(paths, day, as_day(today, today, 0.0))
     while day < last_day:
-        levers = levers_on(table, day)
-        is_on = switched_on(levers, today.positive + today.ill, is_on)
-        distancing = distancing_in_force(levers, is_on)
+        levers = daily.levers_on(table, day)
+        is_on = daily.switched_on(levers, today.positive + today.ill, is_on)
+        distancing = daily.distancing_in_force(levers, is_on)
         while period < len(table) and table[period, 0] <= day:
             period += 1
         stop = min(int(table[period, 0]), last_day) if period < len(table) else last_day
@@ -114,8 +103,8 @@ def _run(paths: Floats, slopes: Floats, table: Floats, today: Tracked, disease: 
                     curve = add_scaled(bend, -part, add_scaled(twist, 1 - part, step.bulge))
                     mean_slope = add_scaled(chord, part - 1, curve)
                     yesterday, today = today, add_scaled(start, part, mean_slope)
-                    record(paths, day, as_day(today, yesterday, distancing))
-                    stays = switched_on(levers, today.positive + today.ill, is_on) == is_on
+                    daily.record(paths, day, as_day(today, yesterday, distancing))
+                    stays = daily.switched_on(levers, today.positive + today.ill, is_on) == is_on
                     unchanged = stays and day < stop
                 time, start, start_slope = time + length, step.end, step.end_slope
             elif length < _SHORTEST_STEP:

@@ -4,14 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from epiecon.models._shared.quantities import (
-    OURS,
-    R0,
-    Factor,
-    PopulationSize,
-    PositiveDays,
-    is_changed,
-)
+from epiecon.models._shared import quantities
+from epiecon.models._shared.quantities import Factor, PopulationSize, PositiveDays
 from epiecon.scenario.phases import Days
 from epiecon.scenario.settings import WHOLE, Conflict, Problem, Settings, Share, quantity
 
@@ -68,7 +62,7 @@ class Parameters(Settings):
         quantity("The full model, or the SEIR or SIR model that it nests", source="section 3.3.4"),
     ] = "full"
     r0: Annotated[
-        R0,
+        quantities.R0,
         quantity("Infections per case without quarantine; sets transmission", "", "R₀", "Table 4"),
     ] = 2.5
     transmission: Annotated[
@@ -76,8 +70,7 @@ class Parameters(Settings):
         quantity("Chance that meeting an ill person infects, in place of r0", "", "ρ_S", "eq. 1"),
     ] = None
     relative_infectiousness: Annotated[
-        Factor,
-        quantity("Infectiousness without symptoms, against with", "", "ρ_A/ρ_S", "Table 4"),
+        Factor, quantity("Infectiousness without symptoms, against with", "", "ρ_A/ρ_S", "Table 4")
     ] = 1.0
     meeting_rate: Annotated[
         float, Field(ge=0.001, le=1000), quantity("Meetings when free", "an hour", "λ", "Table 4")
@@ -128,10 +121,13 @@ class Parameters(Settings):
     ] = 503
     isolation: Annotated[
         Share,
-        quantity("Cut in known cases' transmission once quarantine begins", "share", "", OURS),
+        quantity(
+            "Cut in known cases' transmission once quarantine begins", "share", "", quantities.OURS
+        ),
     ] = 0.0
     imports_per_day: Annotated[
-        _People, quantity("Infections from outside, if all are uninfected", "a day", "", OURS)
+        _People,
+        quantity("Infections from outside, if all are uninfected", "a day", "", quantities.OURS),
     ] = 0.0
 
     quarantine_productivity: Annotated[
@@ -160,7 +156,7 @@ class Parameters(Settings):
         problems = [
             Problem((name,), f'has no place in structure "{self.structure}". Leave one out.')
             for name in _FIXED_BY[self.structure]
-            if is_changed(self, name)
+            if quantities.is_changed(self, name)
         ]
         if self.initial_asymptomatic + self.initial_symptomatic > self.population:
             told = f"is {self.population:g}, fewer than are infected on day 0.", "Raise it."
@@ -168,7 +164,7 @@ class Parameters(Settings):
         if self.imports_per_day > self.population:
             told = f"is {self.imports_per_day:g}, more than the population.", "Lower it."
             problems.append(Problem(("imports_per_day",), *told))
-        if self.transmission is not None and is_changed(self, "r0"):
+        if self.transmission is not None and quantities.is_changed(self, "r0"):
             problems.append(Problem(("transmission",), "sets R0, as r0 does.", "Leave one out."))
         if self.equal_deaths:
             problems += self._equal_deaths_problems()
@@ -182,7 +178,7 @@ class Parameters(Settings):
             for name in ("quarantine_rate", "testing_rate")
             if getattr(self, name) == 0
         ]
-        if is_changed(self, "negative_quarantine_rate"):
+        if quantities.is_changed(self, "negative_quarantine_rate"):
             told = "is what equal_deaths solves for.", "Leave one out."
             problems.append(Problem(("negative_quarantine_rate",), *told))
         if not self.tagging:

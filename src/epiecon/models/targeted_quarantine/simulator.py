@@ -42,26 +42,17 @@ class ScenarioSimulator:
         """Describe the translation, from the model's own rates."""
         disease = self.disease
         growth, ill_exit = growth_of(disease, 1.0), disease.recovery + disease.death
-        return Calibration(
-            r0=disease.r0,
-            doubling_days=doubling_days(growth if growth > _NO_GROWTH else 0.0),
-            fatality_rate=disease.death / ill_exit,
-            parameters=(
-                Translated("Time without symptoms", 1 / disease.onset, "days", "1/δ"),
-                Translated("Time with symptoms", 1 / ill_exit, "days", "1/(ω_R + ω_D)"),
-                Translated(
-                    "Transmission rate without symptoms",
-                    disease.silent_transmission,
-                    "a day",
-                    "λρ_A",
-                ),
-                Translated(
-                    "Transmission rate with symptoms", disease.ill_transmission, "a day", "λρ_S"
-                ),
-                Translated("Death rate with symptoms", disease.death, "a day", "ω_D"),
-            ),
-            warnings=(SCALED_DOWN,) if self.scaled_down else (),
+        silent, ill = disease.silent_transmission, disease.ill_transmission
+        parameters = (
+            Translated("Time without symptoms", 1 / disease.onset, "days", "1/δ"),
+            Translated("Time with symptoms", 1 / ill_exit, "days", "1/(ω_R + ω_D)"),
+            Translated("Transmission rate without symptoms", silent, "a day", "λρ_A"),
+            Translated("Transmission rate with symptoms", ill, "a day", "λρ_S"),
+            Translated("Death rate with symptoms", disease.death, "a day", "ω_D"),
         )
+        doubling = doubling_days(growth if growth > _NO_GROWTH else 0.0)
+        warnings = (SCALED_DOWN,) if self.scaled_down else ()
+        return Calibration(disease.r0, doubling, disease.death / ill_exit, parameters, warnings)
 
     def simulate(self, schedule: Schedule, seed: int) -> Outcome:
         """Run one policy."""

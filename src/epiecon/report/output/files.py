@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from epiecon.errors import InputError
+from epiecon.errors import InputError, refusal
 from epiecon.files import PathLike, replacing, require_new, write_file
 from epiecon.report.blocks import Chart
 from epiecon.report.output.chart_export import standalone
@@ -69,7 +69,7 @@ def require_exportable(path: PathLike) -> str:
     """Return a file's suffix, if it names a format and the file can be written."""
     suffix = Path(path).suffix.lower()
     if suffix not in _DOCUMENTS + PICTURES:
-        raise InputError.of(
+        raise refusal(
             f"{path} does not end in a format to export.",
             "Use .html for the report, .csv or .xlsx for the tables, or .svg, .png or .pdf for a "
             "chart.",

@@ -7,13 +7,8 @@ from typing import Any
 import pandas as pd
 
 from epiecon.models.registry import built_in
+from epiecon.report import closing_sections
 from epiecon.report.blocks import UNAVAILABLE, Block, Cell, Chart, Key, Panel, Section, Table
-from epiecon.report.closing_sections import (
-    policies_table,
-    provenance,
-    settings_table,
-    warnings_section,
-)
 from epiecon.report.page import Page
 from epiecon.report.pages.fit.common import date_axis, method_blocks, repair_blocks
 from epiecon.report.pages.fit.place import FitPage
@@ -83,32 +78,27 @@ class CounterfactualPage(Page[Counterfactual]):
         return own | {f"fitted_{name}": draw for name, draw in fitted.items()}
 
     def sections(self) -> list[Section]:
-        result, charts = self.result, self.charts()
-
-        def drawn(*names: str) -> list[Block]:
-            return [charts[name]() for name in names if name in charts]
-
-        prices = settings_table(result.scenario, ["economy"])
-        tried: list[Block] = [policies_table(result.scenario)] if result.scenario.policies else []
+        result, drawn = self.result, self.drawn
+        prices = closing_sections.settings_table(result.scenario, ["economy"])
+        tried: list[Block] = (
+            [closing_sections.policies_table(result.scenario)] if result.scenario.policies else []
+        )
         return [
-            Section("What would have changed", [self.overview(), *drawn("deaths", "gains")]),
+            Section("What would have changed", [*self.terminal(), *drawn("deaths", "gains")]),
             Section("Day by day", drawn("daily_deaths")),
             Section("What was tried", [*tried, *drawn("contacts")]),
-            warnings_section(self.warnings()),
+            closing_sections.warnings_section(self.warnings()),
             Section("The fitted history", drawn("fitted_deaths", "fitted_infections", "fitted_r")),
             Section("Repairs made", repair_blocks(result.repairs)),
             Section("Method", [*method_blocks("smooth", result.fit.disease), prices]),
-            provenance(result, [built_in("augmented_seir").citation]),
+            closing_sections.provenance(result, [built_in("augmented_seir").citation]),
         ]
-
-    def terminal(self) -> list[Block]:
-        return [self.overview()]
 
     def warnings(self) -> list[str]:
         own = [f"{row['key'].name}: {text}" for row in self._rows for text in row["warnings"]]
         return [*self.result.warnings, *own]
 
-    def overview(self) -> Table:
+    def terminal(self) -> list[Block]:
         """A row for each change."""
         price = partial(money, currency=self._currency, short=True)
         people = partial(count, short=True)
@@ -130,7 +120,7 @@ class CounterfactualPage(Page[Counterfactual]):
             f"{listed(priced, 20)}. Net gain is lives, at their value, plus output, less that.",
             *(sentence(f"{row['policy']}: {row['reason']}") for row in self._rows if row["reason"]),
         ]
-        return Table(["Policy", *columns], rows, caption=" ".join(notes))
+        return [Table(["Policy", *columns], rows, caption=" ".join(notes))]
 
     @property
     def _currency(self) -> str:

@@ -9,6 +9,7 @@ from epiecon.report.plots.axes import OWN_COLOUR, OWN_TIP, Axis, extent, layer, 
 from epiecon.report.theme import INK, QUIET
 
 _ROW, _NAME_AT, _BAR_AT, _THICKNESS = 34, 8, 22, 11
+_LETTER = 8  # pixels for one letter of a figure, in a wide font
 _PIXELS = pixels("y")
 
 
@@ -17,7 +18,7 @@ class Bar(NamedTuple):
 
     label: str | Key
     parts: Sequence[tuple[float, str, str]]
-    figure: str = ""  # written at the right of the name
+    figure: str = ""  # written at the right of the bar
     interval: tuple[float, float] | None = None
     strong: bool = False
     start: float = 0.0
@@ -28,7 +29,7 @@ def bars(rows: Sequence[Bar], x: Axis) -> Spec:
     pieces: list[Spec] = []
     whiskers: list[Spec] = []
     swatches: list[Spec] = []
-    names: dict[tuple[bool, int], list[Spec]] = {}
+    names: dict[bool, list[Spec]] = {}
     for index, row in enumerate(rows):
         top = index * _ROW
         reached = {False: row.start, True: row.start}
@@ -45,12 +46,12 @@ def bars(rows: Sequence[Bar], x: Axis) -> Spec:
             swatches.append({"y": top + _NAME_AT, "colour": name.colour})
             name = f"{name.tag}\N{EN SPACE}{name.name}".strip()
         ink = INK if row.parts else QUIET
-        # Rows share a layer if their weight, and the room that their figures need, are alike.
-        names.setdefault((row.strong, 6 * -(-len(row.figure) // 6)), []).append(
-            {"y": top + _NAME_AT, "tip": name, "figure": row.figure, "colour": ink}
-        )
+        place = {"y": top + _NAME_AT, "beside": top + _BAR_AT, "colour": ink}
+        names.setdefault(row.strong, []).append(place | {"tip": name, "figure": row.figure})
     reach = [piece[end] for piece in pieces + whiskers for end in ("x", "x2")]
     across = replace(x, domain=x.domain or extent(reach)).encoding("x")
+    room = _LETTER * max([7, *(1 + len(row.figure) for row in rows if row.parts)])  # panels alike
+    across["scale"]["range"] = [0, {"expr": f"max(plotWidth / 2, plotWidth - {room})"}]
     span = {"x": across, "x2": {"field": "x2"}, "y": _PIXELS}
     bar = {"type": "rule", "strokeWidth": _THICKNESS, "strokeCap": "butt"}
     layers = [layer(pieces, bar, **span, color=OWN_COLOUR, tooltip=OWN_TIP)]
@@ -61,13 +62,15 @@ def bars(rows: Sequence[Bar], x: Axis) -> Spec:
         dot = {"type": "circle", "size": 90, "opacity": 1}
         layers.append(layer(swatches, dot, x={"value": 5}, y=_PIXELS, color=OWN_COLOUR))
     indent = 14 if swatches else 0
-    for (strong, letters), own in names.items():
+    for strong, own in names.items():
         text = {"type": "text", "fontWeight": "bold" if strong else "normal"}
-        limit = {"expr": f"max(40, plotWidth - {indent + 8 + 7 * letters})"}
+        limit = {"expr": f"max(40, plotWidth - {indent})"}
         left, right = text | {"align": "left", "limit": limit}, text | {"align": "right"}
-        shared = {"y": _PIXELS, "color": OWN_COLOUR}
+        beside, ink_of = _PIXELS | {"field": "beside"}, {"color": OWN_COLOUR}
         layers += [
-            layer(own, left, x={"value": indent}, text=OWN_TIP, tooltip=OWN_TIP, **shared),
-            layer(own, right, x={"value": "width"}, text={"field": "figure"}, **shared),
+            layer(
+                own, left, x={"value": indent}, text=OWN_TIP, y=_PIXELS, tooltip=OWN_TIP, **ink_of
+            ),
+            layer(own, right, x={"value": "width"}, y=beside, text={"field": "figure"}, **ink_of),
         ]
     return {"height": _ROW * len(rows) + 2, "layer": layers}

@@ -9,16 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from epiecon.arrays import Floats
 from epiecon.report.blocks import Spec
-from epiecon.report.plots.axes import (
-    OWN_COLOUR,
-    OWN_TIP,
-    Axis,
-    as_floats,
-    compact,
-    extent,
-    layer,
-    pixels,
-)
+from epiecon.report.plots import axes
+from epiecon.report.plots.axes import Axis
 from epiecon.report.theme import SHADE
 from epiecon.results.comparison import INTERVAL
 
@@ -53,17 +45,17 @@ def lines(
 ) -> Spec:
     """Draw series on one set of axes. `shaded` stretches of x are darker where they overlap."""
     if x.log and not x.domain:
-        x = replace(x, domain=extent(_joined([s.x for s in series]), log=True))
+        x = replace(x, domain=axes.extent(_joined([s.x for s in series]), log=True))
     if y.log and not y.domain:
         ends = [values for s in series for values in (s.y, s.high) if values is not None]
-        y = replace(y, domain=extent(_joined(ends), log=True))
+        y = replace(y, domain=axes.extent(_joined(ends), log=True))
     layers = series_layers(series, x, y)
     if shaded:
         rows = [{"x": float(a) * x.factor, "x2": float(b) * x.factor} for a, b in shaded]
         mark = {"type": "rect", "color": SHADE, "opacity": 0.1, "clip": True}
         across = x.encoding("x")
         del across["scale"]  # the lines set it: beside an x2, Vega-Lite misreads a domain of dates
-        layers.insert(0, layer(rows, mark, x=across, x2={"field": "x2"}))
+        layers.insert(0, axes.layer(rows, mark, x=across, x2={"field": "x2"}))
     if tagged := [one for one in series if one.tag]:
         layers.append(_end_tags(tagged, y, height))
     return {"height": height, "layer": layers}
@@ -71,7 +63,7 @@ def lines(
 
 def _end_tags(series: Sequence[Series], y: Axis, height: int) -> Spec:
     """Write each tag to the right of the plot, as level with its line as the others allow."""
-    levels = height * (1 - y.fraction([as_floats(one.y)[-1] for one in series]))
+    levels = height * (1 - y.fraction([axes.as_floats(one.y)[-1] for one in series]))
     order = np.argsort(levels, kind="stable")
     steps = _TAG_HEIGHT * np.arange(len(order))
     slack = levels[order] - steps
@@ -82,22 +74,24 @@ def _end_tags(series: Sequence[Series], y: Axis, height: int) -> Spec:
         for level, one in zip(placed.tolist(), (series[i] for i in order), strict=True)
     ]
     mark = {"type": "text", "align": "left", "dx": 4, "fontSize": 11, "fontWeight": "bold"}
-    place = {"x": {"value": "width"}, "y": pixels("y")}
-    return layer(rows, mark, **place, text={"field": "tag"}, color=OWN_COLOUR, tooltip=OWN_TIP)
+    place = {"x": {"value": "width"}, "y": axes.pixels("y")}
+    return axes.layer(
+        rows, mark, **place, text={"field": "tag"}, color=axes.OWN_COLOUR, tooltip=axes.OWN_TIP
+    )
 
 
 def series_layers(series: Sequence[Series], x: Axis, y: Axis) -> list[Spec]:
     """Return the layers that draw series, to put with others on the same axes."""
     rows = [(one, _row(index, one, x, y)) for index, one in enumerate(series)]
-    shared = {"x": x.encoding("x"), "color": OWN_COLOUR, "detail": _DETAIL}
-    drawn = shared | {"y": y.encoding("y"), "tooltip": OWN_TIP}
+    shared = {"x": x.encoding("x"), "color": axes.OWN_COLOUR, "detail": _DETAIL}
+    drawn = shared | {"y": y.encoding("y"), "tooltip": axes.OWN_TIP}
 
     def unpacked(kept: list[Spec], fields: list[str], mark: Spec, **encoding: Any) -> Spec:
         transform: list[Spec] = [{"flatten": ["at", *fields]}]
         transform.append({"calculate": f"datum.at * {x.factor}", "as": "x"})
         others = {"y", "low", "high"} - set(fields)
         kept = [{key: row[key] for key in row if key not in others} for row in kept]
-        return layer(kept, mark, **encoding) | {"transform": transform}
+        return axes.layer(kept, mark, **encoding) | {"transform": transform}
 
     layers = []
     if banded := [row for _, row in rows if "low" in row]:
@@ -125,12 +119,12 @@ def series_layers(series: Sequence[Series], x: Axis, y: Axis) -> list[Spec]:
 
 def _row(index: int, series: Series, x: Axis, y: Axis) -> Spec:
     """Hold a whole series in one row, which is a fifth the size of a row for each point."""
-    at, values = as_floats(series.x), as_floats(series.y)
+    at, values = axes.as_floats(series.x), axes.as_floats(series.y)
     kept = thinned(values) if series.mark == "line" else np.arange(len(values))
     kept = kept[np.isfinite(at[kept]) & ((at[kept] > 0) | (not x.log))]
     columns = {"y": values}
     if series.low is not None and series.high is not None:
-        columns |= {"low": as_floats(series.low), "high": as_floats(series.high)}
+        columns |= {"low": axes.as_floats(series.low), "high": axes.as_floats(series.high)}
     # On a log scale, zero leaves through the floor rather than breaking the line.
     floor = y.domain[0] / 10 if y.log and y.domain else -np.inf
     places = at[kept]
@@ -141,9 +135,10 @@ def _row(index: int, series: Series, x: Axis, y: Axis) -> Spec:
         "colour": series.colour,
         "dash": list(series.dash) or [1, 0],
         "width": series.width,
-        "at": places.astype(np.int64).tolist() if whole else compact(places, 7),
+        "at": places.astype(np.int64).tolist() if whole else axes.compact(places, 7),
         **{
-            name: compact(np.maximum(v[kept], floor), _figures(v, y)) for name, v in columns.items()
+            name: axes.compact(np.maximum(v[kept], floor), _figures(v, y))
+            for name, v in columns.items()
         },
     }
 
@@ -176,4 +171,4 @@ def thinned(values: Floats) -> NDArray[np.intp]:
 
 
 def _joined(arrays: Sequence[ArrayLike]) -> Floats:
-    return np.concatenate([np.empty(0), *map(as_floats, arrays)])
+    return np.concatenate([np.empty(0), *map(axes.as_floats, arrays)])

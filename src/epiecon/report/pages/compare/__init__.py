@@ -55,11 +55,7 @@ class ComparePage(Page[Comparison]):
         return {name: partial(draw, grid) for name, draw in drawings.items()}
 
     def sections(self) -> list[Section]:
-        grid, charts = self.grid, self.charts()
-
-        def drawn(*names: str) -> list[Block]:
-            return [charts[name]() for name in names if name in charts]
-
+        grid, drawn = self.grid, self.drawn
         stakes: list[Block] = [tables.savings(grid)] if grid.choices else []
         agreement: list[Block] = [Points(texts)] if (texts := doubts(grid)) else []
         if grid.choices:

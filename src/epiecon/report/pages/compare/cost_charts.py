@@ -1,23 +1,14 @@
 """Charts of totals: a panel for each model, on shared scales."""
 
 from itertools import cycle
-from math import isfinite
 
 import numpy as np
 
 from epiecon.report.blocks import Chart, Key, Panel, columns_for
+from epiecon.report.comparison import trade_off_chart as trade_off
 from epiecon.report.comparison.grid import COST_PARTS, Grid, Row, cost_part
-from epiecon.report.comparison.trade_off_chart import (
-    HOW_TO_READ,
-    MOST_LETTERS,
-    MOST_POLICIES,
-    RUN_WHISKERS,
-    scatter_domain,
-    totals_tip,
-)
-from epiecon.report.plots import Axis, Bar, Dot, bars, scatter
+from epiecon.report.plots import Axis, Bar, bars, scatter
 from epiecon.report.plots.axes import extent, spans_decades
-from epiecon.report.text.grammar import listed
 from epiecon.report.text.numbers import percent
 from epiecon.report.theme import INK
 
@@ -28,29 +19,21 @@ _PART_COLOURS = dict(zip(COST_PARTS, cycle(_SHADES), strict=False))
 
 def deaths_and_cost(grid: Grid) -> Chart:
     """Set each policy's deaths against every other cost."""
-    shown = grid.leading(MOST_POLICIES)
-    lettered = grid.leading(MOST_LETTERS)
+    shown = grid.leading(trade_off.MOST_POLICIES)
+    lettered = grid.leading(trade_off.MOST_LETTERS)
     cells = {model: [row[p] for p in shown if p in row] for model, row in grid.cells.items()}
     rows = [row for own in cells.values() for row in own]
     x = _fitted(rows, "deaths", "Deaths", least=0.5)
     y = _fitted(rows, "economic_cost", "Economic cost", 0.0, grid.scenario.economy.currency)
-    panels = [
-        Panel(
-            scatter(
-                [_dot(grid, row, row["policy"] in lettered) for row in own],
-                x,
-                y,
-                height=220 if len(shown) < 15 else 340,
-            ),
-            model,
-            _missing(grid, model, shown),
-        )
-        for model, own in cells.items()
-    ]
+    panels, height = [], 220 if len(shown) < 15 else 340
+    for model, own in cells.items():
+        dots = [trade_off.policy_dot(grid, row, lettered=row["policy"] in lettered) for row in own]
+        note = trade_off.cannot_express(grid, model, shown)
+        panels.append(Panel(scatter(dots, x, y, height=height), model, note))
     legend = [grid.keys[policy] for policy in shown]
     if grid.choices:
         legend.append(Key("Lowest total cost", INK, symbol="ring"))
-    caption = HOW_TO_READ
+    caption = trade_off.HOW_TO_READ
     if x.log or y.log:
         which = (
             "Both scales are"
@@ -66,7 +49,7 @@ def deaths_and_cost(grid: Grid) -> Chart:
 
 def cost_split(grid: Grid) -> Chart:
     """Split each total cost into its parts, the cheapest policy first."""
-    shown = grid.leading(MOST_POLICIES)
+    shown = grid.leading(trade_off.MOST_POLICIES)
     ranked = _ranked(grid, shown)
     reach = [
         sum(side(cost_part(row, part), 0.0) for part in COST_PARTS)
@@ -106,7 +89,7 @@ def cost_split(grid: Grid) -> Chart:
 
 def chance_best(grid: Grid) -> Chart:
     """Show the share of draws in which each policy costs least."""
-    shown = grid.leading(MOST_POLICIES)
+    shown = grid.leading(trade_off.MOST_POLICIES)
     x = Axis(kind="percent", domain=(0, 1))
     panels = []
     for model, own in _ranked(grid, shown).items():
@@ -140,42 +123,22 @@ def _ranked(grid: Grid, shown: list[str]) -> dict[str, list[Row]]:
 
 def _fitted(rows: list[Row], column: str, title: str, least: float, currency: str = "") -> Axis:
     values = np.array([row[column] for row in rows])
-    ends = [end for row in rows for end in _interval(row, column) or ()]
+    ends = [end for row in rows for end in trade_off.interval(row, column) or ()]
     log = spans_decades(values.min(), values.max(), least)
     floor = values.min() / 10 if log else -np.inf
     reach = np.maximum([*values, *ends, *([2 * least] if not log else [])], floor)
     return Axis(
-        title, "money" if currency else "number", currency, log, scatter_domain(reach.tolist(), log)
+        title,
+        "money" if currency else "number",
+        currency,
+        log,
+        trade_off.scatter_domain(reach.tolist(), log),
     )
-
-
-def _interval(row: Row, column: str) -> tuple[float, float] | None:
-    low, high = row[f"{column}_low"], row[f"{column}_high"]
-    return (low, high) if row["interval"] != "none" and isfinite(high - low) else None
-
-
-def _dot(grid: Grid, row: Row, lettered: bool) -> Dot:
-    key = grid.keys[row["policy"]]
-    return Dot(
-        row["deaths"],
-        row["economic_cost"],
-        key.colour,
-        key.tag if lettered else "",
-        totals_tip(grid, key.name, row),
-        _interval(row, "deaths"),
-        _interval(row, "economic_cost"),
-        ringed=row["rank"] == 1 and row["model"] in grid.choices,
-    )
-
-
-def _missing(grid: Grid, model: str, shown: list[str]) -> str:
-    tags = [grid.keys[policy].tag for policy in shown if policy not in grid.cells[model]]
-    return f"Cannot express {listed(tags, 12)}." if tags else ""
 
 
 def _whiskers(grid: Grid) -> str:
     if grid.has_draws:
         return " Points are at the stated values, and whiskers hold 90% of the draws."
     if any(row["interval"] == "runs" for row in grid.rows):
-        return RUN_WHISKERS
+        return trade_off.RUN_WHISKERS
     return ""

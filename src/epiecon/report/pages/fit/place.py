@@ -73,7 +73,7 @@ class FitPage(Page[Fit]):
         result = self.result
         return [
             Section("The data and the fit", [self._deaths()]),
-            Section("Infections and R", [self._infections(), self._r(), self.overview()]),
+            Section("Infections and R", [self._infections(), self._r(), *self.terminal()]),
             warnings_section(result.warnings),
             Section("Repairs made", self._repairs()),
             Section("How the file was read", [Points(result.guesses)] if result.guesses else []),
@@ -82,9 +82,6 @@ class FitPage(Page[Fit]):
         ]
 
     def terminal(self) -> list[Block]:
-        return [self.overview()]
-
-    def overview(self) -> Table:
         """A row for each few weeks, back from the last day that deaths inform, and the last day."""
         series = self.result.series
         informed = int(series["informed"].sum())
@@ -106,7 +103,7 @@ class FitPage(Page[Fit]):
             if self.result.method == "smooth"
             else "* Too recent for deaths to tell."
         )
-        return Table(headings, rows, caption=caption)
+        return [Table(headings, rows, caption=caption)]
 
     def _deaths(self) -> Chart:
         series = self.result.series

@@ -1,23 +1,16 @@
 """The frontier, and the values of a life for which each policy is the best."""
 
 from dataclasses import replace
-from math import inf, isfinite
+from math import inf
 
 from epiecon.report.blocks import Chart, Key, Panel, columns_for
+from epiecon.report.comparison import trade_off_chart as trade_off
 from epiecon.report.comparison.grid import Row
-from epiecon.report.comparison.trade_off_chart import (
-    HOW_TO_READ,
-    MOST_LETTERS,
-    MOST_POLICIES,
-    RUN_WHISKERS,
-    scatter_domain,
-    totals_tip,
-)
 from epiecon.report.pages.search.common import horizon, in_words
 from epiecon.report.pages.search.frontier.view import Placing
 from epiecon.report.plots import Axis, Bar, Dot, Series, bars, scatter
 from epiecon.report.plots.axes import layer, pixels, spans_decades
-from epiecon.report.text.grammar import listed, sentence
+from epiecon.report.text.grammar import sentence
 from epiecon.report.theme import INK
 
 _POINT = "#a9b8c9"
@@ -27,37 +20,29 @@ _OPEN_END = 5  # how many times beyond the last switch the first and the last ba
 def frontier(placing: Placing) -> Chart:
     """Draw each model's points, unjoined, with the scenario's policies among them."""
     grid = placing.grid
-    shown, lettered = grid.leading(MOST_POLICIES), grid.leading(MOST_LETTERS)
+    shown, lettered = grid.leading(trade_off.MOST_POLICIES), grid.leading(trade_off.MOST_LETTERS)
     own = {m: [r for p, r in grid.cells.get(m, {}).items() if p in shown] for m in placing.models}
     rows = [row for group in (*own.values(), *placing.points.values()) for row in group]
     currency = placing.scenario.economy.currency
     deaths = [row["deaths"] for row in rows]
     x = Axis("Deaths", log=spans_decades(min(deaths), max(deaths), 0.5))
-    x = replace(x, domain=scatter_domain(deaths if x.log else [*deaths, 1], x.log))
+    x = replace(x, domain=trade_off.scatter_domain(deaths if x.log else [*deaths, 1], x.log))
     costs = {m: [row["economic_cost"] for row in own[m] + placing.points.get(m, [])] for m in own}
     log = all(spans_decades(min(values), max(values)) for values in costs.values())
     ys = {
-        m: Axis("Economic cost", "money", currency, log, scatter_domain(costs[m], log)) for m in own
+        m: Axis("Economic cost", "money", currency, log, trade_off.scatter_domain(costs[m], log))
+        for m in own
     }
 
     def point_tip(row: Row) -> str:
-        return totals_tip(grid, sentence(in_words(placing.scenario, row["policy"])), row)
+        return trade_off.totals_tip(grid, sentence(in_words(placing.scenario, row["policy"])), row)
 
     panels = []
     for model, policies in own.items():
         dots = [
-            Dot(
-                row["deaths"],
-                row["economic_cost"],
-                key.colour,
-                key.tag if key.name in lettered else "",
-                totals_tip(grid, key.name, row),
-                _interval(row, "deaths"),
-                _interval(row, "economic_cost"),
-                ringed=not placing.points and row["rank"] == 1 and model in grid.choices,
-            )
+            trade_off.policy_dot(grid, row, lettered=named, ring_best=not placing.points)
             for row in policies
-            for key in [grid.keys[row["policy"]]]
+            for named in [row["policy"] in lettered]
         ]
         if best := placing.chosen.get(model):  # first, so that it hides no policy at the same place
             dots.insert(
@@ -68,10 +53,12 @@ def frontier(placing: Placing) -> Chart:
             for row in placing.points.get(model, ())
         ]
         spec = scatter(dots, x, ys[model], behind=points, height=320 if len(own) == 1 else 250)
-        panels.append(Panel(spec, model, _missing(placing, model, shown)))
+        none = "It has no frontier." if placing.points and model not in placing.points else ""
+        note = f"{trade_off.cannot_express(grid, model, shown)} {none}".strip()
+        panels.append(Panel(spec, model, note))
 
     legend = [grid.keys[policy] for policy in shown]
-    caption = HOW_TO_READ
+    caption = trade_off.HOW_TO_READ
     price = f"at {grid.money(placing.price)} a life"
     if placing.points:
         legend += [Key("Frontier point", _POINT), Key(f"Best point {price}", INK, symbol="ring")]
@@ -82,14 +69,10 @@ def frontier(placing: Placing) -> Chart:
     caption += " The cost scale is logarithmic." if log else ""
     caption += " Each panel has its own cost scale." if len(panels) > 1 else ""
     if any(row["interval"] == "runs" for row in grid.rows):
-        caption += RUN_WHISKERS
+        caption += trade_off.RUN_WHISKERS
     if placing.result.count_later_deaths:
         caption += f" Deaths after {horizon(placing.scenario)} are included."
-    title = (
-        "The frontier of deaths against economic cost"
-        if placing.points
-        else "Deaths against economic cost"
-    )
+    title = f"{'The frontier of deaths' if placing.points else 'Deaths'} against economic cost"
     return Chart(title, panels, caption + grid.left_out(shown), legend, columns_for(panels))
 
 
@@ -122,16 +105,3 @@ def preferred(placing: Placing) -> Chart:
         + "The scale is logarithmic. Outcomes are priced anew: nobody’s behaviour changes."
     )
     return Chart("The best policy at each value of a life", panels, caption, columns=2)
-
-
-def _interval(row: Row, column: str) -> tuple[float, float] | None:
-    low, high = row[f"{column}_low"], row[f"{column}_high"]
-    return (low, high) if row["interval"] == "runs" and isfinite(high - low) else None
-
-
-def _missing(placing: Placing, model: str, shown: list[str]) -> str:
-    grid = placing.grid
-    tags = [grid.keys[policy].tag for policy in shown if policy not in grid.cells.get(model, ())]
-    notes = [f"Cannot express {listed(tags, 12)}."] if tags else []
-    notes += ["It has no frontier."] if bool(placing.points) and model not in placing.points else []
-    return " ".join(notes)

@@ -54,19 +54,13 @@ class OptimizePage(Page[Optimum]):
         return drawings
 
     def sections(self) -> list[Section]:
-        result, winners, drawings = self.result, self.winners, self.charts()
-        grid = winners.grid
-
-        def drawn(*names: str) -> list[Block]:
-            return [drawings[name]() for name in names if name in drawings]
-
-        found: list[Block] = [tables.best(winners)] if winners.own else []
-        found += [tables.caps(winners)] if winners.own and winners.caps else []
-        regret: list[Block] = [tables.regret(winners)] if len(winners.own) > 1 else []
+        result, winners, grid, drawn = self.result, self.winners, self.winners.grid, self.drawn
         levers = {model: result.policies[row["policy"]] for model, row in winners.own.items()}
         return [
-            Section("The best found", [*found, *answer.upsets(winners)]),
-            Section("If another model is true", regret + drawn("regret")),
+            Section(
+                "The best found", [*(self._found() if winners.own else []), *answer.upsets(winners)]
+            ),
+            Section("If another model is true", self._regret() + drawn("regret")),
             Section("Deaths and costs", drawn("deaths_and_cost", "cost_split")),
             Section("Over time", drawn("deaths", "infections", "output_loss", "test_demand")),
             Section("Who bears it", breakdowns(grid)),
@@ -80,10 +74,7 @@ class OptimizePage(Page[Optimum]):
         ]
 
     def terminal(self) -> list[Block]:
-        winners = self.winners
-        blocks: list[Block] = [tables.best(winners)]
-        blocks += [tables.caps(winners)] if winners.own and winners.caps else []
-        blocks += [tables.regret(winners)] if len(winners.own) > 1 else []
+        blocks = self._found() + self._regret()
         pasted = f"# To paste into a scenario:\n{self.result.to_toml()}"
         return [*blocks, Code(pasted)] if self.result.policies else blocks
 
@@ -95,6 +86,16 @@ class OptimizePage(Page[Optimum]):
     def tables(self) -> dict[str, pd.DataFrame]:
         paths = ComparePage(self.winners.comparison).tables().get("paths")
         return super().tables() | ({} if paths is None else {"paths": paths})
+
+    def _found(self) -> list[Block]:
+        winners = self.winners
+        return [
+            tables.best(winners),
+            *([tables.caps(winners)] if winners.own and winners.caps else []),
+        ]
+
+    def _regret(self) -> list[Block]:
+        return [tables.regret(self.winners)] if len(self.winners.own) > 1 else []
 
     def _to_paste(self) -> list[Block]:
         if not self.result.policies:

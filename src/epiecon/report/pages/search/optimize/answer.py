@@ -83,11 +83,7 @@ def _robust(winners: Winners) -> list[list[str]]:
         )
     else:
         lead = f"The most robust policy found across {models}: {does}."
-    return [
-        [lead],
-        [*_stakes(winners, rows, "This policy"), *_regret(winners)],
-        _alone(winners),
-    ]
+    return [[lead], [*_stakes(winners, rows, "This policy"), *_regret(winners)], _alone(winners)]
 
 
 def _regret(winners: Winners) -> list[str]:
