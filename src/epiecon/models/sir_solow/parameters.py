@@ -204,7 +204,7 @@ class Parameters(Settings):
             told = "and restriction are two ways to state one policy.", "Set only one of them."
             problems.append(Problem(("contact_reduction",), *told))
         if self.initial_infected > 1:
-            cause = "with initial_symptomatic_share and initial_asymptomatic_share exceeds 1."
+            cause = "and the two other initial shares together exceed 1."
             fix = "Lower them: they are fractions, so the paper's 0.1393 is 0.001393."
             problems.append(Problem(("initial_exposed_share",), cause, fix))
         if self.search:
