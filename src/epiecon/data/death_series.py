@@ -32,3 +32,16 @@ class DeathSeries:
     warnings: tuple[str, ...] = ()
     codes: tuple[str, ...] = ()  # the file's other names for the place, such as DE and DEU
     complete: bool = False  # the user vouches for the last reports, however low
+    cases: Floats | None = None  # new in each report, like `deaths`; None unless asked for
+    cases_hint: str = ""  # a column that looks like counts of cases, if none was asked for
+    column: str = ""  # where the deaths were found, in words
+    parts: str = ""  # the places or parts that were added up, in words
+
+    def what_was_read(self) -> str:
+        """Say in one line where the deaths came from, how many they are and when they end."""
+        column = f" from {self.column}" if self.column else ""
+        parts = f", adding up {self.parts}" if self.parts else ""
+        return (
+            f"Read {self.reported_deaths:,.0f} deaths in {self.place} to {self.dates[-1]}"
+            f"{column}{parts}."
+        )

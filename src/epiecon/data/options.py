@@ -68,6 +68,7 @@ class ReadOptions:
         employment_column: The column of employment.
         employment_unit: A change from normal (-0.13 or -13), or a level in any unit.
         contact_columns: The two columns of people in a contact list, as FIRST,SECOND.
+        cases_column: The column of reported cases, new or as a running total.
     """
 
     date_column: str | None = None
@@ -89,6 +90,7 @@ class ReadOptions:
     employment_column: str | None = None
     employment_unit: Unit | None = None
     contact_columns: str | None = None
+    cases_column: str | None = None
 
     def __post_init__(self) -> None:
         for name, kind in _CHOICES.items():

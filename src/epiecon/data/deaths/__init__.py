@@ -7,6 +7,7 @@ from pathlib import PurePath
 import numpy as np
 
 from epiecon.data.death_series import DeathSeries
+from epiecon.data.deaths.cases import cases_hint, new_cases, read_cases
 from epiecon.data.deaths.counting import Counts, choose_counts
 from epiecon.data.deaths.layout import DeathTable, read_layout
 from epiecon.data.deaths.parts import add_up
@@ -39,7 +40,7 @@ def read_deaths(
     name = None if place is None else str(place)
     table = read_layout(source, options, name)
     chosen = _choose_place(table, name)
-    return _series(table, choose_counts(table), chosen, last_day, table.reading)
+    return _series(table, choose_counts(table), read_cases(table), chosen, last_day, table.reading)
 
 
 def read_all_deaths(
@@ -48,11 +49,11 @@ def read_all_deaths(
     """Read every place's deaths in one pass. A place that cannot be read is logged and left out."""
     last_day = _last_day(until)
     table = read_layout(source, options)
-    counts = choose_counts(table)
+    counts, cases = choose_counts(table), read_cases(table)
     every, failures = [], []
     for place in table.places.every or [_whole(table)]:
         try:
-            every.append(_series(table, counts, place, last_day, table.reading.fork()))
+            every.append(_series(table, counts, cases, place, last_day, table.reading.fork()))
         except InputError as error:
             failures.append((place, error))
     if not every:
@@ -96,7 +97,12 @@ def _choose_place(table: DeathTable, name: str | None) -> Place:
 
 
 def _series(
-    table: DeathTable, counts: Counts, place: Place, last_day: int | None, reading: Reading
+    table: DeathTable,
+    counts: Counts,
+    cases: Counts | None,
+    place: Place,
+    last_day: int | None,
+    reading: Reading,
 ) -> DeathSeries:
     rows, days = place.rows, table.dates.days
     if last_day is not None:
@@ -116,6 +122,8 @@ def _series(
         raise reading.error(f"{quote(place.name)} has no deaths to read{cut}. Check the rows.")
     if last_day is not None and (end := reports.last_days[kept][-1]) < last_day:
         reading.guesses.append(f"The last whole report by {iso(last_day)} ends on {iso(end)}.")
+    reported_cases = new_cases(cases, totals, reports, reading)[kept] if cases else None
+    field = counts.numbers.field
     return DeathSeries(
         source=reading.source,
         place=place.name,
@@ -130,4 +138,8 @@ def _series(
         warnings=tuple(dict.fromkeys(reading.warnings)),
         codes=table.places.codes(place),
         complete=reading.options.last_reports == "complete",
+        cases=reported_cases,
+        cases_hint="" if cases else cases_hint(table.sheet),
+        column=f"the column {field}" if field.position >= 0 else "the body of the table",
+        parts=totals.added,
     )

@@ -67,6 +67,15 @@ class Counts:
             f"{subject} {problem}. Add {FLAG.counts} daily or {FLAG.counts} cumulative."
         )
 
+    @property
+    def seem_cumulative(self) -> bool | None:
+        """What the numbers show, or else what the heading says, without asking."""
+        field = self.numbers.field
+        if self._shape is not None:
+            return self._shape
+        name = _named_cumulative(field.words)
+        return True if name is None and field.says(vocabulary.TOTAL) and not self._falls else name
+
     @cached_property
     def _series(self) -> tuple[Ints, Floats]:
         return _in_order(self.table, self.numbers.values)

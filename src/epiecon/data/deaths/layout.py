@@ -35,6 +35,7 @@ class DeathTable:
     groups: dict[Field, Column]  # places, ages, sexes: what divides people, and so can be summed
     other_labels: dict[Field, Column]  # what may tell rows apart, but cannot be trusted to add up
     population: Numbers | None
+    cases: Field | None
 
     @property
     def reading(self) -> Reading:
@@ -51,8 +52,10 @@ def read_layout(
     by_date = date_columns.date_headings(sheet)
     datings: list[Dating] = [] if by_date else date_columns.require_datings(sheet)
     dating = {field for each in datings for field in each} | set(by_date)
-    named = [] if by_date else _death_fields(sheet, dating)
-    taken = dating | set(named)
+    asked = sheet.named(reading.options.cases_column, FLAG.cases_column)
+    cases = [asked] if asked else []
+    named = [] if by_date else _death_fields(sheet, {*dating, *cases})
+    taken = {*dating, *named, *cases}
     place_fields = [field for field in find_place_fields(sheet) if field not in taken]
     population = [field for field in find_population_fields(sheet) if field not in taken][-1:]
     rest = [field for field in sheet.fields if field not in taken | {*place_fields, *population}]
@@ -61,7 +64,12 @@ def read_layout(
     values = by_date or named or _unnamed_values(sheet, rest, bool(place_fields))
     labels = [field for field in rest if field not in values and _could_be_label(field)]
     labels = sorted(labels, key=lambda field: field.kind != "text")[:_MOST_UNKNOWN_LABELS]
-    cells = sheet.load([*dating, *values, *place_fields, *population, *groups, *labels])
+    cells = sheet.load([*dating, *values, *place_fields, *population, *groups, *labels, *cases])
+    if cases and (by_date or not (named or _are_plain_values(values))):
+        raise reading.error(
+            f"each column is a date or a place, so none holds the cases of all. Drop "
+            f"{FLAG.cases_column}, or give a table with a row for each date and place."
+        )
 
     if by_date:
         reading.guesses.append("Each date has a column of its own.")
@@ -92,6 +100,7 @@ def read_layout(
         groups=places.columns | {field: cells[field].as_labels() for field in groups},
         other_labels={field: cells[field] for field in labels if field not in place_fields},
         population=_population(sheet, cells, population),
+        cases=asked,
     )
 
 

@@ -8,7 +8,7 @@ from epiecon.arrays import Floats, Ints
 from epiecon.data.deaths.counting import Counts, are_consecutive
 from epiecon.data.deaths.layout import DeathTable
 from epiecon.data.deaths.overlap import Split, rows_counted_once
-from epiecon.data.deaths.summing import sum_new, sum_running_totals
+from epiecon.data.deaths.summing import as_grid, sum_new, sum_running_totals
 from epiecon.data.tables import vocabulary
 from epiecon.data.tables.dates import iso
 from epiecon.data.tables.places import Place, is_code
@@ -27,6 +27,9 @@ class Totals:
     cumulative: bool
     first_new: float  # the new deaths beside a running total's first count; NaN if not given
     population: float | None
+    rows: Ints  # those that were counted
+    parts: Ints  # the part of the place that each of them is of
+    added: str  # those parts, in words
 
 
 def add_up(table: DeathTable, counts: Counts, place: Place, reading: Reading) -> Totals:
@@ -47,10 +50,7 @@ def add_up(table: DeathTable, counts: Counts, place: Place, reading: Reading) ->
             f"{shape[0]:,} groups on {shape[1]:,} dates are beyond the limit of {MAX_ROWS:,} "
             f"counts for one place. Add them up first, or keep some with {FLAG.where}."
         )
-    cell, size = parts * len(days) + dates, shape[0] * shape[1]
-    entries = np.bincount(cell, np.isfinite(values), size).reshape(shape)
-    grid = np.bincount(cell, np.nan_to_num(values), size).astype(float).reshape(shape)
-    grid[entries == 0] = np.nan
+    grid, entries = as_grid(values, parts, dates)
     if cumulative and any(
         len(np.unique(part[part > 0])) > 1 for part in entries[entries.max(axis=1) > 1]
     ):
@@ -73,7 +73,15 @@ def add_up(table: DeathTable, counts: Counts, place: Place, reading: Reading) ->
         cumulative=cumulative,
         first_new=np.nan if counts.new is None else float(counts.new.values[first_rows].sum()),
         population=_population(table, rows, divisions, reading),
+        rows=rows,
+        parts=parts,
+        added=" by ".join(_in_words(table, field, rows) for field in divisions),
     )
+
+
+def _in_words(table: DeathTable, field: Field, rows: Ints) -> str:
+    labels = _column(table, field).take(rows).texts
+    return listing(labels) + (f" in {field}" if field.position >= 0 else "")
 
 
 def _column(table: DeathTable, field: Field) -> Column:

@@ -33,7 +33,7 @@ class Intervals(NamedTuple):
 def into_reports(totals: Totals, dates: Dates, reading: Reading) -> Intervals:
     """Work out the days that each count covers, and the new deaths in them."""
     _refuse_stray_dates(totals, reading)
-    last_days, spans = _own_days(totals, dates, reading)
+    last_days, spans = own_days(totals, dates, reading)
     if totals.cumulative:
         return _differences(totals, last_days, spans, reading)
     return _with_absent_days(totals.counts, last_days, spans, dates, reading)
@@ -54,7 +54,7 @@ def _refuse_stray_dates(totals: Totals, reading: Reading) -> None:
             )
 
 
-def _own_days(totals: Totals, dates: Dates, reading: Reading) -> tuple[Ints, Ints]:
+def own_days(totals: Totals, dates: Dates, reading: Reading) -> tuple[Ints, Ints]:
     """Return each row's last day, and how many days a row there usually stands for."""
     days, gaps = totals.days, np.diff(totals.days)
     months = days.astype("datetime64[D]").astype("datetime64[M]")
@@ -129,9 +129,7 @@ def _differences(totals: Totals, last_days: Ints, spans: Ints, reading: Reading)
     if np.isfinite(totals.first_new) and 0 <= totals.first_new <= running[0]:
         before, start = float(running[0] - totals.first_new), 0
         deaths[0] = totals.first_new
-    elif len(deaths) > 1 and running[0] > max(
-        _FEW_DEATHS, 2 * covered[0] * _early_rate(deaths, covered)
-    ):
+    elif starts_under_way(deaths, covered):
         before, start = float(running[0]), 1
     else:
         before, start = 0.0, 0
@@ -143,8 +141,12 @@ def _differences(totals: Totals, last_days: Ints, spans: Ints, reading: Reading)
     return Intervals(last_days[start:], covered[start:], deaths[start:], before)
 
 
-def _early_rate(deaths: Floats, covered: Ints) -> float:
-    return float(deaths[1:4].sum() / covered[1:4].sum())
+def starts_under_way(rises: Floats, covered: Ints) -> bool:
+    """Say whether a running total's first count is too large to be all new in its own days."""
+    if len(rises) < 2:
+        return False
+    early_rate = rises[1:4].sum() / covered[1:4].sum()
+    return bool(rises[0] > max(_FEW_DEATHS, 2 * covered[0] * early_rate))
 
 
 def _with_absent_days(

@@ -9,6 +9,16 @@ from epiecon.data.tables.read_log import Reading, counted, quote
 _FEW_DATES = 0.2  # of all dates: so many can be merged into the next without losing the shape
 
 
+def as_grid(values: Floats, parts: Ints, dates: Ints) -> tuple[Floats, Floats]:
+    """Return the sum for each numbered part and date (NaN if none), and how many values made it."""
+    shape = (int(parts.max()) + 1, int(dates.max()) + 1)
+    cell, size = parts * shape[1] + dates, shape[0] * shape[1]
+    entries = np.bincount(cell, np.isfinite(values), size).astype(float).reshape(shape)
+    grid = np.bincount(cell, np.nan_to_num(values), size).astype(float).reshape(shape)
+    grid[entries == 0] = np.nan
+    return grid, entries
+
+
 def sum_new(grid: Floats, days: Ints, names: list[str], reading: Reading) -> Floats:
     """Add up new deaths. A date is missing only if every part is."""
     known = np.isfinite(grid)
@@ -28,7 +38,7 @@ def sum_running_totals(grid: Floats, days: Ints, names: list[str], reading: Read
     if len(grid) == 1:
         return grid.ravel()
     known = np.isfinite(grid)
-    latest, upcoming = _carry_forward(grid), _carry_forward(grid[:, ::-1])[:, ::-1]
+    latest, upcoming = carry_forward(grid), carry_forward(grid[:, ::-1])[:, ::-1]
     begun, reported = _has_begun(known), known.any(axis=0)
     total = np.where(reported, np.nansum(latest, axis=0), np.nan)
 
@@ -69,7 +79,8 @@ def _has_begun(known: Bools) -> Bools:
     return np.logical_or.accumulate(known, axis=1)
 
 
-def _carry_forward(grid: Floats) -> Floats:
+def carry_forward(grid: Floats) -> Floats:
+    """Fill each unknown count with the last known one of its part."""
     dates = np.where(np.isfinite(grid), np.arange(grid.shape[1]), 0)
     return np.take_along_axis(grid, np.maximum.accumulate(dates, axis=1), axis=1)
 

@@ -95,6 +95,7 @@ def _named_in(options: ReadOptions) -> set[str]:
     names = [
         options.date_column,
         options.deaths_column,
+        options.cases_column,
         options.place_column,
         options.population_column,
         options.mobility_column,

@@ -58,6 +58,10 @@ OTHER_MEASURE = _any_of(
     "vaccin* active falle faelle fall genesen* cas casos casi contagi* guariti tamponi gevallen "
     "lat latitude long lon longitude km density gdp index median"
 )
+CASES = _any_of(
+    "*cases confirmed positiv* infect* infiz* falle faelle fall anzahl_fall cas casos casi "
+    "contagi* gevallen"
+)
 INFECTIONS = _any_of("cases confirmed infections recovered")
 PERCENT = _any_of("% percent* pct prozent pourcent* porcent* procent*")
 PLAIN_VALUE = _any_of(
