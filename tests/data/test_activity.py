@@ -120,3 +120,14 @@ def test_a_missing_history_says_where_to_get_it(tmp_path):
     with pytest.raises(InputError, match="lacks nyt_us") as raised:
         read_history(tmp_path)
     assert WHERE_TO_GET in str(raised.value)
+
+
+def test_freds_whole_series_read_as_their_last_years_do():
+    months = pd.date_range("1939-01-01", "2024-09-01", freq="MS")
+    jobs = pd.DataFrame({"DATE": months, "PAYEMS": np.geomspace(30e3, 160e3, len(months)).round()})
+    visits = pd.DataFrame({"date": months[-30:], "mobility": -0.1})
+    whole = read_activity(visits, upload(jobs.to_csv(index=False)))[0].employment
+    assert whole["2019":].equals(read_activity(visits, jobs[months.year > 2018])[0].employment)
+    jobs.loc[0, "DATE"] = pd.Timestamp("1839-01-01")
+    with pytest.raises(InputError, match="row 1: the dates run from 1839"):
+        read_activity(visits, jobs)

@@ -10,6 +10,7 @@ from epiecon.data.dated_values import DatedValues, only_column, read_dated_value
 from epiecon.data.inputs import Activity
 from epiecon.data.options import ReadOptions, Source, Unit
 from epiecon.data.tables.table import Field, Sheet
+from epiecon.messages import FLAG
 
 _VISITS = ("retail", "grocery", "transit")  # Google's categories in Hornstein's social contacts
 _MOBILITY = re.compile(r"mobil|movilidad")
@@ -18,6 +19,7 @@ _EMPLOYMENT = re.compile(
 )
 _UNEMPLOYMENT = re.compile(r"unemp|unrate|jobless|arbeitslos|chomage|desempleo|\bparo\b|disoccup")
 _AT_HOME = re.compile(r"home|wfh|remote|telew|teletra")
+_RECENT = pd.Timedelta(days=3653)
 _UNIT_IN_WORDS = {
     "fraction": "a change from normal as a fraction",
     "percent": "a change from normal in percent",
@@ -47,7 +49,7 @@ def read_activity(
 
 
 def _mobility_columns(sheet: Sheet, numeric: list[Field]) -> list[Field]:
-    flag = "--mobility-column"
+    flag = FLAG.mobility_column
     if named := sheet.named(sheet.reading.options.mobility_column, flag, own=True):
         return [named]
     visits = [[field for field in sheet.fields if word in field.words] for word in _VISITS]
@@ -59,13 +61,15 @@ def _mobility_columns(sheet: Sheet, numeric: list[Field]) -> list[Field]:
 
 
 def _employment_column(sheet: Sheet, numeric: list[Field]) -> list[Field]:
-    flag = "--employment-column"
+    flag = FLAG.employment_column
     if named := sheet.named(sheet.reading.options.employment_column, flag, own=True):
         return [named]
     headed = [field for field in numeric if field.says(_EMPLOYMENT)]
     [field] = only_column(sheet, headed or numeric, flag)
     if field.says(_UNEMPLOYMENT):
-        raise sheet.reading.error(f"{field} is unemployment. Give the number of people employed.")
+        raise sheet.reading.error(
+            f"{field} is unemployment.", "Give the number of people employed."
+        )
     return [field]
 
 
@@ -88,7 +92,8 @@ def _unit(read: DatedValues, given: Unit | None, flag: str, is_level: bool) -> U
     else:
         raise read.reading.error(
             f"values from {lowest:g} to {read.values.max():g} could be a change from normal as a "
-            f"fraction or in percent, or a level. Add {flag} fraction, percent or level."
+            "fraction or in percent, or a level.",
+            f"Add {flag} fraction, percent or level.",
         )
     read.reading.guesses.append(f"Each value is {_UNIT_IN_WORDS[unit]} ({flag}).")
     return unit
@@ -98,19 +103,21 @@ def _relative_to_normal(read: DatedValues, unit: Unit, flag: str) -> pd.Series[f
     change = read.values / 100 if unit == "percent" else read.values
     if change.min() <= -1:
         raise read.reading.error(
-            f"{read.values.min():g} cannot be {_UNIT_IN_WORDS[unit]}, as nothing would be left. "
-            f"Check {flag}, and give levels rather than changes from month to month."
+            f"{read.values.min():g} cannot be {_UNIT_IN_WORDS[unit]}, as nothing would be left.",
+            f"Check {flag}, and give levels rather than changes from month to month.",
         )
     return change
 
 
 def _require_positive(read: DatedValues, flag: str) -> None:
     if read.values.min() <= 0:
-        raise read.reading.error(f"a level cannot be {read.values.min():g}. Check it, and {flag}.")
+        raise read.reading.error(
+            f"a level cannot be {read.values.min():g}.", f"Check it, and {flag}."
+        )
 
 
 def _as_change(read: DatedValues) -> pd.Series[float]:
-    flag, values = "--mobility-unit", read.values
+    flag, values = FLAG.mobility_unit, read.values
     is_change = any("change" in field.words for field in read.fields)
     near = (base for base in (1, 100) if 0.85 * base <= values.max() <= 3 * base)
     normal = next(near, None) if values.min() > 0 and not is_change else None
@@ -124,9 +131,10 @@ def _as_change(read: DatedValues) -> pd.Series[float]:
 
 
 def _as_level(read: DatedValues) -> pd.Series[float]:
-    flag, values = "--employment-unit", read.values
+    flag, values = FLAG.employment_unit, read.values
     is_change = any(re.search(r"change|growth|chg|pch", field.words) for field in read.fields)
-    is_level = not is_change and values.min() > 0 and values.min() > values.max() / 4
+    recent = values[values.index[-1] - _RECENT :]  # over generations, a level does multiply
+    is_level = not is_change and values.min() > 0 and recent.min() > recent.max() / 4
     unit = _unit(read, read.reading.options.employment_unit, flag, bool(is_level))
     if unit != "level":
         return 1 + _relative_to_normal(read, unit, flag)
@@ -139,8 +147,8 @@ def _as_share(read: DatedValues) -> pd.Series[float]:
     in_percent = values.max() > 1
     if values.min() < 0 or values.max() > 100:
         raise read.reading.error(
-            f"values run from {values.min():g} to {values.max():g}. Give the share who work from "
-            "home, from 0 to 1 or from 0 to 100."
+            f"values run from {values.min():g} to {values.max():g}.",
+            "Give the share who work from home, from 0 to 1 or from 0 to 100.",
         )
     read.reading.guesses.append(f"Shares are {'percentages' if in_percent else 'fractions'}.")
     return values / 100 if in_percent else values

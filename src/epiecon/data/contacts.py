@@ -16,6 +16,7 @@ from epiecon.data.tables.opening import open_sheet
 from epiecon.data.tables.read_log import counted, listing, quote
 from epiecon.data.tables.table import Column, Field, Sheet, Table, group_numbers
 from epiecon.limits import MAX_DAYS
+from epiecon.messages import FLAG
 
 _PROBABILITY = re.compile(r"^p$|\bprob|wahrscheinl")
 _WEIGHT = re.compile(r"^w$|weight|gewicht|poids|peso")
@@ -52,16 +53,19 @@ def read_contacts(
     firsts = np.unique(meetings, return_index=True)[1]
     if probability is not None and (differs := probability != probability[firsts][meetings]).any():
         raise reading.error(
-            "this pair is listed earlier with another probability. Keep one row for it.",
+            "this pair is listed earlier with another probability.",
+            "Keep one row for it.",
             table.number_of(differs),
         )
     if repeats := len(table) - len(firsts):
         reading.guesses.append(f"Left out {counted(repeats, 'repeat')} of a pair, in either order.")
     kept = firsts[first[firsts] != second[firsts]]
     if not len(kept):
-        raise reading.error("no row joins two different people. Check --contact-columns.")
+        raise reading.error("no row joins two different people.", f"Check {FLAG.contact_columns}.")
     if loops := len(firsts) - len(kept):
-        reading.warnings.append(f"Left out {counted(loops, 'row')} joining a person to themselves.")
+        reading.warn(
+            "rows_left_out", f"Left out {counted(loops, 'row')} joining a person to themselves."
+        )
     contacts = ContactList(
         people=len(ids.texts),
         first=first[kept],
@@ -76,11 +80,13 @@ def _find_columns(sheet: Sheet) -> tuple[list[Field], list[Field], list[Field]]:
     """Return the two columns of people, and any of days and of probabilities."""
     reading, options = sheet.reading, sheet.reading.options
     names = options.contact_columns.split(",") if options.contact_columns else []
-    pair = [field for name in names if (field := sheet.named(name.strip(), "--contact-columns"))]
+    pair = [field for name in names if (field := sheet.named(name.strip(), FLAG.contact_columns))]
     if names and len(set(pair)) * len(pair) != 4:
-        raise reading.error("--contact-columns needs two different columns, as FIRST,SECOND.")
+        raise reading.error(
+            f"{FLAG.contact_columns} needs two different columns.", "Write it as FIRST,SECOND."
+        )
     rest = [field for field in sheet.fields if field not in pair and any(field.sample)]
-    if named := sheet.named(options.date_column, "--date-column"):
+    if named := sheet.named(options.date_column, FLAG.date_column):
         when = [named]
     else:
         when = [field for field in rest if field.kind == "date"] or [
@@ -88,12 +94,14 @@ def _find_columns(sheet: Sheet) -> tuple[list[Field], list[Field], list[Field]]:
         ]
     if len(when) > 1:
         choices = listing(field.name for field in when)
-        raise reading.error(f"several columns hold dates: {choices}. Name one with --date-column.")
+        raise reading.error(
+            f"several columns hold dates: {choices}.", f"Name one with {FLAG.date_column}."
+        )
     chance = [field for field in rest if field.says(_PROBABILITY)][:1]
     rest = [field for field in rest if field not in (*when, *chance)]
     if not pair:
         pair = _find_people(sheet, [field for field in rest if not field.says(_WEIGHT)])
-        reading.guesses.append(f"People are in {pair[0]} and {pair[1]} (--contact-columns).")
+        reading.guesses.append(f"People are in {pair[0]} and {pair[1]} ({FLAG.contact_columns}).")
     if unused := [field.name for field in rest if field not in pair]:
         reading.guesses.append(
             f"Not used: {listing(unused)}. A column headed probability gives the chance of meeting."
@@ -111,11 +119,13 @@ def _find_people(sheet: Sheet, fields: list[Field]) -> list[Field]:
             return choice
     if len(fields) < 2:
         raise sheet.reading.error(
-            f"a contact list needs two columns of people, and this has {sheet.headings()}."
+            f"a contact list needs two columns of people, and this has {sheet.headings()}.",
+            "Check the file and its delimiter.",
         )
     raise sheet.reading.error(
-        "name the two columns of people with --contact-columns FIRST,SECOND, and any column of "
-        f"days with --date-column, by heading or number: {sheet.headings()}."
+        "no two columns stand out as people.",
+        f"Name them with {FLAG.contact_columns} FIRST,SECOND, and any column of days with "
+        f"{FLAG.date_column}, by heading or number: {sheet.headings()}.",
     )
 
 
@@ -130,16 +140,17 @@ def _rows_of_pairs(sheet: Sheet, table: Table, pair: list[Field]) -> Table:
         is_text = one.test(_is_text) | other.test(_is_text)
         full &= ~is_text | ((full & is_text).sum() > _MOST_NOTES)
     if not full.any():
-        raise reading.error("no row names two people. Check --contact-columns.")
+        raise reading.error("no row names two people.", f"Check {FLAG.contact_columns}.")
     is_footer = np.arange(len(table)) > np.flatnonzero(full)[-1]
     if (halves := (has_one != has_other) & ~is_footer).any():
         raise reading.error(
-            "this row names one person. Add the other, or delete it.", table.number_of(halves)
+            "this row names one person.", "Add the other, or delete it.", table.number_of(halves)
         )
     if (notes := (one.test(bool) | other.test(bool)) & ~full & ~is_heading).any():
-        reading.warnings.append(
+        reading.warn(
+            "rows_left_out",
             f"Left out {counted(notes.sum(), 'row')} of notes, starting at row "
-            f"{table.number_of(notes)}."
+            f"{table.number_of(notes)}.",
         )
     require_aligned(table, full, reading)
     return table.take(full)
@@ -158,8 +169,8 @@ def _warn_of_lookalikes(sheet: Sheet, ids: Column) -> None:
     seen: dict[str, str] = {}
     for text in ids.texts:
         if (earlier := seen.setdefault(vocabulary.fold(text), text)) != text:
-            sheet.reading.warnings.append(
-                f"{quote(earlier)} and {quote(text)} are read as two people."
+            sheet.reading.warn(
+                "lookalike_people", f"{quote(earlier)} and {quote(text)} are read as two people."
             )
             return
 
@@ -177,16 +188,19 @@ def _days(sheet: Sheet, table: Table, field: Field) -> Ints:
         days = np.where(counts % 1 == 0, counts, NO_DATE).astype(np.int64)
     if (undated := days == NO_DATE).any():
         raise reading.error(
-            f"{field} is {quote(table[field][undated.argmax()])}. Give a date or a whole day.",
+            f"{field} is {quote(table[field][undated.argmax()])}.",
+            "Give a date or a whole day.",
             table.number_of(undated),
         )
     if np.ptp(days) >= MAX_DAYS:
         raise reading.error(
-            f"{field} spans {np.ptp(days) + 1:,} days, and the limit is {MAX_DAYS:,}. "
+            f"{field} spans {np.ptp(days) + 1:,} days, and the limit is {MAX_DAYS:,}.",
             "Check for a mistyped day.",
             int(table.row_numbers[np.abs(days - np.median(days)).argmax()]),
         )
-    reading.guesses.append(f"Day 0 is {table[field][days.argmin()]} in {field} (--date-column).")
+    reading.guesses.append(
+        f"Day 0 is {table[field][days.argmin()]} in {field} ({FLAG.date_column})."
+    )
     return days - int(days.min())
 
 
@@ -195,7 +209,8 @@ def _probabilities(sheet: Sheet, table: Table, field: Field) -> Floats:
     values = np.where(table[field].test(lambda text: text.endswith("%")), values / 100, values)
     if (wrong := ~((values >= 0) & (values <= 1))).any():
         raise sheet.reading.error(
-            f"{field} is {quote(table[field][wrong.argmax()])}. Use a probability from 0 to 1.",
+            f"{field} is {quote(table[field][wrong.argmax()])}.",
+            "Use a probability from 0 to 1.",
             table.number_of(wrong),
         )
     return values

@@ -17,6 +17,9 @@ from epiecon.data.tables.opening import open_sheet
 from epiecon.data.tables.places import Places, find_place_fields, is_code
 from epiecon.data.tables.read_log import Reading, counted, listing
 from epiecon.data.tables.table import Field, Sheet
+from epiecon.messages import FLAG
+
+_LONGEST_STEP_DAYS = 366
 
 # Given a sheet and its columns of numbers, returns those whose mean is wanted.
 Chooser = Callable[[Sheet, list[Field]], list[Field]]
@@ -39,7 +42,7 @@ def only_column(sheet: Sheet, numeric: list[Field], flag: str | None = None) -> 
     fix = f"Name one with {flag}" if flag else "Keep the dates and one of them"
     problem = "several columns hold" if numeric else "no column holds"
     choices = listing(field.name for field in numeric or sheet.fields)
-    raise sheet.reading.error(f"{problem} numbers. {fix}: {choices}.")
+    raise sheet.reading.error(f"{problem} numbers.", f"{fix}: {choices}.")
 
 
 def read_dated_values(
@@ -74,17 +77,18 @@ def read_dated_values(
     columns = [read_numbers(sheet, table, field).at(rows, reading) for field in fields]
     values = np.mean(columns, axis=0)
     if np.isnan(values).all():
-        raise reading.error("no date has a value. Check the columns and the place.")
+        raise reading.error("no date has a value.", "Check the columns and the place.")
     if blanks := int(np.isnan(values).sum()):
-        reading.warnings.append(f"Left out {counted(blanks, 'row')} with a value missing.")
+        reading.warn("rows_left_out", f"Left out {counted(blanks, 'row')} with a value missing.")
     rows, values = rows[np.isfinite(values)], values[np.isfinite(values)]
-    date_columns.require_span(dates.days[rows], table.row_numbers[rows], reading)
+    if not _is_unbroken(dates.days[rows]):  # statistical offices give a series from its start
+        date_columns.require_span(dates.days[rows], table.row_numbers[rows], reading)
     days, firsts, date_of = np.unique(dates.days[rows], return_index=True, return_inverse=True)
     if (differs := values != values[firsts][date_of]).any():
         at = int(differs.argmax())
         raise reading.error(
-            f"{iso(days[date_of[at]])} already has another value. Keep one row for each date, "
-            "with --where if a column tells them apart.",
+            f"{iso(days[date_of[at]])} already has another value.",
+            f"Keep one row for each date, with {FLAG.where} if a column tells them apart.",
             int(table.row_numbers[rows[at]]),
         )
     index = pd.DatetimeIndex(days.astype("datetime64[D]").astype("datetime64[ns]"))
@@ -95,11 +99,19 @@ def read_dated_values(
     return DatedValues(pd.Series(values[firsts], index), fields, in_percent, reading)
 
 
+def _is_unbroken(days: Ints) -> bool:
+    return bool(np.diff(np.unique(days)).max(initial=0) <= _LONGEST_STEP_DAYS)
+
+
 def _rows_of(places: Places, name: str | None, length: int, reading: Reading) -> Ints:
     """Return a place's own rows: indexes do not add up, so the rows of its parts are no use."""
     if not places.columns:
         return np.arange(length)
-    place = places.find(name, reading) if name else places.only(reading, "Choose one with --place.")
+    place = (
+        places.find(name, reading)
+        if name
+        else places.only(reading, f"Choose one with {FLAG.place}.")
+    )
     rows = np.arange(length) if place is None else place.rows
     for field, column in places.columns.items():
         labels = column.take(rows)

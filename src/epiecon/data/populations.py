@@ -59,11 +59,13 @@ def read_populations(source: Source, options: ReadOptions | None = None) -> Popu
         field for field in numeric if not field.says(vocabulary.NOT_A_HEADCOUNT)
     ]
     if not fields:
-        raise reading.error(f"no column names places. Use {FLAG.place_column}: {sheet.headings()}.")
+        raise reading.error(
+            "no column names places.", f"Use {FLAG.place_column}: {sheet.headings()}."
+        )
     if len(candidates) != 1:
         choices = listing(field.name for field in candidates or sheet.fields)
         raise reading.error(
-            f"name the column of populations with {FLAG.population_column}: {choices}."
+            "no one column holds populations.", f"Name it with {FLAG.population_column}: {choices}."
         )
     table = sheet.load([*fields, *candidates, *years])
     numbers = read_headcounts(sheet, table, candidates[0])
@@ -73,7 +75,7 @@ def read_populations(source: Source, options: ReadOptions | None = None) -> Popu
     numbers.at(np.flatnonzero(~is_heading & ~is_note), reading)
     if not (numbers.values > 0).any():
         raise reading.error(
-            f"{candidates[0]} holds no populations. Check {FLAG.population_column}."
+            f"{candidates[0]} holds no populations.", f"Check {FLAG.population_column}."
         )
     reading.guesses.append(f"Populations are in {candidates[0]} ({FLAG.population_column}).")
     year = np.zeros(len(table))
@@ -127,8 +129,8 @@ def find_population_fields(sheet: Sheet) -> list[Field]:
         )
     ]
     if option and fields and not sheet.reading.secondary:
-        sheet.reading.warnings.append(
-            f"No column here is {quote(option)}, so none gives populations."
+        sheet.reading.warn(
+            "unused_population", f"No column here is {quote(option)}, so none gives populations."
         )
         return []
     return [field for field in fields if vocabulary.POPULATION.fullmatch(field.words)] or fields

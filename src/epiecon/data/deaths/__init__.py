@@ -89,8 +89,8 @@ def _choose_place(table: DeathTable, name: str | None) -> Place:
     if fold(name) in _EVERYWHERE:
         return _whole(table, "All places")
     if not table.places.columns:
-        reading.warnings.append(
-            f"The table names no places, so all of it is taken as {quote(name)}."
+        reading.warn(
+            "place_not_named", f"The table names no places, so all of it is taken as {quote(name)}."
         )
         return _whole(table, name)
     return table.places.find(name, reading)
@@ -110,7 +110,8 @@ def _series(
         if not len(rows):
             raise reading.error(
                 f"{quote(place.name)} starts on {iso(days[place.rows].min())}, after "
-                f"{iso(last_day)}. Give a later {FLAG.until}."
+                f"{iso(last_day)}.",
+                f"Give a later {FLAG.until}.",
             )
     require_span(days[rows], table.cells.row_numbers[rows], reading)
     totals = add_up(table, counts, Place(place.name, rows, place.field), reading)
@@ -119,7 +120,7 @@ def _series(
     deaths = reports.deaths[kept]
     if np.isnan(deaths).all():
         cut = "" if last_day is None else f" in reports that end by {iso(last_day)}"
-        raise reading.error(f"{quote(place.name)} has no deaths to read{cut}. Check the rows.")
+        raise reading.error(f"{quote(place.name)} has no deaths to read{cut}.", "Check the rows.")
     if last_day is not None and (end := reports.last_days[kept][-1]) < last_day:
         reading.guesses.append(f"The last whole report by {iso(last_day)} ends on {iso(end)}.")
     reported_cases = new_cases(cases, totals, reports, reading)[kept] if cases else None

@@ -40,9 +40,10 @@ class Counts:
         if reading.options.counts:
             is_cumulative = reading.options.counts == "cumulative"
             if self._shape is (not is_cumulative):
-                reading.warnings.append(
-                    f"{self.numbers.field} does not look {reading.options.counts}. Check "
-                    f"{FLAG.counts}."
+                reading.warn(
+                    "doubtful_running_total",
+                    f"{self.numbers.field} does not look {reading.options.counts}.",
+                    f"Check {FLAG.counts}.",
                 )
             return is_cumulative
         if self.new is not None or self.has_running_total:
@@ -64,7 +65,7 @@ class Counts:
             )
             return is_cumulative
         raise reading.error(
-            f"{subject} {problem}. Add {FLAG.counts} daily or {FLAG.counts} cumulative."
+            f"{subject} {problem}.", f"Add {FLAG.counts} daily or {FLAG.counts} cumulative."
         )
 
     @property
@@ -108,8 +109,8 @@ def choose_counts(table: DeathTable) -> Counts:
     if len(fields) > 1 and are_consecutive(table.dates.days):
         fields = [field for field in fields if not field.says(vocabulary.OVER_WEEKS)] or fields
     several = reading.error(
-        f"several columns could hold the deaths: {listing(field.name for field in fields)}. "
-        f"Name one with {FLAG.deaths_column}."
+        f"several columns could hold the deaths: {listing(field.name for field in fields)}.",
+        f"Name one with {FLAG.deaths_column}.",
     )
     if len(fields) > 2:
         raise several

@@ -67,8 +67,8 @@ def read_layout(
     cells = sheet.load([*dating, *values, *place_fields, *population, *groups, *labels, *cases])
     if cases and (by_date or not (named or _are_plain_values(values))):
         raise reading.error(
-            f"each column is a date or a place, so none holds the cases of all. Drop "
-            f"{FLAG.cases_column}, or give a table with a row for each date and place."
+            "each column is a date or a place, so none holds the cases of all.",
+            f"Drop {FLAG.cases_column}, or give a table with a row for each date and place.",
         )
 
     if by_date:
@@ -115,7 +115,7 @@ def _death_fields(sheet: Sheet, dating: set[Field]) -> list[Field]:
     reading = sheet.reading
     if named := sheet.named(reading.options.deaths_column, FLAG.deaths_column):
         if named.says(vocabulary.DERIVED):
-            reading.warnings.append(f"{named} sounds like a rate or an average, not a count.")
+            reading.warn("not_counts", f"{named} sounds like a rate or an average, not a count.")
         return [named]
     headed = [
         field
@@ -128,8 +128,9 @@ def _death_fields(sheet: Sheet, dating: set[Field]) -> list[Field]:
     counts = [field for field in numeric if not field.says(vocabulary.DERIVED)]
     if numeric and not counts:
         raise reading.error(
-            f"only rates or averages of deaths are here: {listing(f.name for f in numeric)}. Use a "
-            f"file of counts, or name a column with {FLAG.deaths_column} if it does hold counts."
+            f"only rates or averages of deaths are here: {listing(f.name for f in numeric)}.",
+            f"Use a file of counts, or name a column with {FLAG.deaths_column} if it does hold "
+            "counts.",
         )
     return counts[:20]
 
@@ -150,12 +151,13 @@ def _unnamed_values(sheet: Sheet, fields: list[Field], has_places: bool) -> list
         return numeric
     if not plain and any(f.says(vocabulary.DEATHS) and f.kind == "date" for f in sheet.fields):
         raise sheet.reading.error(
-            "no heading says a count of deaths. If each row is one death, add a column deaths "
-            f"that holds 1, and give {FLAG.repeated_rows} sum. Otherwise name the column with "
-            f"{FLAG.deaths_column}: {sheet.headings()}."
+            "no heading says a count of deaths.",
+            "If each row is one death, add a column deaths that holds 1, and give "
+            f"{FLAG.repeated_rows} sum. Otherwise name the column with {FLAG.deaths_column}: "
+            f"{sheet.headings()}.",
         )
     raise sheet.reading.error(
-        f"no heading says deaths. Name the column with {FLAG.deaths_column}: {sheet.headings()}."
+        "no heading says deaths.", f"Name the column with {FLAG.deaths_column}: {sheet.headings()}."
     )
 
 
@@ -195,7 +197,7 @@ def _without_empty_rows(cells: Table, fields: list[Field], reading: Reading) -> 
     filled &= ~cells[fields[0]].test(fields[0].name.__eq__)
     if not filled.any():
         raise reading.error(
-            "there are dates but no counts below them. Check that the file is whole."
+            "there are dates but no counts below them.", "Check that the file is whole."
         )
     return cells.take(filled)
 
@@ -228,18 +230,20 @@ def _rows_of_deaths(cells: Table, labels: list[Field], reading: Reading) -> Bool
             return cells[field].test(label.__eq__)
         if deaths or (texts and all(map(vocabulary.OTHER_MEASURE.search, meanings.values()))):
             raise reading.error(
-                f"no one label in {field} means a count of deaths: {listing(deaths or texts)}. "
-                f'Choose one with {FLAG.where} "{field.name}=LABEL", or use another file.'
+                f"no one label in {field} means a count of deaths: {listing(deaths or texts)}.",
+                f'Choose one with {FLAG.where} "{field.name}=LABEL", or use another file.',
             )
     name = vocabulary.fold_heading(PurePath(reading.source).stem)
     if not vocabulary.DEATHS.search(name):
         if other := vocabulary.INFECTIONS.search(name):
             raise reading.error(
-                f"no heading says deaths, and the file's name says {quote(other[0])}. Use the file "
-                "of deaths, or put that word in its name."
+                f"no heading says deaths, and the file's name says {quote(other[0])}.",
+                "Use the file of deaths, or put that word in its name.",
             )
-        reading.warnings.append(
-            "Nothing in the table says that its numbers are deaths. Check that."
+        reading.warn(
+            "not_named_deaths",
+            "Nothing in the table says that its numbers are deaths.",
+            "Check that.",
         )
     return np.ones(len(cells), bool)
 
@@ -262,5 +266,5 @@ def _population(sheet: Sheet, cells: Table, fields: list[Field]) -> Numbers | No
     except InputError as error:
         if sheet.reading.options.population_column:
             raise
-        sheet.reading.warnings.append(f"The populations are not used. {error}")
+        sheet.reading.warn("unused_population", f"The populations are not used. {error}")
         return None

@@ -58,9 +58,9 @@ def rows_counted_once(split: Split, within: Ints, place: str, reading: Reading) 
     if is_aggregate.any() and (is_part & ~is_aggregate).any():
         label = split.texts(is_aggregate)[0]
         raise reading.error(
-            f"in {split.field}, {quote(label)} may include other rows. Leave it out with "
-            f'{FLAG.where} "{split.field.name}!={label}", or add '
-            f"{FLAG.repeated_rows} sum if it does not."
+            f"in {split.field}, {quote(label)} may include other rows.",
+            f'Leave it out with {FLAG.where} "{split.field.name}!={label}", or add '
+            f"{FLAG.repeated_rows} sum if it does not.",
         )
     is_age = split.field.says(vocabulary.AGE)
     if is_age and _are_separate_ages(split.field, split.texts(is_part), reading):
@@ -108,8 +108,8 @@ def _unstated_total(split: Split, is_part: Bools, place: str, reading: Reading) 
         return largest
     if gap <= _CLOSE * size or (unnamed and _OUTLYING * size < rest.sum() < (1 + _CLOSE) * size):
         raise reading.error(
-            f"the rows where {field} is {_label(label)} may be the total of the others. Add "
-            f'{FLAG.where} "{field.name}={label}" if so, or {FLAG.repeated_rows} sum if not.'
+            f"the rows where {field} is {_label(label)} may be the total of the others.",
+            f'Add {FLAG.where} "{field.name}={label}" if so, or {FLAG.repeated_rows} sum if not.',
         )
     if unnamed and rest.sum() <= _OUTLYING * size:
         reading.guesses.append(
@@ -135,9 +135,9 @@ def _are_separate_ages(field: Field, labels: list[str], reading: Reading) -> boo
     for ((_, end), first), ((start, _), second) in pairwise(bands):
         if start < end:
             raise reading.error(
-                f"in {field}, {quote(first)} and {quote(second)} overlap. Leave one out with "
-                f'{FLAG.where} "{field.name}!={first}", or add '
-                f"{FLAG.repeated_rows} sum if they do not."
+                f"in {field}, {quote(first)} and {quote(second)} overlap.",
+                f'Leave one out with {FLAG.where} "{field.name}!={first}", or add '
+                f"{FLAG.repeated_rows} sum if they do not.",
             )
     return len(bands) >= max(2, len(labels) - 1)
 

@@ -35,7 +35,9 @@ class Totals:
 def add_up(table: DeathTable, counts: Counts, place: Place, reading: Reading) -> Totals:
     """Sum a place's rows by date, counting no death twice."""
     if np.isnan(counts.numbers.at(place.rows, reading)).all():
-        raise reading.error(f"{counts.numbers.field} is empty for {quote(place.name)}. Check it.")
+        raise reading.error(
+            f"{counts.numbers.field} is empty for {quote(place.name)}.", "Check it."
+        )
     rows, divisions = _without_totals(table, counts, place, reading)
     rows, divisions = _without_repeats(table, counts, rows, divisions, reading)
     cumulative = counts.are_cumulative(reading)
@@ -48,15 +50,16 @@ def add_up(table: DeathTable, counts: Counts, place: Place, reading: Reading) ->
     if shape[0] * shape[1] > MAX_ROWS:
         raise reading.error(
             f"{shape[0]:,} groups on {shape[1]:,} dates are beyond the limit of {MAX_ROWS:,} "
-            f"counts for one place. Add them up first, or keep some with {FLAG.where}."
+            "counts for one place.",
+            f"Add them up first, or keep some with {FLAG.where}.",
         )
     grid, entries = as_grid(values, parts, dates)
     if cumulative and any(
         len(np.unique(part[part > 0])) > 1 for part in entries[entries.max(axis=1) > 1]
     ):
         raise reading.error(
-            "dates have different numbers of rows, and nothing says whose running total each is. "
-            f"Add a column of regions or groups, or use {FLAG.repeated_rows} last for revisions."
+            "dates have different numbers of rows, and nothing says whose running total each is.",
+            f"Add a column of regions or groups, or use {FLAG.repeated_rows} last for revisions.",
         )
 
     if len(grid) > 1:
@@ -156,20 +159,23 @@ def _without_repeats(
         field = min(telling, key=lambda field: len(table.other_labels[field].texts))
         raise reading.error(
             f"a date has several rows, for {field}: "
-            f"{listing(table.other_labels[field].take(rows).texts)}. Keep one with "
-            f'{FLAG.where} "{field.name}=LABEL", or add them up with {FLAG.repeated_rows} sum.'
+            f"{listing(table.other_labels[field].take(rows).texts)}.",
+            f'Keep one with {FLAG.where} "{field.name}=LABEL", or add them up with '
+            f"{FLAG.repeated_rows} sum.",
         )
     at = int(differs.argmax()) if differs.any() else int(np.bincount(slots)[slots].argmax())
     numbers = table.cells.row_numbers[rows[slots == slots[at]]]
     if differs.any() or is_line_list:
         raise reading.error(
-            f"rows {numbers[0]} and {numbers[1]} are both for {iso(days[at])}. Correct the date, "
-            f"or add {FLAG.repeated_rows} sum if they are parts, or {FLAG.repeated_rows} last if "
-            "revisions."
+            f"rows {numbers[0]} and {numbers[1]} are both for {iso(days[at])}.",
+            f"Correct the date, or add {FLAG.repeated_rows} sum if they are parts, or "
+            f"{FLAG.repeated_rows} last if revisions.",
         )
-    reading.warnings.append(
+    reading.warn(
+        "rows_left_out",
         f"Left out {counted(repeats, 'exact repeat')} of a date and its count, such as row "
-        f"{numbers[1]}. To count repeats, add {FLAG.repeated_rows} sum."
+        f"{numbers[1]}.",
+        f"To count repeats, add {FLAG.repeated_rows} sum.",
     )
     return rows[last], divisions
 
@@ -182,7 +188,7 @@ def _check_values(
     if cumulative and (values < 0).any():
         at = int((values < 0).argmax())
         raise reading.error(
-            f"{field} is {quote(cells[rows[at]])}, but a running total cannot be negative. "
+            f"{field} is {quote(cells[rows[at]])}, but a running total cannot be negative.",
             "Correct it, or empty it if it is unknown.",
             int(numbers[at]),
         )
@@ -191,19 +197,21 @@ def _check_values(
         doubt = f"{field} sounds like a sum over weeks but has a count for each day"
         if reading.options.deaths_column is None:
             raise reading.error(
-                f"{doubt}, so each death would count several times. Use daily counts, or name "
-                f"this column with {FLAG.deaths_column} if it does hold them."
+                f"{doubt}, so each death would count several times.",
+                f"Use daily counts, or name this column with {FLAG.deaths_column} if it does hold "
+                "them.",
             )
-        reading.warnings.append(f"{doubt}. If it is one, each death counts several times.")
+        reading.warn("not_counts", f"{doubt}. If it is one, each death counts several times.")
     if (values % 1 > 0).any():
         at = int((values % 1 > 0).argmax())
-        reading.warnings.append(
-            f"{field} has fractions, such as {values[at]:g} in row {numbers[at]}. Check that it "
-            "counts people, and is not a rate or an average."
+        reading.warn(
+            "not_counts",
+            f"{field} has fractions, such as {values[at]:g} in row {numbers[at]}.",
+            "Check that it counts people, and is not a rate or an average.",
         )
     if marks := [text for text in cells.take(rows[np.isnan(values)]).texts if text]:
-        reading.warnings.append(
-            f"In {field}, these are read as unknown, not zero: {listing(marks)}."
+        reading.warn(
+            "unknown_counts", f"In {field}, these are read as unknown, not zero: {listing(marks)}."
         )
 
 

@@ -48,8 +48,9 @@ def _refuse_stray_dates(totals: Totals, reading: Reading) -> None:
         if min(at + 1, len(gaps) - at) <= 3:
             stray = at if at < 3 else at + 1
             raise reading.error(
-                f"{iso(totals.days[stray])} lies {gaps[at]:,} days from the other dates. Correct "
-                f"its year, or if it is right say what happened between with {FLAG.absent_days}.",
+                f"{iso(totals.days[stray])} lies {gaps[at]:,} days from the other dates.",
+                "Correct its year, or if it is right say what happened between with "
+                f"{FLAG.absent_days}.",
                 int(totals.row_numbers[stray]),
             )
 
@@ -111,9 +112,10 @@ def _differences(totals: Totals, last_days: Ints, spans: Ints, reading: Reading)
         unfilled := (totals.counts == 0) & (np.fmax.accumulate(totals.counts) > _MANY_DEATHS)
     ).any():
         known &= ~unfilled
-        reading.warnings.append(
+        reading.warn(
+            "unknown_counts",
             f"The running total drops to 0 on {counted(unfilled.sum(), 'date')}, starting on "
-            f"{iso(last_days[unfilled.argmax()])}. Those are read as unknown."
+            f"{iso(last_days[unfilled.argmax()])}. Those are read as unknown.",
         )
     if not known.any():
         return Intervals(last_days, spans, totals.counts)
@@ -122,9 +124,11 @@ def _differences(totals: Totals, last_days: Ints, spans: Ints, reading: Reading)
     covered = np.r_[spans[known][0], np.diff(last_days)]
     if (collapses := (running[1:] < running[:-1] / 2) & (deaths[1:] < -_MANY_DEATHS)).any():
         at = int(collapses.argmax())
-        reading.warnings.append(
+        reading.warn(
+            "fallen_total",
             f"The running total falls from {running[at]:,.0f} to {running[at + 1]:,.0f} on "
-            f"{iso(last_days[at + 1])}. If it was restarted or mistyped, correct the table."
+            f"{iso(last_days[at + 1])}.",
+            "If it was restarted or mistyped, correct the table.",
         )
     if np.isfinite(totals.first_new) and 0 <= totals.first_new <= running[0]:
         before, start = float(running[0] - totals.first_new), 0
@@ -168,9 +172,10 @@ def _with_absent_days(
         for rows, how in ((included, "as included in the next row"), (~included, reads[choice])):
             if (rows := rows & (absent > 0)).any():
                 at = int(rows.argmax())
-                reading.warnings.append(
+                reading.warn(
+                    "absent_days",
                     f"No row is given for {counted(absent[rows].sum(), 'day')}, starting on "
-                    f"{iso(last_days[at - 1] + 1)}. They are read {how} ({FLAG.absent_days})."
+                    f"{iso(last_days[at - 1] + 1)}. They are read {how} ({FLAG.absent_days}).",
                 )
     spans = np.where(included, gaps, spans)
     holes = np.flatnonzero(gaps > spans)

@@ -26,8 +26,9 @@ def sum_new(grid: Floats, days: Ints, names: list[str], reading: Reading) -> Flo
     lists_zeros = (grid == 0).any(axis=1) | (known.mean(axis=1) > 1 - _FEW_DATES)
     absent = ~known & _has_begun(known) & known.any(axis=0) & lists_zeros[:, None]
     if absent.any():
-        reading.warnings.append(
-            f"{_absences(absent, days, names)} Deaths then are those of the others, so too few."
+        reading.warn(
+            "missing_part",
+            f"{_absences(absent, days, names)} Deaths then are those of the others, so too few.",
         )
     total: Floats = np.where(known.any(axis=0), np.nansum(grid, axis=0), np.nan)
     return total
@@ -51,19 +52,22 @@ def sum_running_totals(grid: Floats, days: Ints, names: list[str], reading: Read
         if len(heirs) and latest[part, date] > 10:
             raise reading.error(
                 f"{quote(names[part])} stops and {quote(names[heirs[0]])} starts on "
-                f"{iso(days[date])}. If they are one place, give them one name."
+                f"{iso(days[date])}.",
+                "If they are one place, give them one name.",
             )
     if ended.any():
         kept = np.nansum(latest[ended.any(axis=1), -1])
-        reading.warnings.append(
+        reading.warn(
+            "missing_part",
             f"{_absences(ended, days, names)} Parts that stop early keep their last running total "
-            f"({counted(kept, 'death')} in all)."
+            f"({counted(kept, 'death')} in all).",
         )
     if (late := opening & (grid > np.maximum(10, 0.05 * total))).any():
         part, date = np.argwhere(late)[0]
-        reading.warnings.append(
+        reading.warn(
+            "missing_part",
             f"{quote(names[part])} first appears on {iso(days[date])}, with "
-            f"{counted(grid[part, date], 'death')}; they all count on that date."
+            f"{counted(grid[part, date], 'death')}; they all count on that date.",
         )
     if (unsure := begun & ~known & (upcoming != latest) & np.isfinite(upcoming) & reported).any():
         if unsure.any(axis=0).mean() <= _FEW_DATES:
@@ -71,7 +75,7 @@ def sum_running_totals(grid: Floats, days: Ints, names: list[str], reading: Read
             remedy = "Such a date is merged with the next full one."
         else:
             remedy = "It keeps its last running total until it reports again."
-        reading.warnings.append(f"{_absences(unsure, days, names)} {remedy}")
+        reading.warn("missing_part", f"{_absences(unsure, days, names)} {remedy}")
     return total
 
 

@@ -62,13 +62,15 @@ def require_datings(sheet: Sheet) -> list[Dating]:
     for field in sheet.fields:
         if field.says(vocabulary.DATE) and (example := next(filter(None, field.sample), None)):
             raise sheet.reading.error(
-                f"{field} holds {quote(example)}, which is not a date with its year. Write dates "
-                f"such as 2020-03-31, or name another column with {FLAG.date_column}."
+                f"{field} holds {quote(example)}, which is not a date with its year.",
+                f"Write dates such as 2020-03-31, or name another column with {FLAG.date_column}.",
             )
     if not any(any(field.sample) for field in sheet.fields):
-        raise sheet.reading.error("there are headings but no rows. Check that the file is whole.")
+        raise sheet.reading.error(
+            "there are headings but no rows.", "Check that the file is whole."
+        )
     raise sheet.reading.error(
-        f"no column holds dates. Name one with {FLAG.date_column}: {sheet.headings()}."
+        "no column holds dates.", f"Name one with {FLAG.date_column}: {sheet.headings()}."
     )
 
 
@@ -118,8 +120,8 @@ def choose_dates(table: Table, datings: list[Dating], reading: Reading) -> Dates
         bounds = chosen.field.says(vocabulary.END) and other.field.says(vocabulary.START)
         if lags not in ([0], [6]) and not bounds:
             raise reading.error(
-                f"several columns hold dates: {listing(dates.field.name for dates in rivals)}. "
-                f"Name one with {FLAG.date_column}."
+                f"several columns hold dates: {listing(dates.field.name for dates in rivals)}.",
+                f"Name one with {FLAG.date_column}.",
             )
     reading.guesses[:] = forks[[dates is chosen for dates in read].index(True)].guesses
     if reading.options.date_column is None and chosen.field.position >= 0:
@@ -155,18 +157,22 @@ def dated_rows(table: Table, dates: Dates, values: list[Field], reading: Reading
         what = "a date" if dates.period == "day" else f"a {dates.period} like the others"
         problem = f"is {quote(text)}, which is not {what}{order}" if text else "is empty"
         raise reading.error(
-            f"{dates.field} {problem}. Correct it, or delete the row.", rest.number_of(faulty)
+            f"{dates.field} {problem}.", "Correct it, or delete the row.", rest.number_of(faulty)
         )
     if not dated.any():
-        raise reading.error(f"{dates.field} holds no dates in that order. Check {FLAG.date_order}.")
+        raise reading.error(
+            f"{dates.field} holds no dates in that order.", f"Check {FLAG.date_order}."
+        )
+
+    def left_out(rows: Bools, what: str) -> str:
+        number = counted(len(np.unique(rest.row_numbers[rows])), "row")
+        return f"Left out {number} {what}, starting at row {rest.number_of(rows)}."
+
     doubtful = has_number & ~is_total
-    for rows, what, notes in (
-        (filled & ~doubtful, "of totals or notes", reading.guesses),
-        (doubtful, "at the end with a number but no date", reading.warnings),
-    ):
-        if rows.any():
-            number = counted(len(np.unique(rest.row_numbers[rows])), "row")
-            notes.append(f"Left out {number} {what}, starting at row {rest.number_of(rows)}.")
+    if (notes := filled & ~doubtful).any():
+        reading.guesses.append(left_out(notes, "of totals or notes"))
+    if doubtful.any():
+        reading.warn("rows_left_out", left_out(doubtful, "at the end with a number but no date"))
     return dated
 
 
@@ -179,15 +185,18 @@ def require_aligned(table: Table, rows: Bools, reading: Reading) -> None:
     """Refuse rows with more cells than there are headings, and warn of those with fewer."""
     if (long := rows & (table.surplus > 0)).any():
         raise reading.error(
-            "this row has more cells than there are headings, as when 1,234 or a name with a comma "
-            "is not in quotes. Quote it, or delete the extra cell.",
+            "this row has more cells than there are headings, as when 1,234 or a name with a "
+            "comma is not in quotes.",
+            "Quote it, or delete the extra cell.",
             table.number_of(long),
         )
     if (short := rows & (table.surplus < 0)).any():
-        reading.warnings.append(
-            f"The last cells are absent, and read as empty, in "
+        reading.warn(
+            "short_rows",
+            "The last cells are absent, and read as empty, in "
             f"{counted(len(np.unique(table.row_numbers[short])), 'row')}, starting at row "
-            f"{table.number_of(short)}. Check that no cell has moved to the left."
+            f"{table.number_of(short)}.",
+            "Check that no cell has moved to the left.",
         )
 
 
@@ -195,7 +204,8 @@ def _refuse_second_table(rest: Table, headed: Bools, values: list[Field], readin
     for field in values:
         if (other := headed & ~rest[field].test(field.name.__eq__)).any():
             raise reading.error(
-                "a second table with other headings starts here. Keep one table in the file.",
+                "a second table with other headings starts here.",
+                "Keep one table in the file.",
                 rest.number_of(other),
             )
 
@@ -206,6 +216,7 @@ def require_span(days: Ints, row_numbers: Codes, reading: Reading) -> None:
         odd = int(np.abs(days - np.median(days)).argmax())
         raise reading.error(
             f"the dates run from {iso(days.min())} to {iso(days.max())}, beyond the limit of "
-            f"{MAX_DAYS:,} days. Check the year, or keep only the part you need.",
+            f"{MAX_DAYS:,} days.",
+            "Check the year, or keep only the part you need.",
             int(row_numbers[odd]),
         )

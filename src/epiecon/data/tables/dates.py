@@ -78,8 +78,9 @@ def read_dates(field: Field, column: Column, reading: Reading) -> Dates:
     if not read[best[0]]:
         example = next((text for text in column.texts if text), "")
         raise reading.error(
-            f"{field} holds no dates: it has {quote(example)}. Write dates with their year, such "
-            f"as 2020-03-31, or name another column with {FLAG.date_column}."
+            f"{field} holds no dates: it has {quote(example)}.",
+            "Write dates with their year, such as 2020-03-31, or name another column with "
+            f"{FLAG.date_column}.",
         )
 
     order_matters = any(not np.array_equal(ways["dmy"], ways[order]) for order in _ORDERS)
@@ -114,7 +115,8 @@ def _choose_period(field: Field, best: list[str], ways: dict[str, Ints], reading
     if field.says(vocabulary.MONTH) or _span(ways["month"]) > 365:
         return "month"
     raise reading.error(
-        f"{field} could hold weeks or months. Head it week or month, or write 2020-W03 for a week."
+        f"{field} could hold weeks or months.",
+        "Head it week or month, or write 2020-W03 for a week.",
     )
 
 
@@ -137,12 +139,13 @@ def _choose_order(field: Field, column: Column, ways: dict[str, Ints], reading: 
     at = int((days != other).argmax())
     if NO_DATE in (days[at], other[at]):
         raise reading.error(
-            f"{field} mixes {_ORDERS[first]} and {_ORDERS[second]}: see {quote(column.texts[at])}. "
-            "Write all the dates in one order."
+            f"{field} mixes {_ORDERS[first]} and {_ORDERS[second]}: see {quote(column.texts[at])}.",
+            "Write all the dates in one order.",
         )
     raise reading.error(
-        f"in {field}, {quote(column.texts[at])} could be {iso(days[at])} or {iso(other[at])}. Add "
-        f"{FLAG.date_order} {first} for the first, or {FLAG.date_order} {second} for the second."
+        f"in {field}, {quote(column.texts[at])} could be {iso(days[at])} or {iso(other[at])}.",
+        f"Add {FLAG.date_order} {first} for the first, or {FLAG.date_order} {second} for the "
+        "second.",
     )
 
 
@@ -175,5 +178,6 @@ def _refuse_swapped(
     if raggedness(swapped) < raggedness(days):
         raise reading.error(
             f"{field} mixes text with dates whose day and month seem swapped, as when a "
-            "spreadsheet opens a file from another country. Use the original file."
+            "spreadsheet opens a file from another country.",
+            "Use the original file.",
         )

@@ -63,13 +63,15 @@ def read_text(content: bytes, reading: Reading) -> Text:
     """Work out how a file's text is encoded and delimited."""
     for start in range(0, len(content) - _LONGEST_LINE, _LONGEST_LINE):
         if all(content.find(end, start, start + _LONGEST_LINE) < 0 for end in (b"\n", b"\r")):
-            raise reading.error("a line is over 1 MB long. Check that this is a table.")
+            raise reading.error("a line is over 1 MB long.", "Check that this is a table.")
     text = Text(to_utf8(content, reading), ",")
     first = clean(next((line for line in islice(text.lines(), 50) if clean(line)), ""))
     if re.match(r"<[!?a-zA-Z]|\{\s*(\"|$)|\[\s*([{\[]|$)", first):
-        raise reading.error("this is a web page, XML or JSON, not a table. Save it as CSV or xlsx.")
+        raise reading.error(
+            "this is a web page, XML or JSON, not a table.", "Save it as CSV or xlsx."
+        )
     if first.startswith("version https://git-lfs"):
-        raise reading.error("this is a Git LFS pointer, not the data. Download the file itself.")
+        raise reading.error("this is a Git LFS pointer, not the data.", "Download the file itself.")
     text = replace(text, delimiter=_find_delimiter(text))
     if text.delimiter != ",":
         reading.guesses.append(f"Cells are separated by {_DELIMITERS[text.delimiter]}.")
@@ -111,9 +113,9 @@ def open_text(text: Text, reading: Reading) -> Sheet:
     except csv.Error:
         raise _runaway_cell(reading, None) from None
     if not any(map(any, rows)):
-        raise reading.error("the file is empty. Check that it was saved whole.")
+        raise reading.error("the file is empty.", "Check that it was saved whole.")
     if sum(map(any, rows)) == 1:
-        raise reading.error("there is one row only. Check that the file is whole.")
+        raise reading.error("there is one row only.", "Check that the file is whole.")
     require_size(1, max(map(len, rows)), reading)
     header = find_header(rows, reading.options)
     body = [row for row in rows[header.rows_above :] if any(row)]
@@ -208,6 +210,7 @@ def _holds_rows(cells: str, text: Text, width: int) -> bool:
 
 def _runaway_cell(reading: Reading, row: int | None) -> InputError:
     return reading.error(
-        'a cell runs on over other rows or is far too long. Look for a stray quotation mark (").',
+        "a cell runs on over other rows or is far too long.",
+        'Look for a stray quotation mark (").',
         row,
     )

@@ -34,11 +34,11 @@ def _find_encoding(content: bytes, reading: Reading) -> str:
             content.decode(given)
         except LookupError:
             raise reading.error(
-                f"{FLAG.encoding} {given} is unknown. Try utf-8 or cp1250."
+                f"{FLAG.encoding} {given} is unknown.", "Try utf-8 or cp1250."
             ) from None
         except ValueError:
             raise reading.error(
-                f"the text is not {given}. Change or drop {FLAG.encoding}."
+                f"the text is not {given}.", f"Change or drop {FLAG.encoding}."
             ) from None
         return given
     _refuse_damaged_text(content, reading)
@@ -57,18 +57,20 @@ def _refuse_damaged_text(content: bytes, reading: Reading) -> None:
     """A code page makes letters of any bytes, so first rule out what cannot be in one."""
     if content[:4096].count(0) > 8:
         raise reading.error(
-            "this is not a workbook, nor whole text. Save it as CSV or xlsx, or give "
-            f"{FLAG.encoding}."
+            "this is not a workbook, nor whole text.",
+            f"Save it as CSV or xlsx, or give {FLAG.encoding}.",
         )
     if (zero := content.find(0)) >= 0:
         raise reading.error(
-            "there is a zero byte, so the file is damaged. Delete it, or save the file again.",
+            "there is a zero byte, so the file is damaged.",
+            "Delete it, or save the file again.",
             content.count(b"\n", 0, zero) + 1,
         )
     text = content.decode(errors="replace")
     stray = text.count("\ufffd")
     if len(text) - len(text.encode("ascii", "ignore")) >= 2 * stray > 0:
         raise reading.error(
-            f"the text is UTF-8 but for a character here. Type it again, or give {FLAG.encoding}.",
+            "the text is UTF-8 but for a character here.",
+            f"Type it again, or give {FLAG.encoding}.",
             text.count("\n", 0, text.index("\ufffd")) + 1,
         )

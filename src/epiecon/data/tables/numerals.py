@@ -30,14 +30,12 @@ class Numbers:
         if len(faulty := rows[self.unreadable[rows]]):
             text = self.table[self.field][faulty[0]]
             is_number = any(abs(value) < _LARGEST for value in as_number(text) if value is not None)
+            fault, fix = "which is not a usable number", "empty it if it is unknown"
+            if is_number:
+                fault, fix = "with another decimal mark than the column", f"see {FLAG.decimal_mark}"
             raise reading.error(
-                f"{self.field} is {quote(text)}, "
-                + (
-                    "with another decimal mark than the column. Correct it, or see "
-                    f"{FLAG.decimal_mark}."
-                    if is_number
-                    else "which is not a usable number. Correct it, or empty it if it is unknown."
-                ),
+                f"{self.field} is {quote(text)}, {fault}.",
+                f"Correct it, or {fix}.",
                 int(self.table.row_numbers[faulty[0]]),
             )
         return self.values[rows]
@@ -104,14 +102,14 @@ def _ambiguity(table: Table, field: Field, texts: Bools, reading: Reading) -> In
     if text.endswith("e0"):
         return reading.error(
             f"{field} is {text.removesuffix('e0')}, perhaps a count whose thousands separator was "
-            f"taken for a decimal mark. Import it again, or accept it with {FLAG.decimal_mark} "
-            "point.",
+            "taken for a decimal mark.",
+            f"Import it again, or accept it with {FLAG.decimal_mark} point.",
             table.number_of(rows),
         )
     fraction, thousands = ("point", "comma") if "." in text else ("comma", "point")
     return reading.error(
-        f"{field} is {quote(text)}, which could be thousands or a fraction. Add "
-        f"{FLAG.decimal_mark} {thousands} if it is thousands, or {FLAG.decimal_mark} {fraction} "
-        "if it is a fraction.",
+        f"{field} is {quote(text)}, which could be thousands or a fraction.",
+        f"Add {FLAG.decimal_mark} {thousands} if it is thousands, or {FLAG.decimal_mark} "
+        f"{fraction} if it is a fraction.",
         table.number_of(rows),
     )

@@ -51,7 +51,9 @@ def open_sheet(
     if len(content) > MAX_TABLE_BYTES:
         raise _too_large(reading)
     if other := _OTHER_FORMATS.get(content[:4]):
-        raise reading.error(f"this is {other}, which is not read. Save the table as CSV or xlsx.")
+        raise reading.error(
+            f"this is {other}, which is not read.", "Save the table as CSV or xlsx."
+        )
     require_memory(3 * len(content), f"Reading {name}", "Keep only the part you need.")
     if is_workbook(content):
         return _choose_sheet(read_workbook(content, reading), suits, reading)
@@ -60,8 +62,8 @@ def open_sheet(
 
 def _too_large(reading: Reading) -> InputError:
     return reading.error(
-        f"the table is larger than the limit of {MAX_TABLE_BYTES / MEGABYTE:,.0f} MB. "
-        "Keep only the part you need."
+        f"the table is larger than the limit of {MAX_TABLE_BYTES / MEGABYTE:,.0f} MB.",
+        "Keep only the part you need.",
     )
 
 
@@ -75,14 +77,14 @@ def _gunzip(content: bytes, reading: Reading) -> bytes:
             file.seek(0)
             return file.read()
     except (OSError, EOFError, zlib.error):
-        raise reading.error("the gzip file is damaged or cut short. Fetch it again.") from None
+        raise reading.error("the gzip file is damaged or cut short.", "Fetch it again.") from None
 
 
 def _choose_sheet(
     worksheets: list[Worksheet], suits: Callable[[Sheet], object], reading: Reading
 ) -> Sheet:
     if not worksheets:
-        raise reading.error("the workbook is empty. Check that it was saved whole.")
+        raise reading.error("the workbook is empty.", "Check that it was saved whole.")
     names = listing(worksheet.name for worksheet in worksheets)
     if (wanted := reading.options.sheet) is not None:
         named = [each for each in worksheets if each.name == wanted]
@@ -90,7 +92,7 @@ def _choose_sheet(
             return open_text(worksheet.text, reading)
         if not reading.secondary:
             raise reading.error(
-                f"no sheet {quote(wanted)} has cells. Give {FLAG.sheet} one of: {names}."
+                f"no sheet {quote(wanted)} has cells.", f"Give {FLAG.sheet} one of: {names}."
             )
     shown = [worksheet for worksheet in worksheets if worksheet.visible] or worksheets
     if len(shown) == 1:
@@ -104,7 +106,9 @@ def _choose_sheet(
         except InputError:
             continue
     if len(suitable) != 1:
-        raise reading.error(f"the workbook has several sheets. Give {FLAG.sheet} one of: {names}.")
+        raise reading.error(
+            "the workbook has several sheets.", f"Give {FLAG.sheet} one of: {names}."
+        )
     name, sheet = suitable.popitem()
     sheet.reading.guesses.insert(0, f"The table is on the sheet {quote(name)} ({FLAG.sheet}).")
     return sheet
@@ -115,7 +119,7 @@ def _open_frame(frame: pd.DataFrame, reading: Reading) -> Sheet:
     if any(index.names) or not pd.api.types.is_integer_dtype(index):
         frame = frame.reset_index(allow_duplicates=True)
     if frame.empty:
-        raise reading.error("there are no rows.")
+        raise reading.error("there are no rows.", "Check that the table is whole.")
     require_size(1, frame.shape[1], reading)
 
     def column(position: int, rows: int | None = None) -> Column:

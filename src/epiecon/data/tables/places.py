@@ -119,7 +119,7 @@ class Places:
         places = self.in_column(field)
         if len(places) > 1:
             names = listing(place.name for place in places)
-            raise reading.error(f"{field} has {len(places):,} places: {names}. {fix}")
+            raise reading.error(f"{field} has {len(places):,} places: {names}.", f"{fix}")
         return Place(places[0].name, np.arange(self._length), field)
 
     def find(self, name: str, reading: Reading) -> Place:
@@ -138,12 +138,12 @@ class Places:
             if rivals[0].field is best.field:
                 names = listing(place.name for place in [best, *rivals])
                 raise reading.error(
-                    f"{quote(name)} could be {names}. Give {FLAG.place} one of them."
+                    f"{quote(name)} could be {names}.", f"Give {FLAG.place} one of them."
                 )
             if rivals[0].field and not is_code(rivals[0].field):
                 raise reading.error(
-                    f"{quote(name)} is one place in {best.field} and another in {rivals[0].field}. "
-                    f"Name the column with {FLAG.place_column}."
+                    f"{quote(name)} is one place in {best.field} and another in {rivals[0].field}.",
+                    f"Name the column with {FLAG.place_column}.",
                 )
         best = self._by_name(best)
         if best.name != name or others:
@@ -182,7 +182,7 @@ class Places:
             if near
             else f"Give {FLAG.place} one of: {listing(place.name for place in self.every)}."
         )
-        return reading.error(f"there is no place {quote(name)}. {fix}")
+        return reading.error(f"there is no place {quote(name)}.", f"{fix}")
 
     def codes(self, place: Place) -> tuple[str, ...]:
         """Return the other names that this place's rows, and no others, have in the table."""

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from epiecon.data.options import ReadOptions
-from epiecon.errors import InputError
+from epiecon.errors import InputError, refusal
+from epiecon.messages import Message
 
 _LONGEST_QUOTE = 60
 _LONGEST_LIST = 12
@@ -21,11 +22,15 @@ class Reading:
     # beside deaths, passes over those that cannot be meant for it.
     secondary: bool = False
     guesses: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
 
-    def error(self, problem: str, row: int | None = None) -> InputError:
+    def error(self, cause: str, fix: str, row: int | None = None) -> InputError:
         """Return the error to raise, with the source and row in front."""
-        return InputError(f"{self.source}{'' if row is None else f', row {row}'}: {problem}")
+        return refusal(f"{self.source}{'' if row is None else f', row {row}'}: {cause}", fix)
+
+    def warn(self, kind: str, cause: str, fix: str = "") -> None:
+        """Note something that may make the result wrong."""
+        self.warnings.append(Message(cause, fix, kind))
 
     def fork(self) -> Self:
         """Return a copy whose further notes are its own."""
@@ -33,7 +38,8 @@ class Reading:
 
     def notes(self) -> tuple[str, ...]:
         """Return guesses and warnings together, each naming the source."""
-        return tuple(f"{self.source}: {note}" for note in (*self.guesses, *self.warnings))
+        warnings = (Message(f"{self.source}: {w.cause}", w.fix, w.kind) for w in self.warnings)
+        return (*(f"{self.source}: {guess}" for guess in self.guesses), *warnings)
 
 
 def quote(text: str) -> str:

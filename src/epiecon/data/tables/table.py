@@ -177,11 +177,12 @@ class Sheet:
         if len(found) > 1:
             numbers = " or ".join(str(field.position + 1) for field in found[:5])
             raise self.reading.error(
-                f"several columns are headed {quote(name)}. Give {flag} a number: {numbers}."
+                f"several columns are headed {quote(name)}.", f"Give {flag} a number: {numbers}."
             )
         if not found and strict:
             raise self.reading.error(
-                f"{flag} names {quote(name)}, which is not a column. Use one of: {self.headings()}."
+                f"{flag} names {quote(name)}, which is not a column.",
+                f"Use one of: {self.headings()}.",
             )
         return found[0] if found else None
 
@@ -195,19 +196,19 @@ class Sheet:
         table = self.read(list(dict.fromkeys([*fields, *(field for field, _ in wanted)])))
         if not len(table):
             raise self.reading.error(
-                "there are headings but no rows. Check that the file is whole."
+                "there are headings but no rows.", "Check that the file is whole."
             )
         keep = np.ones(len(table), bool)
         for (field, equal), values in wanted.items():
             folded = [fold(text) for text in table[field].texts]
             if unknown := [value for value in values if fold(value) not in folded]:
                 raise self.reading.error(
-                    f"{FLAG.where} names {listing(unknown)}, which {field} never holds. "
-                    f"Use one of: {listing(table[field].texts)}."
+                    f"{FLAG.where} names {listing(unknown)}, which {field} never holds.",
+                    f"Use one of: {listing(table[field].texts)}.",
                 )
             keep &= np.isin(folded, [fold(value) for value in values])[table[field].codes] == equal
         if not keep.any():
-            raise self.reading.error(f"no row meets every {FLAG.where}. Leave one out.")
+            raise self.reading.error(f"no row meets every {FLAG.where}.", "Leave one out.")
         return table.take(keep)
 
 
@@ -232,5 +233,6 @@ def require_size(rows: int, columns: int, reading: Reading) -> None:
     if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
         raise reading.error(
             f"the table is beyond the limit of {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns or "
-            f"{MAX_CELLS:,} cells in use. Keep only the part you need."
+            f"{MAX_CELLS:,} cells in use.",
+            "Keep only the part you need.",
         )

@@ -22,7 +22,7 @@ from epiecon.errors import InputError
 from epiecon.limits import MAX_UNPACKED_WORKBOOK_BYTES, MEGABYTE
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_DAMAGED = "the workbook is damaged or cut short. Save it again, as xlsx or CSV."
+_DAMAGED = "the workbook is damaged or cut short.", "Save it again, as xlsx or CSV."
 
 # What the parser may use: a fixed allowance, and more in step with the unpacked size.
 _BASE_BYTES, _BYTES_PER_BYTE = 300 * MEGABYTE, 30
@@ -48,18 +48,20 @@ def read_workbook(content: bytes, reading: Reading) -> list[Worksheet]:
     if size > MAX_UNPACKED_WORKBOOK_BYTES:
         raise reading.error(
             f"the workbook unpacks to {size / MEGABYTE:,.0f} MB, and the limit is "
-            f"{MAX_UNPACKED_WORKBOOK_BYTES / MEGABYTE:,.0f} MB. Save the sheet you need as CSV."
+            f"{MAX_UNPACKED_WORKBOOK_BYTES / MEGABYTE:,.0f} MB.",
+            "Save the sheet you need as CSV.",
         )
     code, output, complaint = _parse(content, size)
     if code == workbook_process.LOCKED:
-        raise reading.error("the workbook has a password. Save a copy without one.")
+        raise reading.error("the workbook has a password.", "Save a copy without one.")
     if code == workbook_process.TOO_LARGE or b"memory allocation" in complaint:
         raise reading.error(
             "a sheet spans far more cells than the workbook holds, or than the limit of "
-            f"{MAX_CELLS:,}. Delete stray cells far from the table, or save it as CSV."
+            f"{MAX_CELLS:,}.",
+            "Delete stray cells far from the table, or save it as CSV.",
         )
     if code:
-        raise reading.error(_DAMAGED)
+        raise reading.error(*_DAMAGED)
     return [
         Worksheet(name, visible, Text(text.encode(errors="replace"), ",", from_workbook=True))
         for name, visible, text in json.loads(output)
@@ -70,7 +72,9 @@ def _unpacked_size(content: bytes, reading: Reading) -> int:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if not any(name.startswith(("xl/", "content.xml")) for name in archive.namelist()):
-                raise reading.error("this is an archive, not a workbook. Unpack the table first.")
+                raise reading.error(
+                    "this is an archive, not a workbook.", "Unpack the table first."
+                )
             size = sum(member.file_size for member in archive.infolist())
             # The checksums also expose a part that is larger than it claims.
             if size <= MAX_UNPACKED_WORKBOOK_BYTES and archive.testzip() is not None:
@@ -88,7 +92,7 @@ def _unpacked_size(content: bytes, reading: Reading) -> int:
         RuntimeError,
         ValueError,
     ):
-        raise reading.error(_DAMAGED) from None
+        raise reading.error(*_DAMAGED) from None
 
 
 def _parse(content: bytes, size: int) -> tuple[int, bytes, bytes]:
@@ -106,8 +110,17 @@ def _parse(content: bytes, size: int) -> tuple[int, bytes, bytes]:
                 if time.monotonic() > deadline:
                     return workbook_process.DAMAGED, b"", b""
                 with suppress(psutil.Error):  # only Linux lets the process cap itself
-                    if psutil.Process(process.pid).memory_info().rss > most_bytes:
+                    if _memory_of(process.pid) > most_bytes:
                         return workbook_process.TOO_LARGE, b"", b""
         finally:
+            with suppress(psutil.Error):
+                for child in psutil.Process(process.pid).children() if not talking.done() else ():
+                    child.kill()
             process.kill()
         return process.returncode, *talking.result()
+
+
+def _memory_of(pid: int) -> int:
+    """Count its children too: in a Windows venv, it only launches the interpreter."""
+    process = psutil.Process(pid)
+    return sum(each.memory_info().rss for each in (process, *process.children(recursive=True)))
