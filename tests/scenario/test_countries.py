@@ -64,7 +64,7 @@ def test_ages_and_years_left_agree_with_the_reference(published):
     for place in places:
         bands = table.loc[place.iso3]
         assert place.life_years_left == pytest.approx(list(bands.life_years_left), abs=1)
-        misplaced.append(abs(bands.population / bands.population.sum() - place.ages).sum() / 2)
+        misplaced.append(abs(bands.population / bands.population.sum() - [*place.ages]).sum() / 2)
     assert np.quantile(misplaced, 0.9) < 0.02
 
 
