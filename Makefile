@@ -6,8 +6,8 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check $(if $(C
 
 .PHONY: demo test lint docs bench fuzz test-newest test-lowest clean
 
-demo: $(VENV)/.base  ## run the bundled scenario through all five models
-	$(BIN)/epiecon compare
+demo: $(VENV)/.base  ## compare the bundled policies for the United States, in every model
+	$(BIN)/epiecon compare --country US
 
 test: $(VENV)/.test  ## run the tests
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(TESTS)

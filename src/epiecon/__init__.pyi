@@ -33,9 +33,9 @@ from .results.optimum import Optimum as Optimum
 from .results.paths import Day as Day
 from .results.reproduction import Reproduction as Reproduction
 from .results.sensitivity import Sensitivity as Sensitivity
-from .scenario.presets import init as init
 from .scenario.scenario import Scenario as Scenario
 from .scenario.schedule import Schedule as Schedule
 from .scenario.settings import Settings as Settings
+from .scenario.starters import init as init
 
 __version__: str

@@ -106,5 +106,6 @@ def test_every_key_of_the_schema_has_a_control_whose_slider_is_valid_and_holds_t
         for control in (one for one in table["fields"] if one["kind"] == "number"):
             rule, slider = rules["properties"][control["key"]], control["slider"]
             low, *_, high = slider.get("stops") or (slider["min"], slider["max"])
-            assert rule.get("minimum", 0) <= low <= rule.get("default", low) <= high, control
+            default = low if rule.get("default") in (None, "model") else rule["default"]
+            assert rule.get("minimum", 0) <= low <= default <= high, control
             assert high <= rule.get("maximum", high), control

@@ -8,7 +8,8 @@ import pytest
 import epiecon
 from epiecon import InputError, Scenario
 from epiecon.scenario.loading import example_text, parse_scenario
-from epiecon.scenario.presets import ILLUSTRATIVE, PRESETS, preset_text
+from epiecon.scenario.presets import PRESETS
+from epiecon.scenario.starters import preset_text
 
 
 def problems(text):
@@ -194,11 +195,10 @@ def test_dates_count_from_the_start_date():
 def test_a_preset_loads_also_with_its_commented_tables_switched_on(name):
     text = preset_text(name)
     plain = parse_scenario(text, "")
-    assert plain.disease.model_dump() == {k: v for k, (v, _) in PRESETS[name].values.items()}
-    assert all(
-        source == ILLUSTRATIVE or any(map(str.isdigit, source))
-        for _, source in PRESETS[name].values.values()
-    )
+    values = {key: value for key, (value, _) in PRESETS[name].values.items()}
+    values |= {"days_to_death": None} if name == "covid19" else {}  # the papers' own stages
+    assert plain.disease.model_dump(include=set(values)) == values
+    assert all(source for _, source in PRESETS[name].values.values())
     lines = [
         line.removeprefix("# ") if line.startswith("# [") or (" = " in line) else line
         for line in text.splitlines()

@@ -5,7 +5,7 @@ from epiecon import Scenario
 from epiecon.models._shared.daily import distancing_in_force, levers_on, switched_on
 from epiecon.scenario.levers import LEVERS
 from epiecon.scenario.loading import parse_scenario
-from epiecon.scenario.schedule import FOLLOW_UP_DAYS, Levers
+from epiecon.scenario.schedule import FOLLOW_UP_DAYS, Levers, PaperLevers
 from strategies import scenarios
 
 FIELDS = {lever: lever for lever in LEVERS} | {
@@ -28,7 +28,7 @@ def test_a_lever_acts_from_start_for_its_days_and_only_vaccination_outlasts_the_
     table = schedule.table()
     assert schedule.days == scenario.days + FOLLOW_UP_DAYS
     for day in range(scenario.days + 200):
-        assert levers_on(table, day) == schedule.on(day)
+        assert levers_on(table, day) == schedule.on(day)[: len(PaperLevers._fields)]
         for lever, field in FIELDS.items():
             ended = day >= scenario.days and lever != "vaccination"
             assert getattr(schedule.on(day), field) == (

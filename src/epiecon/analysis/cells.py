@@ -8,8 +8,10 @@ import numpy as np
 
 from epiecon.analysis.execution.checkpoint import Batch
 from epiecon.analysis.mean_intervals import margin, mean_interval
+from epiecon.arrays import Floats
 from epiecon.results.comparison import WITH_INTERVALS
 from epiecon.results.ledger import TOTAL, Totals
+from epiecon.scenario.economy import PRICE_CASES
 
 
 @dataclass
@@ -19,6 +21,7 @@ class Cell:
     model: str
     policy: str
     runs: list[Totals] = field(default_factory=list)
+    costs_by_price: list[Floats] = field(default_factory=list)  # for each run
     warnings: list[str] = field(default_factory=list)
     reason: str | None = None
     # Summed over the runs, by quantity, what it is split by, unit and group.
@@ -28,9 +31,10 @@ class Cell:
         """Take in one answer of a `RunJob`."""
         if run.arrays:
             self.runs.append(Totals._make(run.arrays[0].tolist()))
+            self.costs_by_price.append(run.arrays[2])
             self.warnings += [text for text in run.notes if text not in self.warnings]
             for (quantity, by, unit, groups), values in zip(
-                run.labels, run.arrays[2:], strict=True
+                run.labels, run.arrays[3:], strict=True
             ):
                 for group, value in zip(groups, values.tolist(), strict=True):
                     key = (quantity, by, unit, str(group))
@@ -50,6 +54,12 @@ class Cell:
         for (quantity, by, unit, group), total in () if self.reason else self.breakdowns.items():
             value = total / len(self.runs) * (1 if unit == "share" else population)
             yield self.model, self.policy, quantity, by, group, value, unit
+
+    def price_rows(self) -> Iterator[tuple[Any, ...]]:
+        """Yield the rows of `Comparison.prices`."""
+        if not self.reason:
+            for case, cost in zip(PRICE_CASES, np.mean(self.costs_by_price, axis=0), strict=True):
+                yield self.model, self.policy, case, float(cost)
 
     def row(self, stochastic: bool) -> dict[str, Any]:
         """Return the cell as a row of a summary."""

@@ -86,10 +86,12 @@ def compare_policies(
     paths = np.empty(shape)
     rows = []
     parts: list[tuple[Any, ...]] = []
+    prices: list[tuple[Any, ...]] = []
     for index, model in enumerate(models):
         cells = _run_model(model, scenario, seeds, paths[:, index], executor)
         for cell, rank in zip(cells, ranking(cells), strict=True):
             rows.append(cell.row(is_stochastic(model)) | rank)
+            prices += cell.price_rows()
             parts += cell.breakdown_rows(scenario.population.size)
     calibration["runs"] = [len(seeds) if is_stochastic(model) else 1 for model in models]
     return Comparison(
@@ -100,6 +102,9 @@ def compare_policies(
         paths=_labelled(paths, scenario, models),
         calibration=calibration,
         parameters=parameters,
+        prices=pd.DataFrame(prices, columns=["model", "policy", "price", "total_cost"])
+        if prices
+        else None,
         breakdowns=pd.DataFrame(parts, columns=list(BREAKDOWN_COLUMNS)) if parts else None,
     )
 

@@ -48,8 +48,8 @@ def outcome_warnings(
 
 
 def scenario_warnings(scenario: Scenario) -> list[str]:
-    """Warn of levers that never act within the horizon."""
-    return [
+    """Repeat the scenario's own notes, and warn of levers that never act within the horizon."""
+    return [Message(note, kind="note") for note in scenario.notes] + [
         f"In {name}, {lever} starts on day {start}, after the {scenario.days} days that are costed."
         for name, policy in scenario.policies.items()
         for lever, start in _starts(scenario, policy).items()

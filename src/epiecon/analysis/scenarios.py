@@ -3,44 +3,66 @@
 import os
 from functools import partial
 
-from epiecon.errors import InputError
+from epiecon.errors import refusal
 from epiecon.files import PathLike
 from epiecon.models.protocol import Model
-from epiecon.models.registry import ModelChoice, choose_models, option_problems
+from epiecon.models.registry import ModelChoice, choose_models, default_models, option_problems
+from epiecon.scenario.countries import find_country
 from epiecon.scenario.loading import example_scenario, read_scenario
 from epiecon.scenario.problems import InvalidSettings
 from epiecon.scenario.scenario import Scenario
+from epiecon.scenario.starters import country_scenario
 
 # A scenario, the path of its file, or None for the bundled example.
 ScenarioSource = Scenario | PathLike | None
+_OF_THE_PLACE = (
+    "population.size",
+    "economy.gdp",
+    "economy.value_of_life",
+    "disease.infection_fatality_rate",
+)
 
 
-def load_scenario(path: PathLike | None = None, *, models: ModelChoice = None) -> Scenario:
+def load_scenario(
+    path: PathLike | None = None, *, models: ModelChoice = None, country: str | None = None
+) -> Scenario:
     """Read a scenario file, or the bundled example. An `InputError` lists every problem in it.
 
     Args:
-        path: A TOML file. By default, the bundled example.
+        path: A TOML file. By default, the bundled example or, with `country`, the bundled policies.
         models: Models of your own, if the file holds options for them.
+        country: A name or ISO code. It replaces the file's, and fills what the file leaves out.
 
     Example:
         >>> epiecon.load_scenario().days
         540
+        >>> epiecon.load_scenario(country="IN").country
+        'India'
     """
     if path is None:
-        return example_scenario()
+        return example_scenario() if country is None else country_scenario(country)
     own = [] if models is None else choose_models(models)
-    return read_scenario(path, partial(option_problems, own=own))
+    scenario = read_scenario(path, partial(option_problems, own=own))
+    if country is None or (name := find_country(country).name) == scenario.country:
+        return scenario
+    moved = scenario.replace({"country": name})
+    if kept := [key for key in _OF_THE_PLACE if key not in moved.sources]:
+        note = f"{path} states {', '.join(kept)}, so those are not the figures for {name}."
+        moved = moved.replace(
+            {"notes": [*moved.notes, f"{note} Delete them to use the country's."]}
+        )
+    return moved
 
 
 def resolve(source: ScenarioSource, choice: ModelChoice) -> tuple[Scenario, list[Model]]:
     """Return what an analysis was asked to run, with every model's options checked."""
-    models = choose_models(choice)
+    models = None if choice is None else choose_models(choice)
     if source is None or isinstance(source, str | os.PathLike):
-        return load_scenario(source, models=models), models
-    if not isinstance(source, Scenario):
-        raise InputError(
-            "A scenario must be a Scenario or a path. For a table, use Scenario.from_dict."
+        source = load_scenario(source, models=models)
+    elif not isinstance(source, Scenario):
+        raise refusal(
+            "A scenario must be a Scenario or a path.", "For a table, use Scenario.from_dict."
         )
-    if problems := option_problems(source.models, models):
+    elif problems := option_problems(source.models, models or ()):
         raise InvalidSettings(problems)
-    return source, models
+    return source, models or choose_models(default_models(source.country is not None))

@@ -12,6 +12,7 @@ def compare(
     scenario: options.ScenarioFile = None,
     /,
     *,
+    country: options.Country = None,
     model: options.Models = None,
     runs: options.Runs = 8,
     draws: Annotated[int, Parameter(help="Draws from [uncertainty], if it is there.")] = 128,
@@ -24,6 +25,7 @@ def compare(
     """Run every policy of a scenario in every model: the main job."""
     import epiecon
 
+    asked = options.scenario_for(scenario, country)
     job = options.running(out, workers, scheduler, models=model, runs=runs, seed=seed)
-    result = epiecon.compare(scenario, draws=draws, **job)
+    result = epiecon.compare(asked, draws=draws, **job)
     deliver(result, format, out)

@@ -4,12 +4,13 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from epiecon.cli.options import ScenarioFile
+from epiecon.cli.options import Country, ScenarioFile, scenario_for
 
 
 def explore(
     scenario: ScenarioFile = None,
     *,
+    country: Country = None,
     port: Annotated[
         int | None, Parameter(help="The port to use. Without it, 8765 or else any that is free.")
     ] = None,
@@ -18,4 +19,4 @@ def explore(
     """Change a scenario with sliders in a local web page, and see the answer redraw."""
     from epiecon.explorer.server import explore
 
-    explore(scenario, port=port, open_browser=not no_browser)
+    explore(scenario_for(scenario, country), port=port, open_browser=not no_browser)

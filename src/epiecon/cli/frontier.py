@@ -5,9 +5,10 @@ from epiecon.cli.output import deliver
 
 
 def frontier(
-    scenario: options.SearchScenario,
+    scenario: options.SearchScenario = None,
     /,
     *,
+    country: options.Country = None,
     model: options.Models = None,
     count_later_deaths: options.CountLaterDeaths = False,
     evaluations: options.Evaluations = None,
@@ -21,8 +22,9 @@ def frontier(
     """Trace the best trade-off of deaths against cost, and place your policies on it."""
     import epiecon
 
+    asked = options.scenario_for(scenario, country, needed=True)
     job = options.running(out, workers, scheduler, models=model, runs=runs, seed=seed)
     result = epiecon.frontier(
-        scenario, count_later_deaths=count_later_deaths, evaluations=evaluations, **job
+        asked, count_later_deaths=count_later_deaths, evaluations=evaluations, **job
     )
     deliver(result, format, out)

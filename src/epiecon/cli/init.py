@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
-from epiecon.cli.options import Force
+from epiecon.cli.options import Country, Force
 from epiecon.cli.output import tell_scenario_written
 
 
-def init(file: Path, /, *, disease: str = "covid19", force: Force = False) -> None:
+def init(
+    file: Path, /, *, disease: str = "covid19", country: Country = None, force: Force = False
+) -> None:
     """Write a commented scenario to edit.
 
     Parameters
@@ -14,9 +16,10 @@ def init(file: Path, /, *, disease: str = "covid19", force: Force = False) -> No
     file
         Where to write it, such as scenario.toml.
     disease
-        covid19, influenza, sars or variant.
+        covid19, covid19_observed, influenza, influenza_1918, sars or variant. With --country,
+        covid19 stands for covid19_observed.
     """
     import epiecon
 
-    epiecon.init(file, disease=disease, force=force)
+    epiecon.init(file, disease=disease, force=force, country=country)
     tell_scenario_written(file, "it")

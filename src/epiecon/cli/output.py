@@ -13,7 +13,7 @@ from epiecon.errors import refusal
 from epiecon.files import as_path, require_writable
 
 if TYPE_CHECKING:
-    from epiecon.report.blocks import Cell, Key
+    from epiecon.report.blocks import Cell, Key, Table
     from epiecon.report.page import Page
     from epiecon.results.base import Result
 
@@ -68,8 +68,7 @@ def _print_page(page: Page[Any]) -> None:
     blocks = page.terminal()
     for block in blocks:
         if isinstance(block, Table):
-            rows = [[_cell_text(cell) for cell in row] for row in block.rows]
-            print_table(block.headings, rows, block.title, block.caption, block.text_columns)
+            print_block(block)
         elif isinstance(block, str):
             say(f"{block}\n")
     for sentence in page.headline():
@@ -77,6 +76,12 @@ def _print_page(page: Page[Any]) -> None:
     for block in blocks:
         if isinstance(block, Code):
             print(f"\n{printable(block.text)}", end="")  # unwrapped, so that it can be pasted
+
+
+def print_block(table: Table) -> None:
+    """Print one of the report's tables."""
+    rows = [[_cell_text(cell) for cell in row] for row in table.rows]
+    print_table(table.headings, rows, table.title, table.caption, table.text_columns)
 
 
 def _cell_text(cell: str | Cell | Key) -> str:

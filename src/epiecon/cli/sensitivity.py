@@ -12,9 +12,10 @@ _USUAL_POINTS = {1: 11, 2: 7}  # by the number of keys
 
 
 def sensitivity(
-    scenario: Path,
+    scenario: Path | None = None,
     /,
     *,
+    country: options.Country = None,
     model: options.Models = None,
     sweep: list[str] | None = None,
     draws: int | None = None,
@@ -40,6 +41,7 @@ def sensitivity(
     """
     import epiecon
 
+    asked = options.scenario_for(scenario, country, needed=True)
     job = options.running(out, workers, scheduler, models=model, runs=runs, seed=seed)
     axes = (
         dict(_parse_sweep(text, _USUAL_POINTS.get(len(sweep), 2)) for text in sweep)
@@ -48,7 +50,7 @@ def sensitivity(
     )
     if len(axes) < len(sweep or ()):
         raise refusal("--sweep names one key twice.", "Sweep two different keys, or one.")
-    result = epiecon.sensitivity(scenario, sweep=axes, draws=draws, **job)
+    result = epiecon.sensitivity(asked, sweep=axes, draws=draws, **job)
     deliver(result, format, out)
 
 

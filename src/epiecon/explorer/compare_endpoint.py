@@ -17,14 +17,16 @@ from epiecon.report.output.html import blocks_html, render_html
 from epiecon.report.pages.compare import ComparePage, tables
 from epiecon.report.pages.compare.breakdowns import breakdowns
 from epiecon.report.pages.compare.disagreement import doubts
+from epiecon.report.pages.compare.prices import other_prices
 from epiecon.report.text.field_labels import label_of
 from epiecon.report.text.grammar import sentence
 from epiecon.report.text.policy_text import policy_phrases
 from epiecon.report.theme import policy_keys
 from epiecon.results.comparison import Comparison
+from epiecon.scenario.defaults import DEFAULTS
 from epiecon.scenario.policy import Policy
 from epiecon.scenario.scenario import Scenario
-from epiecon.scenario.sections import SCALED_WITH_POPULATION
+from epiecon.scenario.sections import SECTIONS
 from epiecon.scenario.settings import Settings
 
 _MOST_KEPT, _MOST_KEPT_BYTES = 12, 300 * MEGABYTE
@@ -33,6 +35,7 @@ _CHART_LABELS = {
     "deaths_and_cost": "Deaths and cost",
     "cost_split": "Total cost",
     "chance_best": "Chance of being best",
+    "hospital": "Hospitals",
     "output_loss": "Lost output",
     "test_demand": "Tests",
 }
@@ -136,19 +139,24 @@ def in_words(policy: Policy, scenario: Scenario) -> str:
 def _described(scenario: Scenario) -> dict[str, Any]:
     """Give the controls what only the library knows: scaled defaults, colours and phrases."""
     keys = policy_keys(scenario.all_policies)
-    unstated = Scenario.from_dict({"population": {"size": scenario.population.size}})
     return {
         "population": scenario.population.size,
-        "defaults": {
-            section: {key: getattr(getattr(unstated, section), key) for key in scaled}
-            for section, scaled in SCALED_WITH_POPULATION.items()
-        },
+        "defaults": {name: _defaults(scenario, name) for name in SECTIONS},
+        "sources": scenario.sources,
         "background": in_words(scenario.background, scenario),
         "policies": [
             keys[name]._asdict() | {"does": in_words(policy, scenario)}
             for name, policy in scenario.policies.items()
         ],
     }
+
+
+def _defaults(scenario: Scenario, name: str) -> dict[str, Any]:
+    """Return what each key of a section would take if it were cleared."""
+    section = getattr(scenario, name)
+    given = {key: getattr(section, key) for key in section.model_fields_set}
+    found = DEFAULTS[name](given, scenario.country, scenario.population.size)
+    return {key: default.value for key, default in found.items()}
 
 
 def _shown(result: Comparison, stage: _Stage, last: _Stage, chart: str) -> dict[str, Any]:
@@ -161,6 +169,7 @@ def _shown(result: Comparison, stage: _Stage, last: _Stage, chart: str) -> dict[
         details += [tables.savings(grid), tables.total_costs(grid)]
     folds: dict[str, Sequence[Block]] = {
         "How firm the answer is": [Points(texts)] if (texts := doubts(grid)) else [],
+        "At another price of distancing": other_prices(grid),
         "Who bears it": breakdowns(grid),
         "Warnings": tables.cautions(grid),
     }

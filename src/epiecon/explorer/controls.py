@@ -10,6 +10,7 @@ from epiecon.analysis.schema import scenario_schema
 from epiecon.models.registry import built_in
 from epiecon.models.support import trait
 from epiecon.report.text.field_labels import label_of
+from epiecon.scenario.countries import all_countries
 from epiecon.scenario.levers import LEVERS
 from epiecon.scenario.presets import ILLUSTRATIVE, PRESETS
 from epiecon.scenario.scenario import Scenario
@@ -50,15 +51,18 @@ def controls() -> dict[str, Any]:
         "models": {
             name: table(name, trait(built_in(name), "options"), rules)
             | {"label": name, "about": trait(built_in(name), "brings"), "quick": is_quick(name)}
+            | {"needs_country": trait(built_in(name), "needs_country")}
             for name, rules in top["models"]["properties"].items()
         },
+        "countries": [place.name for place in all_countries()],
         "presets": [
             {
                 "title": preset.title,
+                "name": name,
                 "values": {key: value for key, (value, _) in preset.values.items()},
                 "illustrative": any(source == ILLUSTRATIVE for _, source in preset.values.values()),
             }
-            for preset in PRESETS.values()
+            for name, preset in PRESETS.items()
         ],
         "search": {
             lever: [phase] for lever, phase in tomllib.loads(SUGGESTED_SEARCH)["search"].items()
@@ -103,7 +107,7 @@ def _kind(rule: dict[str, Any]) -> str:
     if "enum" in rule:
         return "choice"
     if "anyOf" in rule:
-        return "day"
+        return "day" if rule.get("unit") == "day" else "number"
     kinds = {"boolean": "switch", "string": rule.get("format", "text")}
     return str(kinds.get(rule["type"], "number"))
 

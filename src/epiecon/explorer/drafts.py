@@ -66,6 +66,8 @@ class Draft(_Shape):
 
     disease: _Values = _Values()
     population: _Values = _Values()
+    hospitals: _Values = _Values()
+    behaviour: _Values = _Values()
     economy: _Values = _Values()
     background: _Levers = {}
     policies: list[_Policy] = []

@@ -30,6 +30,7 @@ class SearchQuestion(Question):
     max_deaths: _Cap = None
     max_daily_tests: _Cap = None
     max_ill: _Cap = None
+    max_hospital: _Cap = None
     count_later_deaths: bool = False
     thorough: bool = False
 

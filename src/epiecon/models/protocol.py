@@ -85,6 +85,7 @@ class Model(Protocol):
     expresses: Collection[str] = FIRST_LEVERS
     brings: str = ""  # what it adds to the others, in a phrase
     citation: str = ""
+    needs_country: bool = False  # if so, it is among the default models only with a country
     quick: bool = False  # if so, the explorer runs it while a slider moves
 
     def calibrate(self, scenario: Scenario, options: Any) -> Simulator:

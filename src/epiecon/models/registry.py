@@ -48,6 +48,11 @@ def published(name: str) -> PublishedModel:
     return cast(PublishedModel, model)
 
 
+def default_models(has_country: bool) -> list[str]:
+    """List the models that run when none is named."""
+    return [n for n in model_names() if has_country or not trait(built_in(n), "needs_country")]
+
+
 def choose_models(choice: ModelChoice) -> list[Model]:
     """Resolve names and objects to distinct models, in the order given."""
     if choice is None:

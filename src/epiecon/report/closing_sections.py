@@ -49,29 +49,63 @@ def policies_table(scenario: Scenario, policies: Mapping[str, Policy] | None = N
 
 def settings_table(scenario: Scenario, sections: Sequence[str] = SECTIONS) -> Table:
     """Show some sections of a scenario, with defaults and uncertain keys marked."""
-    marks = {"default": set(scenario.defaults), "uncertain": set(scenario.uncertainty)}
+    sources, uncertain = scenario.sources, set(scenario.uncertainty)
 
-    def row(key: str, field: FieldInfo, value: float) -> list[str | Cell]:
-        text = _with_unit(value, unit_of(field), scenario.economy.currency)
-        noted = ", ".join(mark for mark, keys in marks.items() if key in keys)
-        return [Cell(field.description or key, key), Cell(text, noted)]
+    def row(key: str, field: FieldInfo, value: float | str) -> list[str | Cell]:
+        text = (
+            value
+            if isinstance(value, str)
+            else _with_unit(value, unit_of(field), scenario, key in sources)
+        )
+        source = (
+            "The scenario"
+            if key not in sources
+            else sentence(f"Default: {sources[key]}".rstrip(": "))[:-1]
+        )
+        return [
+            Cell(field.description or key, key),
+            Cell(source, style="quiet"),
+            Cell(text, "uncertain" if key in uncertain else ""),
+        ]
 
     rows = [
         row(f"{name}.{key}", field, value)
         for name in sections
         for key, field in type(getattr(scenario, name)).model_fields.items()
-        if isinstance(value := getattr(getattr(scenario, name), key), int | float)
+        if (value := getattr(getattr(scenario, name), key)) is not None and _matters(scenario, key)
     ]
     if sections == SECTIONS:
         if scenario.start_date:
-            rows.insert(0, [Cell("Date of day 0", "start_date"), on_date(scenario.start_date)])
+            rows.insert(
+                0,
+                row(
+                    "start_date", Scenario.model_fields["start_date"], on_date(scenario.start_date)
+                ),
+            )
         rows.insert(0, row("days", Scenario.model_fields["days"], scenario.days))
     caption = (
-        "A value marked “default” was not in the scenario. It comes from the bundled example, "
-        "COVID-19 in the United States in 2020, with totals scaled to this population."
+        f"Those who die would have lived {scenario.years_per_death:.0f} more years on average, at "
+        f"the ages of {scenario.place.name}: {scenario.place.sources['life_years_left']}."
     )
-    marked = any(isinstance(key, Cell) and key.note in marks["default"] for key, _ in rows)
-    return Table(["Assumption", "Value"], rows, caption=caption if marked else "")
+    if scenario.country:
+        caption += (
+            " A value of a life is what people would pay from their own incomes: it ranks policies "
+            "within a country, never lives between countries. The default is 108 times GDP a head "
+            "in the United States, where guidelines give 160. Fatality by age assumes the same "
+            "care everywhere, which flatters poorer countries."
+        )
+    return Table(["Assumption", "From", "Value"], rows, caption=caption, text_columns=2)
+
+
+def _matters(scenario: Scenario, key: str) -> bool:
+    """Leave out what the scenario's other settings make idle."""
+    idle = {
+        "currency": True,
+        "exchange_rate": scenario.economy.exchange_rate == 1,
+        "untreated_fatality": scenario.hospitals.spare_beds_per_1000 is None,
+        "value_of_life": scenario.economy.value_of_life_year is not None,
+    }
+    return not idle.get(key)
 
 
 def assumptions(scenario: Scenario) -> list[Block]:
@@ -96,7 +130,10 @@ def provenance(result: Result, citations: Iterable[str] = ()) -> Section:
     return Section("Sources", blocks)
 
 
-def _with_unit(value: float, unit: str, currency: str) -> str:
+def _with_unit(value: float, unit: str, scenario: Scenario, is_default: bool) -> str:
+    currency = scenario.economy.currency
+    if is_default and (scenario.country or unit == "share"):  # its further digits mean nothing
+        value = float(f"{value:.3g}")
     if unit == "share":
         return f"{number(100 * value, 5)}%"
     if unit.startswith("money"):

@@ -54,6 +54,9 @@ class Comparison(Result):
     impossible_draws: int = 0
     # If some model gave further tables: a row per model, policy and group, as BREAKDOWN_COLUMNS.
     breakdowns: pd.DataFrame | None = None
+    # The `total_cost` of each model and policy at each `price` of distancing: "low", "observed",
+    # "high", and "model" for each one's own.
+    prices: pd.DataFrame | None = None
 
     @property
     def preferred(self) -> dict[str, str]:
@@ -71,8 +74,8 @@ class Comparison(Result):
         about: dict[str, Any] = {"seed": self.seed, "defaults": list(self.scenario.defaults)}
         if self.draws is not None:
             about |= {"draws": self.draws.sizes["draw"], "impossible_draws": self.impossible_draws}
-        if self.breakdowns is not None:
-            about["breakdowns"] = records(self.breakdowns)
+        tables = {"breakdowns": self.breakdowns, "prices": self.prices}
+        about |= {name: records(table) for name, table in tables.items() if table is not None}
         return super().to_dict() | {"preferred": self.preferred, "models": models} | about
 
 

@@ -1,6 +1,6 @@
 """The cost ledger: the only place that prices anything. `scenario/economy.py` has its lines."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache, reduce
 from itertools import filterfalse
 from math import isnan, nan
@@ -37,6 +37,10 @@ class _FirstTotals(NamedTuple):
     discounted_deaths: float  # what the value of a life multiplies
     peak_ill: float
     peak_daily_tests: float
+    peak_hospital: float
+    overflow_deaths: float  # among `deaths`: those that a bed would have prevented
+    life_years_lost: float
+    school_years_lost: float
 
 
 if TYPE_CHECKING:
@@ -66,16 +70,26 @@ def tally(
             costs[column] = nan
         elif per == "programme":
             costs[column] = price * _first_use(schedule, of, rate)
+        elif per == "day_in_force":
+            costs[column] = _days_in_force(schedule, of, weights) * size * price
         elif per == "person":
             stock = further[of] if place is None else paths[:, place]
             costs[column] = _gained(stock, weights, rate) * size * price
         else:
             amount = _days_of(of, further, schedule, weights) if place is None else priced[place]
+            amount /= DAYS_A_YEAR if per == "person_year" else 1
             costs[column] = amount * price / DAYS_A_YEAR if per == "year" else amount * size * price
+    deaths, discounted_deaths = float(dead[horizon]) * size, _gained(dead, weights, rate) * size
+    years = further.get("life_years_lost")
+    if economy.value_of_life_year is not None:
+        if years is not None:  # a model with ages: count its deaths in lives of the usual length
+            discounted_deaths = _gained(years, weights, rate) * size / scenario.years_per_death
+        costs["life_cost"] = discounted_deaths * scenario.price_of_life
+    hospital, overflow, school = map(further.get, ("hospital", "overflow_dead", "school_lost"))
     economic_cost = known_sum([costs[cost.column] for cost in ECONOMIC_COSTS])
     followed_up = schedule.days > horizon
     return Totals(
-        deaths=float(dead[horizon]) * size,
+        deaths=deaths,
         infected_share=float(paths[0, COLUMN["infected"]]) + summed[COLUMN["infections"]],
         output_loss_share=summed[COLUMN["output_loss"]] / horizon,
         tests=summed[COLUMN["tests"]] * size,
@@ -83,9 +97,17 @@ def tally(
         total_cost=costs["life_cost"] + economic_cost,
         deaths_after_horizon=float(dead[-1] - dead[horizon]) * size if followed_up else nan,
         economic_cost=economic_cost,
-        discounted_deaths=_gained(dead, weights, rate) * size,
+        discounted_deaths=discounted_deaths,
         peak_ill=_peak(paths[: horizon + 1, COLUMN["ill"]]) * size,
         peak_daily_tests=_peak(days[:, COLUMN["tests"]]) * size,
+        peak_hospital=nan if hospital is None else _peak(hospital[: horizon + 1]) * size,
+        overflow_deaths=nan if overflow is None else float(overflow[horizon]) * size,
+        life_years_lost=deaths * scenario.years_per_death
+        if years is None
+        else float(years[horizon]) * size,
+        school_years_lost=nan
+        if school is None
+        else float(school[: horizon + 1].sum()) * size / DAYS_A_YEAR,
         **costs,
     )
 
@@ -107,8 +129,8 @@ def later_deaths_counted(totals: Any, scenario: Scenario) -> dict[str, Any]:
         "deaths": totals["deaths"] + later,
         "deaths_after_horizon": 0.0,
         "discounted_deaths": discounted,
-        "life_cost": discounted * economy.value_of_life,
-        "total_cost": totals["economic_cost"] + discounted * economy.value_of_life,
+        "life_cost": discounted * scenario.price_of_life,
+        "total_cost": totals["economic_cost"] + discounted * scenario.price_of_life,
     }
 
 
@@ -142,11 +164,19 @@ def _days_of(
     """Add up a further path, or else a lever's strength, over the days."""
     if channel in further:
         return float(weights @ further[channel][1 : schedule.horizon + 1])
+    return sum(on * days for on, days in _stretches(schedule, channel, weights))
+
+
+def _days_in_force(schedule: Schedule, channel: str, weights: Floats) -> float:
+    return sum(days for _, days in _stretches(schedule, channel, weights))
+
+
+def _stretches(schedule: Schedule, channel: str, weights: Floats) -> Iterator[tuple[float, float]]:
+    """Yield each strength that a lever has, with its days up to the horizon."""
     ends = [start for start, _ in schedule.periods[1:]] + [schedule.days]
-    spans = zip(schedule.periods, ends, strict=True)
-    return sum(
-        on * weights[a:b].sum() for (a, levers), b in spans if (on := getattr(levers, channel))
-    )
+    for (start, levers), end in zip(schedule.periods, ends, strict=True):
+        if strength := getattr(levers, channel):
+            yield strength, float(weights[start:end].sum())
 
 
 @lru_cache(maxsize=8)

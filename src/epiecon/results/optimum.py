@@ -1,7 +1,7 @@
 """The best policy in each model, and the one that is safest across them."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import pandas as pd
 import xarray as xr
@@ -12,6 +12,21 @@ from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.writing import to_table, to_toml
 
 ROBUST = "Robust policy"
+
+
+class Capped(NamedTuple):
+    """What a cap applies to."""
+
+    column: str
+    what: str
+
+
+CAPS = {
+    "max_deaths": Capped("deaths", "deaths"),
+    "max_daily_tests": Capped("peak_daily_tests", "tests in a day"),
+    "max_ill": Capped("peak_ill", "people ill at once"),
+    "max_hospital": Capped("peak_hospital", "people in need of a bed at once"),
+}
 
 
 def optimum_name(model: str) -> str:
@@ -32,7 +47,7 @@ class Optimum(Result):
 
     scenario: Scenario
     seed: int
-    caps: dict[str, float]  # max_deaths, max_daily_tests and max_ill, where set
+    caps: dict[str, float]  # those of `CAPS` that were set
     count_later_deaths: bool
     # The levers of each winner, by the name that it has in `regret` and `paths`.
     policies: dict[str, dict[str, Any]]

@@ -28,7 +28,15 @@ class Day(NamedTuple):
 COLUMN = {name: index for index, name in enumerate(Day._fields)}
 
 # What a model may report besides, laid out as a column of `Day` is: its meaning and its unit.
-FURTHER_PATHS: dict[str, tuple[str, str]] = {}
+FURTHER_PATHS = {
+    "hospital": ("In need of a hospital bed", "people"),
+    "in_beds": ("In a hospital bed", "people"),
+    "overflow_dead": ("Deaths so far for want of a bed", "people"),
+    "caution": ("Contacts given up by choice", "share"),  # flow
+    "vaccinations": ("Vaccinations", "people a day"),  # flow
+    "life_years_lost": ("Years of life lost so far", "years"),
+    "school_lost": ("Pupils who lose the day's learning", "people"),  # flow
+}
 
 # For `Comparison.paths`, which counts people: what each variable is, and its unit.
 MEANING = {

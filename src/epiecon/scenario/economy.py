@@ -3,11 +3,32 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, PlainValidator, WithJsonSchema
 
 from epiecon.scenario.settings import Settings, Share, Shown, declared, quantity
 
 Money = Annotated[float, Field(ge=0, le=1e21)]
+
+# Output lost is k × (1 − √(1 − cut in contacts)). The cases are an economy that has adapted, a
+# first lockdown, the hardest hit tenth of countries, and each model's own: docs/real-places.md.
+OBSERVED_LOSS = 0.3
+PRICE_CASES: dict[str, float | str] = {
+    "low": 0.15,
+    "observed": OBSERVED_LOSS,
+    "high": 0.45,
+    "model": "model",
+}
+
+
+def _read_loss(value: object) -> float | str:
+    if value == "model":
+        return "model"
+    if isinstance(value, int | float) and not isinstance(value, bool) and 0 <= value <= 1:
+        return float(value)
+    raise ValueError(f'Use a number from 0 to 1, such as {OBSERVED_LOSS}, or "model".')
+
+
+_LOSS_RULE = {"anyOf": [{"type": "number", "minimum": 0, "maximum": 1}, {"const": "model"}]}
 
 
 @dataclass(frozen=True)
@@ -17,9 +38,11 @@ class Cost:
     column: str  # in every summary
     name: str  # in a list of costs
     of: str  # a variable of the paths, or a channel of a lever
-    # The price is for: one person for a day; a year at 100%; one more person in a stock; or,
-    # for a lever, using it at all.
-    per: Literal["person_day", "year", "person", "programme"] = "person_day"
+    # The price is for: one person for a day, or a year; a year at 100%; one more person in a
+    # stock; or, for a lever, using it at all, or each person on each day that it is in force.
+    per: Literal["person_day", "person_year", "year", "person", "programme", "day_in_force"] = (
+        "person_day"
+    )
     part: str = ""  # the bar that it joins in a chart, if not one of its own name
 
 
@@ -56,6 +79,44 @@ class Economy(Settings):
         Shown("Cost of tracing", log_slider=(1e6, 1e12)),
         Cost("tracing_cost", "tracing", "tracing_coverage", "programme", "tests and tracing"),
     ] = 25e9
+    cost_per_hospital_day: Annotated[
+        Money | None,
+        quantity("Cost of one bed for a day; if left out, not priced", "money"),
+        Shown("Cost of a hospital day", log_slider=(10, 5000)),
+        Cost("hospital_cost", "hospital days", of="in_beds"),
+    ] = None
+    cost_per_mask_day: Annotated[
+        Money | None,
+        quantity("Cost of masks for one person for a day; if left out, not priced", "money"),
+        Shown("Cost of a day’s masks", log_slider=(0.01, 5)),
+        Cost("mask_cost", "masks", "masks", "day_in_force", part="masks and vaccines"),
+    ] = None
+    cost_per_vaccination: Annotated[
+        Money | None,
+        quantity("Cost of vaccinating one person; if left out, not priced", "money"),
+        Shown("Cost of a vaccination", log_slider=(1, 500)),
+        Cost("vaccine_cost", "vaccines", of="vaccinations", part="masks and vaccines"),
+    ] = None
+    value_of_school_year: Annotated[
+        Money | None,
+        quantity("Cost put on one pupil’s lost year, in a model that has schools", "money"),
+        Shown("Value of a school year", log_slider=(100, 5e5)),
+        Cost("schooling_cost", "lost schooling", of="school_lost", per="person_year"),
+    ] = None
+    value_of_life_year: Annotated[
+        Money | None,
+        quantity(
+            "Cost put on a year of life lost; if set, it replaces the value of a life", "money"
+        ),
+        Shown("Value of a year of life", log_slider=(1e3, 1e6)),
+    ] = None
+    distancing_loss: Annotated[
+        Annotated[float | str, PlainValidator(_read_loss), WithJsonSchema(_LOSS_RULE)],
+        quantity(
+            'Output lost if all contact stopped, in every model; or "model" for each one’s own'
+        ),
+        Shown("Price of distancing", slider=(0, 1, 0.01)),
+    ] = "model"
     discount_rate: Annotated[
         Share,
         quantity("Yearly discount on every cost, lives too", "share"),
@@ -63,8 +124,13 @@ class Economy(Settings):
     ] = 0.0
     currency: Annotated[
         Annotated[str, Field(min_length=1, max_length=8)],
-        quantity("Symbol shown beside money; converts nothing"),
+        quantity("Symbol shown beside money; your own figures are in it"),
     ] = "$"
+    exchange_rate: Annotated[
+        Annotated[float, Field(gt=0, le=1e7)],
+        quantity("Units of the currency to the US dollar; it converts every default"),
+        Shown(log_slider=(0.2, 1e5)),
+    ] = 1.0
 
 
 # Every line of the ledger, by the key of its price.

@@ -84,13 +84,25 @@ class MassTesting(Phase):
 
     strength, opening, needs_isolation = "share_per_day", 0.05, True
     phrase = "{share_per_day} of people tested a day"
-    channels = {"mass_testing": strength}
+    channels = {"mass_testing": strength, "test_misses": "misses"}
 
     share_per_day: Annotated[
         Share,
         quantity("Share of people of unknown status tested each day", "share"),
         Shown("Share each day", "the daily rate", (0, 0.2, 0.005)),
     ]
+    sensitivity: Annotated[
+        Annotated[float, Field(ge=0.01, le=1)],
+        quantity("Share of infections that a test finds", "share"),
+    ] = 1.0
+
+    @property
+    def misses(self) -> float:
+        """The share of infections that a test does not find."""
+        return 1 - self.sensitivity
+
+    def full_phrase(self) -> str:
+        return f"{self.phrase} with tests that find {{sensitivity}}" if self.misses else self.phrase
 
 
 class Tracing(Phase):
@@ -139,17 +151,37 @@ class Tracing(Phase):
 
 
 class Vaccination(Phase):
-    """Immunity for the susceptible, at once and for good."""
+    """A vaccine that protects at once, and wholly or not at all."""
 
     strength, opening, outlasts_horizon = "share_per_day", 0.005, True
     phrase = "{share_per_day} of the susceptible vaccinated a day"
-    channels = {"vaccination": strength}
+    channels = {"vaccination": strength, "vaccine_failure": "failure", "vaccine_refusal": "refusal"}
 
     share_per_day: Annotated[
         Share,
-        quantity("Share of the susceptible protected each day", "share"),
+        quantity("Share of those still waiting who are vaccinated each day", "share"),
         Shown("Share each day", "the daily rate", (0, 0.03, 0.0005)),
     ]
+    efficacy: Annotated[Share, quantity("Share of the vaccinated who are protected", "share")] = 1.0
+    uptake: Annotated[Share, quantity("Share of people who will ever accept it", "share")] = 1.0
+
+    @property
+    def failure(self) -> float:
+        """The share vaccinated in vain."""
+        return 1 - self.efficacy
+
+    @property
+    def refusal(self) -> float:
+        """The share who never come forward."""
+        return 1 - self.uptake
+
+    def full_phrase(self) -> str:
+        if not (self.failure or self.refusal):
+            return self.phrase
+        return (
+            "{share_per_day} of the willing vaccinated a day ({uptake} are willing, and {efficacy} "
+            "of them are protected)"
+        )
 
 
 LEVERS: dict[str, type[Phase]] = {

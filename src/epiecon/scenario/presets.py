@@ -1,16 +1,44 @@
-"""Commented scenarios to start from, for four kinds of disease."""
+"""Diseases to start from: their course, and their severity by age."""
 
-import re
 from typing import NamedTuple
-
-from epiecon.errors import refusal, suggest
-from epiecon.files import PathLike, require_new, write_file
-from epiecon.scenario.loading import example_text
-from epiecon.scenario.search import SUGGESTED_SEARCH
-from epiecon.scenario.sections import Disease
 
 ILLUSTRATIVE = "illustrative"
 _HORNSTEIN = "Hornstein (2021), Richmond Fed Working Paper 21-08"
+_OBSERVED = "gives a generation of 5.4 days, with which R matches Germany's and England's series"
+_VERITY = "Verity et al. (2020), Lancet Infect Dis 20:669"
+_DAEDALUS = "DAEDALUS (Imperial College), whose sources we have not checked"
+_DECADES = (2, 2, 2, 2, 2, 2, 2, 2, 1)
+_GROUPS = (1, 3, 3, 3, 3, 1, 2, 1)  # 0-4, 5-19, 20-34, 35-49, 50-64, 65-69, 70-79, 80 and over
+
+
+def _by_band(widths: tuple[int, ...], *percent: float) -> tuple[float, ...]:
+    return tuple(p / 100 for p, width in zip(percent, widths, strict=True) for _ in range(width))
+
+
+class Severity(NamedTuple):
+    """Chances for each infection, in the 17 five-year bands of a country's ages."""
+
+    fatality: tuple[float, ...]
+    hospitalisation: tuple[float, ...]
+    source: str
+    susceptibility: tuple[float, ...] = (1.0,) * 17
+
+
+def _in_proportion(admissions_per_death: float, *percent: float) -> Severity:
+    fatality = _by_band(_GROUPS, *percent)
+    return Severity(fatality, tuple(admissions_per_death * p for p in fatality), _DAEDALUS)
+
+
+_COVID19 = Severity(
+    _by_band(_DECADES, 0.0016, 0.007, 0.031, 0.084, 0.16, 0.60, 1.9, 4.3, 7.8),
+    _by_band(_DECADES, 0.0016, 0.041, 1.0, 3.4, 4.3, 8.2, 12, 17, 18),
+    _VERITY,
+    (0.5,) * 4 + (1.0,) * 13,  # Davies et al. (2020), Nature Medicine 26:1205
+)
+# Admissions for each death are 1918's in both.
+_INFLUENZA_2009 = _in_proportion(8, 0.018, 0.0076, 0.016, 0.028, 0.043, 0.66, 0.66, 0.66)
+_INFLUENZA_1918 = _in_proportion(8, 1.5, 0.42, 1.6, 1.1, 1.3, 2.8, 3.3, 3.3)
+_SARS = _in_proportion(3.9, 1.5, 1.5, 2.1, 5.8, 12, 22, 22, 15)
 
 
 class Preset(NamedTuple):
@@ -19,37 +47,72 @@ class Preset(NamedTuple):
     title: str
     values: dict[str, tuple[float, str]]
     r0_range: tuple[float, float]  # illustrative, for the commented [uncertainty] table
+    severity: Severity
+    # If so, `severity` gives only the shape by age, and `values` the level at American ages.
+    shape_only: bool = True
+
+    @property
+    def fatality_by_age(self) -> tuple[float, ...]:
+        """Deaths for each infection, before any scaling."""
+        return self.severity.fatality
+
+    @property
+    def hospitalisation_by_age(self) -> tuple[float, ...]:
+        """Admissions for each infection, on the same scale."""
+        return self.severity.hospitalisation
+
+    @property
+    def susceptibility_by_age(self) -> tuple[float, ...]:
+        """The chance of infection in a contact, against an adult's."""
+        return self.severity.susceptibility
 
 
+def _illustrative(**values: float) -> dict[str, tuple[float, str]]:
+    return {key: (value, ILLUSTRATIVE) for key, value in values.items()}
+
+
+_PAPERS_COVID19 = {
+    "r0": (2.5, "Berger, Herkenhoff and Mongey (2020)"),
+    "latent_days": (3, _HORNSTEIN),
+    "incubation_days": (6, _HORNSTEIN),
+    "infectious_days": (8, _HORNSTEIN),
+    "symptomatic_share": (0.6, _HORNSTEIN),
+    "relative_infectiousness": (0.6, _HORNSTEIN),
+    "infection_fatality_rate": (0.01, _HORNSTEIN),
+    "days_to_death": (21, "near the 22.9 of Flaxman et al. (2020), Nature 584:257"),
+    "hospital_days": (12, ILLUSTRATIVE),
+}
+_PANDEMIC_INFLUENZA = {
+    "r0": (1.8, "median for 1918 and 1968 in Biggerstaff et al. (2014), BMC Infect Dis 14:480"),
+    **_illustrative(latent_days=1, incubation_days=2, infectious_days=4, symptomatic_share=0.67),
+    **_illustrative(relative_infectiousness=0.5, infection_fatality_rate=0.002, days_to_death=11),
+    "hospital_days": (5, _DAEDALUS),
+}
 PRESETS = {
     "covid19": Preset(
-        "COVID-19, United States, spring 2020",
-        {
-            "r0": (2.5, "Berger, Herkenhoff and Mongey (2020)"),
-            "latent_days": (3, _HORNSTEIN),
-            "incubation_days": (6, _HORNSTEIN),
-            "infectious_days": (8, _HORNSTEIN),
-            "symptomatic_share": (0.6, _HORNSTEIN),
-            "relative_infectiousness": (0.6, _HORNSTEIN),
-            "infection_fatality_rate": (0.01, _HORNSTEIN),
-        },
-        (2.0, 3.2),
+        "COVID-19, United States, spring 2020", _PAPERS_COVID19, (2.0, 3.2), _COVID19, False
     ),
-    "influenza": Preset(
-        "Pandemic influenza",
-        {
-            "r0": (
-                1.8,
-                "median for 1918 and 1968 in Biggerstaff et al. (2014), BMC Infect Dis 14:480",
-            ),
-            "latent_days": (1, ILLUSTRATIVE),
-            "incubation_days": (2, ILLUSTRATIVE),
-            "infectious_days": (4, ILLUSTRATIVE),
-            "symptomatic_share": (0.67, ILLUSTRATIVE),
-            "relative_infectiousness": (0.5, ILLUSTRATIVE),
-            "infection_fatality_rate": (0.002, ILLUSTRATIVE),
+    "covid19_observed": Preset(
+        "COVID-19, as it spread in 2020",
+        _PAPERS_COVID19
+        | {
+            "r0": (2.35, "chosen so that cases double in 3.5 days, as deaths did in March 2020"),
+            "latent_days": (2.5, _OBSERVED),
+            "incubation_days": (4.5, _OBSERVED),
+            "infectious_days": (3, _OBSERVED),
+            "illness_days": (10, ILLUSTRATIVE),
         },
+        (2.0, 2.9),
+        _COVID19,
+        shape_only=False,
+    ),
+    "influenza": Preset("Pandemic influenza", _PANDEMIC_INFLUENZA, (1.5, 2.3), _INFLUENZA_2009),
+    "influenza_1918": Preset(
+        "Influenza, as in 1918",
+        _PANDEMIC_INFLUENZA | {"infection_fatality_rate": (0.015, _DAEDALUS)},
         (1.5, 2.3),
+        _INFLUENZA_1918,
+        shape_only=False,
     ),
     "sars": Preset(
         "SARS, as in 2003",
@@ -57,81 +120,20 @@ PRESETS = {
             "r0": (2.7, "early Hong Kong, without superspreading; Table 3 of PMC7908312 (2021)"),
             "latent_days": (4.1, ILLUSTRATIVE),
             "incubation_days": (4.6, "Hong Kong; Table 3 of PMC7908312 (2021)"),
-            "infectious_days": (8, ILLUSTRATIVE),
-            "symptomatic_share": (0.95, ILLUSTRATIVE),
-            "relative_infectiousness": (0.2, ILLUSTRATIVE),
-            "infection_fatality_rate": (
-                0.096,
-                "774 deaths in 8,098 cases, as given in arXiv:1007.0908",
-            ),
+            **_illustrative(infectious_days=8, symptomatic_share=0.95, relative_infectiousness=0.2),
+            "infection_fatality_rate": (0.096, "774 deaths in 8,098 cases (arXiv:1007.0908)"),
+            "days_to_death": (31, ILLUSTRATIVE),
+            "hospital_days": (22, _DAEDALUS),
         },
         (2.2, 3.7),
+        _SARS,
     ),
     "variant": Preset(
         "A highly transmissible variant",
-        {
-            "r0": (6, ILLUSTRATIVE),
-            "latent_days": (3, ILLUSTRATIVE),
-            "incubation_days": (5, ILLUSTRATIVE),
-            "infectious_days": (8, ILLUSTRATIVE),
-            "symptomatic_share": (0.6, ILLUSTRATIVE),
-            "relative_infectiousness": (0.6, ILLUSTRATIVE),
-            "infection_fatality_rate": (0.003, ILLUSTRATIVE),
-        },
+        _illustrative(r0=6, latent_days=3, incubation_days=5, infectious_days=8)
+        | _illustrative(symptomatic_share=0.6, relative_infectiousness=0.6)
+        | _illustrative(infection_fatality_rate=0.003, days_to_death=21, hospital_days=12),
         (5.0, 8.0),
+        _COVID19,
     ),
 }
-
-_HEADER = """\
-# An epiecon scenario. Edit it, then run: epiecon compare FILE
-# Shares are fractions: 60% is 0.6. A lever acts for `days` days from day `start`; without `start`
-# it begins on day 0, and without `days` it never ends. "No policy" is always compared too.
-
-"""
-
-_EXTRAS = """
-# Options of one model; `epiecon models contact_network` lists them.
-# [models.contact_network]
-# agents = 1_000_000
-
-# For `epiecon optimize` and `epiecon frontier`: a policy in which [low, high] is free to choose.
-{search}
-
-# For intervals in `epiecon compare`, and for `epiecon sensitivity`. The range is illustrative.
-# [uncertainty]
-# "disease.r0" = {{ low = {low}, high = {high} }}
-"""
-
-
-def preset_text(disease: str = "covid19") -> str:
-    """Return the bundled example with a preset's disease in it."""
-    if disease.casefold() not in PRESETS:
-        raise refusal(f"{disease} is not a disease preset.", f"{suggest(disease, PRESETS)}")
-    preset = PRESETS[disease.casefold()]
-    section = "[disease]\n" + "".join(
-        f"# {Disease.model_fields[key].description}\n{f'{key} = {value}':<31} # {source}\n"
-        for key, (value, source) in preset.values.items()
-    )
-    text = re.sub(r"(?s)\[disease\]\n.*?\n(?=\n\[)", lambda _: section, example_text())
-    text = re.sub(r"(?m)^name = .*$", f'name = "{preset.title}"', text)
-    search = "\n".join(f"# {line}" for line in SUGGESTED_SEARCH.splitlines())
-    low, high = preset.r0_range
-    return _HEADER + text + _EXTRAS.format(search=search, low=low, high=high)
-
-
-def init(path: PathLike, *, disease: str = "covid19", force: bool = False) -> None:
-    """Write a commented scenario to edit.
-
-    Args:
-        path: The file to write.
-        disease: The preset to start from, such as "covid19", "influenza", "sars" or "variant".
-        force: Replace the file if it exists.
-
-    Example:
-        >>> epiecon.init("flu.toml", disease="influenza")
-        >>> epiecon.load_scenario("flu.toml").disease.r0
-        1.8
-    """
-    text = preset_text(disease)
-    require_new(path, force=force)
-    write_file(path, text)

@@ -1,9 +1,9 @@
 """The scenario: everything a user asks, validated as a whole."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date
 from difflib import get_close_matches
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -20,14 +20,23 @@ from epiecon.errors import InputError, refusal, suggest
 from epiecon.files import PathLike, require_new, write_file
 from epiecon.limits import MAX_DAYS, MAX_POLICIES
 from epiecon.messages import voice
+from epiecon.scenario.countries import Country
+from epiecon.scenario.defaults import DEFAULTS, place_of, severity_in
 from epiecon.scenario.economy import Economy
 from epiecon.scenario.keys import parse_key, value_at, with_value
-from epiecon.scenario.phases import read_date
+from epiecon.scenario.phases import as_phases, read_date
 from epiecon.scenario.policy import NO_POLICY, Policy
-from epiecon.scenario.problems import InvalidSettings, dotted, explain, shown, validate
+from epiecon.scenario.presets import ILLUSTRATIVE
+from epiecon.scenario.problems import InvalidSettings, dotted, explain, shown
 from epiecon.scenario.schedule import Schedule, build_schedule
 from epiecon.scenario.search import extreme, read_search
-from epiecon.scenario.sections import SCALED_WITH_POPULATION, SECTIONS, Disease, Population
+from epiecon.scenario.sections import (
+    SECTIONS,
+    Behaviour,
+    Disease,
+    Hospitals,
+    Population,
+)
 from epiecon.scenario.settings import (
     WHOLE,
     Conflict,
@@ -46,37 +55,45 @@ from epiecon.scenario.writing import to_table, to_toml
 FORMAT = 1
 _FROZEN = AfterValidator(FrozenDict)
 _LONGEST_NAME = 200
-Section = TypeVar("Section", bound=Settings)
+# `defaults` is a field of the JSON, and without a country lists only these, as it always has.
+_FIRST_DEFAULTS = {
+    "disease": "r0 latent_days incubation_days infectious_days symptomatic_share "
+    "relative_infectiousness infection_fatality_rate",
+    "population": "size infected_share immune_share contacts_per_day imports_per_day",
+    "economy": "gdp value_of_life cost_per_test cost_per_quarantine_day tracing_programme_cost "
+    "discount_rate currency",
+}
 
 
-class _Scaling(Settings):
-    """Fills in the totals that scale with the population."""
-
-    @field_validator("population", check_fields=False)
-    @classmethod
-    def _scale_population(cls, population: Population) -> Population:
-        return _scaled(population, "population", population.size)
-
-    @field_validator("economy", check_fields=False)
-    @classmethod
-    def _scale_economy(cls, economy: Economy, info: ValidationInfo) -> Economy:
-        population = info.data.get("population")
-        return _scaled(economy, "economy", population.size) if population else economy
+def _read_country(name: str) -> str:
+    try:
+        return place_of(name or "?").name
+    except InputError as error:
+        cause = f"is {shown(name)}, which does not name one country."
+        raise Conflict([Problem((), cause, error.message.fix, "country")]) from None
 
 
-class _Sections(_Scaling):
-    disease: Disease
-    population: Population
-    economy: Economy
+def _section(kind: type[Settings]) -> Any:
+    return Field(default_factory=kind, validate_default=True)
 
 
-class Scenario(_Scaling):
+class Scenario(Settings):
     """A disease, a population, an economy and the policies to compare."""
 
     format: Annotated[Literal[1], quantity("Version of this file's format")] = 1
     name: Annotated[
         str, Field(max_length=_LONGEST_NAME), quantity("Title of the report"), Shown("Title")
     ] = "Untitled scenario"
+    country: Annotated[
+        Annotated[str, AfterValidator(_read_country)] | None,
+        quantity("A name or ISO code. Whatever is left out then takes that place's figures"),
+    ] = None
+    notes: Annotated[
+        tuple[Annotated[str, Field(max_length=2000)], ...],
+        Field(max_length=50),
+        BeforeValidator(as_phases),
+        quantity("Cautions to repeat with every answer, such as those of the fit that wrote it"),
+    ] = ()
     start_date: Annotated[
         date | None,
         BeforeValidator(read_date),
@@ -87,9 +104,11 @@ class Scenario(_Scaling):
         quantity("The horizon: days that are costed", "days"),
         Shown("Horizon", slider=(30, 1500, 10)),
     ] = 540
-    disease: Disease = Field(default_factory=Disease)
-    population: Population = Field(default_factory=Population)
-    economy: Economy = Field(default_factory=Economy, validate_default=True)
+    disease: Disease = _section(Disease)
+    population: Population = _section(Population)
+    hospitals: Hospitals = _section(Hospitals)
+    behaviour: Behaviour = _section(Behaviour)
+    economy: Economy = _section(Economy)
     background: Annotated[
         Policy, quantity("Levers in force under every policy, and under none")
     ] = Field(default_factory=Policy)
@@ -107,6 +126,14 @@ class Scenario(_Scaling):
     uncertainty: Annotated[
         dict[str, Distribution], _FROZEN, quantity("Distributions, by dotted key")
     ] = Field(default_factory=FrozenDict)
+
+    @field_validator(*SECTIONS, mode="wrap")
+    @classmethod
+    def _fill(cls, given: Any, check: Callable[[Any], Any], info: ValidationInfo) -> Any:
+        if not isinstance(given, dict | Settings):
+            return check(given)
+        size = info.data["population"].size if "population" in info.data else 1
+        return _filled(str(info.field_name), given, info.data.get("country"), size, check)
 
     @model_validator(mode="after")
     def _check_whole(self) -> Self:
@@ -159,19 +186,30 @@ class Scenario(_Scaling):
         if not hasattr(changes, "items"):
             raise InputError('replace takes a dictionary, such as {"disease.r0": 3.0}.')
         keys = {self._changed_key(key): as_written(value) for key, value in changes.items()}
-        # Sampling makes thousands of copies, and nothing else depends on these three sections.
-        sections_only = all(key[0] in SECTIONS for key in keys)
-        kept = SECTIONS if sections_only else self.model_fields_set
-        table = {name: getattr(self, name) for name in kept}
-        for key, value in keys.items():
-            table = with_value(table, key, value)
-        if not sections_only:
-            return self.from_dict(table)
-        checked = validate(_Sections, table)
-        touched = self.model_fields_set | {str(key[0]) for key in keys}
-        copy = self.model_copy(update=checked.__dict__)
-        copy.model_fields_set.intersection_update(touched)
+        # Sampling makes thousands of copies, and nothing else depends on these sections.
+        if not keys or not all(key[0] in SECTIONS and len(key) == 2 for key in keys):
+            return self.from_dict(self._changed(keys))
+        touched = {str(key[0]) for key in keys}
+        table, size = self._changed(keys, *touched), self.population.size
+        if ("population", "size") in keys:
+            table.setdefault("economy", self.economy)
+        try:
+            for name in filter(table.__contains__, SECTIONS):
+                check = type(getattr(self, name)).model_validate
+                table[name] = _filled(name, table[name], self.country, size, check)
+                size = table[name].size if name == "population" else size
+        except (ValidationError, Conflict):  # the long way explains every problem
+            return self.from_dict(self._changed(keys))
+        copy = self.model_copy(update=table)
+        copy.model_fields_set.intersection_update(self.model_fields_set | touched)
         return copy
+
+    def _changed(self, changes: Mapping[Key, object], *names: str) -> dict[str, Any]:
+        """Return some of the top-level values, by default all that were given, with changes."""
+        table = {name: getattr(self, name) for name in names or self.model_fields_set}
+        for key, value in changes.items():
+            table = with_value(table, key, value)
+        return table
 
     def _changed_key(self, text: str) -> Key:
         """Parse a key, and catch the slips that validation would misname or let through."""
@@ -205,6 +243,8 @@ class Scenario(_Scaling):
             inner = [f"{s}.{name}" for s in SECTIONS for name, _ in getattr(self, s)]
             raise refusal(f"{key} is not in {', '.join(sections)}.", f"{suggest(key, inner)}")
         value = value_at(self, parts)
+        if value is None or value == "model":
+            raise refusal(f"{key} has no number here.", "Give it one in the scenario first.")
         if isinstance(value, bool) or not isinstance(value, int | float):
             raise refusal(f"{key} is {shown(value)}, not a number.", "Name a key that holds one.")
         return value
@@ -248,15 +288,38 @@ class Scenario(_Scaling):
 
     @property
     def defaults(self) -> tuple[str, ...]:
-        """The dotted keys that were left out, and so took the example's values."""
-        sections = {name: getattr(self, name) for name in SECTIONS}
-        horizon = () if "days" in self.model_fields_set else ("days",)
-        return horizon + tuple(
-            f"{name}.{key}"
-            for name, section in sections.items()
-            for key in type(section).model_fields
-            if key not in section.model_fields_set
-        )
+        """The dotted keys that were left out, and so took the example's or the country's values."""
+        listed = {f"{name}.{key}" for name, keys in _FIRST_DEFAULTS.items() for key in keys.split()}
+        return tuple(key for key in self.sources if self.country or key in {"days", *listed})
+
+    @property
+    def sources(self) -> dict[str, str]:
+        """Where the value of each key that was left out comes from, by dotted key."""
+        found = {} if "days" in self.model_fields_set else {"days": ILLUSTRATIVE}
+        for name in SECTIONS:
+            section = getattr(self, name)
+            given = {key: getattr(section, key) for key in section.model_fields_set}
+            filled = DEFAULTS[name](given, self.country, self.population.size)
+            for key, value in section:
+                if key not in given and value is not None:
+                    found[f"{name}.{key}"] = filled[key].source if key in filled else ILLUSTRATIVE
+        return found
+
+    @property
+    def place(self) -> Country:
+        """The country's own figures, such as its ages. Without one, those of the United States."""
+        return place_of(self.country)
+
+    @property
+    def years_per_death(self) -> float:
+        """The years that those who die would otherwise have lived, at this place's ages."""
+        return severity_in(self.country, self.disease.preset)[2]
+
+    @property
+    def price_of_life(self) -> float:
+        """The cost put on one death: `value_of_life`, unless years of life are valued instead."""
+        a_year = self.economy.value_of_life_year
+        return self.economy.value_of_life if a_year is None else a_year * self.years_per_death
 
     @property
     def all_policies(self) -> dict[str, Policy]:
@@ -278,19 +341,15 @@ class Scenario(_Scaling):
         return build_schedule(policy, self.background, self.days, self.start_date, follow_up)
 
 
-def _scaled(section: Section, name: str, size: int) -> Section:
-    """Scale the totals that were left out, and keep them marked as left out."""
-    if section.model_fields_set.issuperset(SCALED_WITH_POPULATION[name]):
-        return section
-    ratio = size / Population.model_fields["size"].default
-    scaled = {
-        key: type(section).model_fields[key].default * ratio
-        for key in SCALED_WITH_POPULATION[name]
-        if key not in section.model_fields_set
-    }
-    if all(getattr(section, key) == value for key, value in scaled.items()):
-        return section
-    return section.model_construct(set(section.model_fields_set), **section.__dict__ | scaled)
+def _filled(name: str, section: Any, country: str | None, size: int, check: Any) -> Any:
+    """Validate a section with its defaults filled in, and keep those marked as left out."""
+    if isinstance(section, Settings):
+        section = {key: getattr(section, key) for key in section.model_fields_set}
+    defaults = DEFAULTS[name](section, country, size)
+    given = {k: value for k, value in section.items() if value is not None or k not in defaults}
+    filled = check({key: default.value for key, default in defaults.items()} | given)
+    filled.model_fields_set.intersection_update(given)
+    return filled
 
 
 def _policy_problems(table: Mapping[str, Any]) -> list[Problem]:

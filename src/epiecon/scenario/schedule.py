@@ -36,7 +36,10 @@ class PaperLevers(NamedTuple):
 
 
 if TYPE_CHECKING:
-    Levers = PaperLevers
+
+    class Levers(PaperLevers):
+        def __getattr__(self, channel: str) -> float: ...
+
 else:  # those, then the channels of every other lever
     _CHANNELS = [channel for lever in LEVERS.values() for channel in lever.channels]
     Levers = extended(PaperLevers, "Levers", _CHANNELS, 0.0)

@@ -1,13 +1,14 @@
-"""The disease and the population. Defaults are those of the bundled example."""
+"""The disease, the population, its hospitals and its behaviour. `defaults.py` fills them in."""
 
-from typing import Annotated, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from epiecon.messages import voice
+from epiecon.scenario.presets import PRESETS
 from epiecon.scenario.settings import WHOLE, Conflict, Problem, Settings, Share, Shown, quantity
 
-SECTIONS = ("disease", "population", "economy")
+SECTIONS = ("disease", "population", "hospitals", "behaviour", "economy")
 # Left out of a scenario, these take the example's value per head.
 SCALED_WITH_POPULATION = {
     "population": ("imports_per_day",),
@@ -17,6 +18,10 @@ Duration = Annotated[float, Field(ge=0.05, le=365)]
 
 # Shorter stages than this would need thousands of steps a day.
 _SHORTEST_STAGE_DAYS = 0.05
+if TYPE_CHECKING:
+    _PresetName = str
+else:
+    _PresetName = Literal[*PRESETS]
 
 
 class EveryModel:
@@ -29,6 +34,10 @@ class EveryModel:
 class Disease(Settings):
     """How an infection runs its course, and how readily it spreads."""
 
+    preset: Annotated[
+        Annotated[_PresetName, EveryModel()],
+        quantity("The disease whose values fill those left out, and whose severity by age is used"),
+    ] = "covid19"
     r0: Annotated[
         Annotated[float, Field(ge=0, le=50), EveryModel()],
         quantity("Infections per case, with no policy and no change of behaviour", "", "R₀"),
@@ -64,6 +73,33 @@ class Disease(Settings):
         quantity("Share of infections that end in death", "share"),
         Shown("Fatality rate", log_slider=(1e-4, 0.3)),
     ] = 0.01
+    days_to_death: Annotated[
+        Annotated[Duration | None, EveryModel()],
+        quantity("From infection to death; if left out, each model's own stages", "days"),
+        Shown("Time to death", slider=(5, 45, 0.5)),
+    ] = None
+    illness_days: Annotated[
+        Annotated[Duration | None, EveryModel()],
+        quantity("Off work or in isolation with symptoms; if left out, while infectious", "days"),
+        Shown("Length of illness", slider=(1, 28, 0.5)),
+    ] = None
+    hospitalisation_rate: Annotated[
+        Annotated[Share | None, EveryModel()],
+        quantity("Share of infections that need a hospital bed", "share"),
+        Shown(log_slider=(1e-3, 0.5)),
+    ] = None
+    hospital_days: Annotated[
+        Annotated[Duration, EveryModel()],
+        quantity("Mean stay in hospital", "days"),
+        Shown("Hospital stay", slider=(1, 40, 0.5)),
+    ] = 12.0
+    immunity_days: Annotated[
+        Annotated[float, Field(ge=7, le=1e6)] | None,
+        quantity(
+            "How long immunity lasts, after infection or vaccine; if left out, for good", "days"
+        ),
+        Shown("Length of immunity", slider=(60, 1825, 5)),
+    ] = None
 
     @model_validator(mode="after")
     def _check_course(self) -> Self:
@@ -89,9 +125,21 @@ class Disease(Settings):
             limit = f"{say.key('symptomatic_share')} ({say.share(self.symptomatic_share)})"
             fix = f"Keep it below {limit}{say.either('; 1% is 0.01')}."
             problems.append(Problem(("infection_fatality_rate",), cause, fix))
+        elif (
+            self.hospitalisation_rate is not None
+            and self.hospitalisation_rate > self.symptomatic_share
+        ):
+            cause = f"is {say.share(self.hospitalisation_rate)}, more than have symptoms."
+            fix = f"Keep it within {say.key('symptomatic_share')}{say.either('; 4% is 0.04')}."
+            problems.append(Problem(("hospitalisation_rate",), cause, fix))
         if problems:
             raise Conflict(problems)
         return self
+
+    @property
+    def waning_rate(self) -> float:
+        """The daily hazard of losing immunity."""
+        return 1 / self.immunity_days if self.immunity_days else 0.0
 
 
 class Population(Settings):
@@ -122,6 +170,11 @@ class Population(Settings):
         quantity("Infections from outside", "a day"),
         Shown("Imported infections", "the rate of imported cases", log_slider=(0.1, 1e4)),
     ] = 470.0
+    deaths_per_day: Annotated[
+        Annotated[float, Field(ge=0, le=1e10)] | None,
+        quantity("Deaths on day 0; if left out, what steady growth until then implies", "a day"),
+        Shown("Deaths at the start", "the deaths on day 0", log_slider=(0.1, 1e4)),
+    ] = None
 
     @model_validator(mode="after")
     def _check_totals(self) -> Self:
@@ -148,3 +201,28 @@ class Population(Settings):
     def import_rate(self) -> float:
         """The daily hazard of infection from outside, for one susceptible person."""
         return self.imports_per_day / self.size
+
+
+class Hospitals(Settings):
+    """The beds that the outbreak can have, and what becomes of those who get none."""
+
+    spare_beds_per_1000: Annotated[
+        Annotated[float, Field(ge=0, le=1000)] | None,
+        quantity("Beds free for this disease; if left out, no limit", "per 1,000 people"),
+        Shown("Spare beds", "the number of spare beds", log_slider=(0.02, 10)),
+    ] = None
+    untreated_fatality: Annotated[
+        Annotated[float, Field(ge=1, le=100)],
+        quantity("Deaths without a bed, against with one; 1 switches overflow off"),
+        Shown("Deaths without a bed", "the risk without a bed", (1, 4, 0.1)),
+    ] = 1.6
+
+
+class Behaviour(Settings):
+    """What people do without being told."""
+
+    response: Annotated[
+        Annotated[float, Field(ge=0, le=1)],
+        quantity("How strongly people cut their own contacts as deaths rise; 0 is not at all"),
+        Shown("Response to deaths", "people’s response to deaths", (0, 0.5, 0.01)),
+    ] = 0.0

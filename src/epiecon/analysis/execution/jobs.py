@@ -13,13 +13,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epiecon.analysis.execution.checkpoint import Batch, model_identity
+from epiecon.analysis.execution.completion import Calibrated
 from epiecon.analysis.execution.evaluation import calibrate, evaluate, run_seeds
 from epiecon.arrays import Floats
 from epiecon.errors import SolverError, Unavailable
-from epiecon.models.protocol import Model, Simulator
+from epiecon.models.protocol import Model, Outcome, Simulator
 from epiecon.models.registry import is_stochastic
-from epiecon.results.ledger import TOTAL
+from epiecon.results.ledger import TOTAL, tally
 from epiecon.results.paths import FURTHER_PATHS
+from epiecon.scenario.economy import PRICE_CASES
 from epiecon.scenario.keys import parse_key
 from epiecon.scenario.policy import Policy
 from epiecon.scenario.problems import InvalidSettings, validate
@@ -65,8 +67,9 @@ class _ModelJob:
 class RunJob(_ModelJob):
     """One run in full. A task is a policy's number and the two halves of a seed.
 
-    The answer is the totals, the paths up to the horizon with a column for each of `MEANING`, and
-    the values of each breakdown. Its notes are the warnings, and its labels name the breakdowns.
+    The answer is the totals, the paths up to the horizon with a column for each of `MEANING`, the
+    total cost at each of `PRICE_CASES`, and the values of each breakdown. Its notes are the
+    warnings, and its labels name the breakdowns.
     """
 
     def __call__(self, task: Floats) -> Batch:
@@ -75,7 +78,13 @@ class RunJob(_ModelJob):
         try:
             simulator = calibrate(self.model, scenario)
             schedule = scenario.schedule(policy, follow_up=True)
-            outcome, totals = evaluate(simulator, scenario, schedule, high << 32 | low)
+            bare = simulator.bare(schedule, seed := high << 32 | low)
+            outcome = simulator.completed(bare, schedule, scenario.economy.distancing_loss)
+            totals = tally(outcome.paths, scenario, schedule, outcome.further_paths)
+            costs = [
+                self._cost_at(price, simulator, bare, schedule, seed)
+                for price in PRICE_CASES.values()
+            ]
         except NO_ANSWER as error:
             return Batch((), (reason_for(error),))
         unknown = np.full(len(outcome.paths), np.nan)
@@ -85,7 +94,25 @@ class RunJob(_ModelJob):
         )
         labels = [(one.quantity, one.by, one.unit, list(one.groups)) for one in outcome.breakdowns]
         values = [np.array(one.values, dtype=float) for one in outcome.breakdowns]
-        return Batch((np.array(totals), paths, *values), tuple(outcome.warnings), labels)
+        return Batch(
+            (np.array(totals), paths, np.array(costs), *values), tuple(outcome.warnings), labels
+        )
+
+    def _cost_at(
+        self,
+        price: float | str,
+        simulator: Calibrated,
+        bare: Outcome,
+        schedule: Schedule,
+        seed: int,
+    ) -> float:
+        """Price a run anew. Only a model that applies the price itself has to run again."""
+        if "distancing_loss" in simulator.expresses:
+            repriced = self.scenario.replace({"economy.distancing_loss": price})
+            simulator = calibrate(self.model, repriced)
+            bare = simulator.bare(schedule, seed)
+        outcome = simulator.completed(bare, schedule, price)
+        return tally(outcome.paths, self.scenario, schedule, outcome.further_paths).total_cost
 
     @staticmethod
     def task(policy_number: int, seed: int) -> Floats:

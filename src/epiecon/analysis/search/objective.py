@@ -10,6 +10,7 @@ from epiecon.analysis.search.minimise import Scores
 from epiecon.arrays import Floats
 from epiecon.errors import refusal
 from epiecon.results.ledger import TOTAL, later_deaths_counted
+from epiecon.results.optimum import CAPS
 from epiecon.scenario.scenario import Scenario
 
 
@@ -22,6 +23,7 @@ class Goal:
     max_deaths: float | None = None
     max_daily_tests: float | None = None
     max_ill: float | None = None
+    max_hospital: float | None = None
 
     def __post_init__(self) -> None:
         for name, cap in self.caps.items():
@@ -32,8 +34,7 @@ class Goal:
     @property
     def caps(self) -> dict[str, float]:
         """The caps that were set, by name."""
-        names = ("max_deaths", "max_daily_tests", "max_ill")
-        return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+        return {name: getattr(self, name) for name in CAPS if getattr(self, name) is not None}
 
     def deaths(self, totals: Floats) -> Floats:
         """Return the deaths that count, from point × total."""
@@ -45,12 +46,8 @@ class Goal:
 
     def capped(self, totals: Floats) -> dict[str, Floats]:
         """Return the figure that each cap applies to."""
-        figures = {
-            "max_deaths": self.deaths(totals),
-            "max_daily_tests": totals[:, TOTAL["peak_daily_tests"]],
-            "max_ill": totals[:, TOTAL["peak_ill"]],
-        }
-        return {name: figures[name] for name in self.caps}
+        counted = self._counted(totals)
+        return {name: counted[CAPS[name].column] for name in self.caps}
 
     def scores(self, totals: Floats) -> Scores:
         """Judge point × total."""

@@ -21,9 +21,7 @@ from epiecon.models.protocol import Model
 from epiecon.models.registry import ModelChoice
 from epiecon.results.base import plain
 from epiecon.results.ledger import TOTAL
-from epiecon.results.optimum import ROBUST, Optimum, optimum_name
-
-_CAPPED = {"max_deaths": "deaths", "max_daily_tests": "tests in a day", "max_ill": "ill at once"}
+from epiecon.results.optimum import CAPS, ROBUST, Optimum, optimum_name
 
 
 def optimize(
@@ -33,6 +31,7 @@ def optimize(
     max_deaths: float | None = None,
     max_daily_tests: float | None = None,
     max_ill: float | None = None,
+    max_hospital: float | None = None,
     count_later_deaths: bool = False,
     evaluations: int | None = None,
     runs: int = DEFAULT_RUNS,
@@ -51,6 +50,7 @@ def optimize(
         max_deaths: Minimise the cost other than lives instead, with at most this many deaths.
         max_daily_tests: Allow at most this many tests on any day.
         max_ill: Allow at most this many people to be ill at once.
+        max_hospital: Allow at most this many people to need a hospital bed on any day.
         count_later_deaths: Count deaths after the horizon too, so that postponing gains nothing.
         evaluations: Policies to try in each search. By default, more for more ranges.
         runs: Runs of each policy in a stochastic model, on the same seeds.
@@ -67,7 +67,7 @@ def optimize(
         True
     """
     scenario, chosen = resolve(scenario, models)
-    goal = Goal(scenario, count_later_deaths, max_deaths, max_daily_tests, max_ill)
+    goal = Goal(scenario, count_later_deaths, max_deaths, max_daily_tests, max_ill, max_hospital)
     with Executor(workers, scheduler, checkpoint) as executor:
         space = PolicySpace(scenario, runs, seed, evaluations, count_later_deaths, executor)
         winners = _search(space, goal, chosen)
@@ -159,7 +159,7 @@ def _row(
 
 def _broken_caps(goal: Goal, totals: Floats) -> str:
     broken = [
-        f"{figure[0]:,.0f} {_CAPPED[name]} against a cap of {goal.caps[name]:,.0f}"
+        f"{figure[0]:,.0f} {CAPS[name].what} against a cap of {goal.caps[name]:,.0f}"
         for name, figure in goal.capped(totals).items()
         if figure[0] > goal.caps[name]
     ]

@@ -45,10 +45,10 @@ export function showProblems(problems) {
 
 function unitOf({ unit, kind }) {
   if (kind === "day") return store.draft.start_date ? "day or date" : "day";
-  return unit.replace("money", store.draft.economy?.currency ?? "$");
+  return unit.replace("money", store.draft.economy?.currency ?? store.accepted?.defaults.economy.currency ?? "$");
 }
 
-/** The default in force. Some scale with the population, which only the server works out. */
+/** The default in force. Many follow the country and the population, which only the server works out. */
 function defaultOf(control, path) {
   const scaled = path.length === 2 ? store.accepted?.defaults[path[0]]?.[path[1]] : undefined;
   return scaled ?? control.default ?? undefined;
@@ -86,6 +86,7 @@ function frame(control, path, inputs, ...below) {
       drawn = state;
       const isDefault = given === undefined && value !== undefined;
       setText(unit, unitOf(control));
+      note.title = (isDefault && store.accepted?.sources[id]) || "";
       setText(note, [isDefault && "default", inOtherTerms(control, value)].filter(Boolean).join(", "));
       refresh(value);
     });

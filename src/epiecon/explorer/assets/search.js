@@ -11,6 +11,7 @@ const CAPS = {
   max_deaths: ["Most deaths", "With this cap, the search lowers the cost other than lives."],
   max_daily_tests: ["Most tests in a day", ""],
   max_ill: ["Most people ill at once", ""],
+  max_hospital: ["Most people in need of a bed at once", ""],
 };
 const SWITCHES = {
   count_later_deaths: ["Count deaths after the horizon", "So that postponing them gains nothing."],

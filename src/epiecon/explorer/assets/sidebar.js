@@ -7,8 +7,13 @@ import { openSearch } from "./search.js";
 import { replaceDraft, restructure, store } from "./store.js";
 
 const PANELS = {
-  Disease: () => [starters(), section("disease")],
-  Population: () => [section("population"), heading("Horizon and title"), general()],
+  Disease: () => [countryPicker(), starters(), section("disease")],
+  Population: () => [
+    section("population"),
+    ...["hospitals", "behaviour"].map((name) => [heading(store.controls.sections[name].label), section(name)]),
+    heading("Horizon and title"),
+    general(),
+  ],
   Economy: () => section("economy"),
   Policies: () => policiesPanel(openSearch),
   Models: () => Object.entries(store.controls.models).map(([name, model]) => modelCard(name, model)),
@@ -47,8 +52,33 @@ const heading = (text) => make("h2", {}, text);
 
 const section = (name) => [
   problemSlot([name]),
-  store.controls.sections[name].fields.map((control) => field(control, [name])),
+  store.controls.sections[name].fields.filter(({ key }) => key !== "preset").map((control) => field(control, [name])),
 ];
+
+/** Another country's figures replace those of the place: its people, hospitals, prices and fatality rate. */
+function countryPicker() {
+  const onchange = () => {
+    const country = select.value;
+    const notice = country ? `People, hospitals, prices and fatality are now those of ${country}.` : "There is no country now.";
+    restructure("the change of country", (draft) => {
+      const { infected_share, immune_share } = draft.population ?? {};
+      Object.assign(draft, { population: { infected_share, immune_share }, hospitals: {}, economy: {} });
+      for (const key of ["infection_fatality_rate", "hospitalisation_rate"]) {
+        delete draft.disease?.[key];
+        delete draft.disease?.uncertain?.[key];
+      }
+      Object.assign(draft, { country: country || undefined, name: country || "Untitled scenario", notes: undefined });
+      store.models = Object.entries(store.controls.models)
+        .filter(([name, model]) => (model.needs_country ? country : store.models.includes(name)))
+        .map(([name]) => name);
+    }, notice);
+  };
+  const options = store.controls.countries.map((name) => make("option", {}, name));
+  const select = make("select", { id: "country", onchange }, make("option", { value: "" }, "None: the papers’ defaults"), options);
+  select.value = store.draft.country ?? "";
+  const about = make("small", {}, "Whatever you leave at its default takes this country’s figure.");
+  return make("div", { class: "entry" }, make("label", { for: "country" }, "Country"), select, problemSlot(["country"]), about);
+}
 
 function general() {
   const reset = () => replaceDraft("starting again", store.original, "Every edit was taken back.");
@@ -59,13 +89,13 @@ function general() {
 }
 
 function starters() {
-  const presets = store.controls.presets.map(({ title, values, illustrative }, place) => {
+  const presets = store.controls.presets.map(({ title, name, illustrative }, place) => {
     const notice = [
       `The disease is now: ${title}.`,
       illustrative ? " Some of its values are only illustrative." : "",
       store.draft.disease?.uncertain ? " The old one’s uncertainty is dropped." : "",
     ].join("");
-    const use = () => restructure("the change of disease", (draft) => (draft.disease = { ...values }), notice);
+    const use = () => restructure("the change of disease", (draft) => (draft.disease = { preset: name }), notice);
     return button(title, use, { id: `preset:${place}` });
   });
   return [
@@ -86,7 +116,7 @@ function modelCard(name, { about, quick, fields }) {
     "div",
     { class: "model", role: "group", "aria-label": `Model ${name}` },
     make("label", { class: "switch" }, box, make("strong", {}, name)),
-    make("small", {}, `${about[0].toUpperCase()}${about.slice(1)}. ${quick ? "Redraws at once." : "Fills in after the others."}`),
+    make("small", {}, `${about && `${about[0].toUpperCase()}${about.slice(1)}. `}${quick ? "Redraws at once." : "Fills in after the others."}`),
     fields.length > 0 && make("details", { id: `options:${name}` }, options),
     problemSlot(["models", name]),
   );

@@ -19,7 +19,7 @@ export const store = {
 
 export function load({ draft, identity, controls, limits }) {
   storageKey = `epiecon ${identity}`;
-  const models = Object.keys(controls.models);
+  const models = Object.keys(controls.models).filter((name) => draft.country || !controls.models[name].needs_country);
   Object.assign(store, { controls, limits, models, original: draft, draft: structuredClone(draft) });
   try {
     Object.assign(store, JSON.parse(sessionStorage.getItem(storageKey)));

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 from math import inf, log
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 from scipy.optimize import brentq
 
 from epiecon.errors import Unavailable
 from epiecon.scenario.scenario import Scenario
+from epiecon.scenario.sections import Disease, Population
 
 # A model whose early doubling time is further than this from the scenario's is unavailable.
 DOUBLING_TOLERANCE = 0.15
+_latest: list[tuple[Any, Any]] = [(None, None)]
 
 
 class Course(NamedTuple):
@@ -28,6 +30,7 @@ class Course(NamedTuple):
     silent_share: float  # θ: the part of R0 that comes from people without symptoms
     growth_rate: float  # r, if all are susceptible
     start_r: float  # R0 among those not immune: it sets each model's growth path on day 0
+    start_growth: float  # r, on that path
     # Day 0, on that growth path, as shares of the population.
     latent: float
     silent: float
@@ -37,7 +40,13 @@ class Course(NamedTuple):
     @classmethod
     def of(cls, scenario: Scenario) -> "Course":
         """Derive the rates, and the state on day 0, from the scenario's durations."""
-        disease, population = scenario.disease, scenario.population
+        asked, course = _latest[0]
+        if asked is not scenario:  # a model and the aftermath both ask, for every draw
+            _latest[0] = scenario, (course := cls._derived(scenario.disease, scenario.population))
+        return cast(Course, course)
+
+    @classmethod
+    def _derived(cls, disease: Disease, population: Population) -> "Course":
         share, relative = disease.symptomatic_share, disease.relative_infectiousness
         onset = 1 / disease.latent_days
         silent_exit = 1 / (disease.incubation_days - disease.latent_days)
@@ -81,6 +90,7 @@ class Course(NamedTuple):
             silent_share=relative / silent_exit / exposure,
             growth_rate=growth,
             start_r=start_r,
+            start_growth=start,
             latent=latent,
             silent=latent * silent_per_latent,
             ill=latent * ill_per_latent,

@@ -7,6 +7,7 @@ from epiecon.results.paths import COLUMN
 from epiecon.scenario.sections import Population
 
 NO_TRACING = "it has no contacts to trace"
+NO_WANING = "its people are infected once at most, so immunity cannot wane"
 SCALED_DOWN = (
     "Matching the infections on day 0 would take more people than are not immune, "
     "so the first cases were scaled down."

@@ -19,6 +19,8 @@ _LEVERS = {
     "vaccination": Support("extended", "moves the susceptible to the immune"),
     "triggers": Support("extended", "read known active cases each morning"),
     "imports": Support("extended", "a constant hazard for the susceptible"),
+    "response": Support("extended", "people distance of their own accord as deaths rise"),
+    "immunity_days": Support("extended", "the immune return to the susceptible"),
 }
 
 

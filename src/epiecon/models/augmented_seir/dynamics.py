@@ -71,6 +71,7 @@ class Measures(NamedTuple):
     release: float = 0.0  # from quarantine, a day
     vaccination: float = 0.0
     imports: float = 0.0
+    waning: float = 0.0
 
 
 @merged_kernel
@@ -113,6 +114,7 @@ def change(now: State, rates: Rates, transmission: float, measures: Measures) ->
     imported = measures.imports * now.susceptible
     infections = exposure * _infectious_pool(now, rates, measures) + imported  # M
     vaccinations = measures.vaccination * now.susceptible
+    waned = measures.waning * now.immune
     traceable = followed_up * now.silent * exposure
     found_latent = measures.latent_tracing * traceable  # q_E
     found_silent = measures.silent_tracing * traceable + measures.testing * now.silent  # q_A
@@ -125,11 +127,11 @@ def change(now: State, rates: Rates, transmission: float, measures: Measures) ->
     sent_to_quarantine = measures.quarantine_untested * (named - tested) * (1 - now.quarantined)
 
     return State(
-        susceptible=-infections - vaccinations,
+        susceptible=-infections - vaccinations + waned,
         latent=infections - (onsets + found_latent),
         silent=onsets - silent_exit * now.silent - found_silent,
         ill=rates.symptoms * all_silent - (rates.ill_recovery + rates.death) * now.ill,
-        immune=recoveries + vaccinations,
+        immune=recoveries + vaccinations - waned,
         dead=deaths,
         known_latent=found_latent - known_onsets,
         known_silent=known_onsets - silent_exit * now.known_silent + found_silent,
@@ -171,7 +173,7 @@ def _pace(now: State, rates: Rates, transmission: float, measures: Measures, eul
     force = transmission * _infectious_pool(now, rates, measures)
     finding = measures.testing + measures.silent_tracing * transmission * now.susceptible
     fastest = max(
-        force + measures.imports + measures.vaccination,
+        force + measures.imports + measures.vaccination + measures.waning,
         rates.onset,
         rates.symptoms + rates.silent_recovery + finding,
         rates.ill_recovery + rates.death,

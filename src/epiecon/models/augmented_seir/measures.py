@@ -24,6 +24,7 @@ class Conventions(NamedTuple):
     euler: bool = False  # the paper's one-day steps
     printed_tracing: bool = False  # eqs. 19-20 as printed
     tests_per_head: bool = False  # the testing rate counts everyone (eq. 21), not just the eligible
+    waning: float = 0.0  # daily hazard of losing immunity
 
 
 @kernel
@@ -78,4 +79,5 @@ def measures_for(
         release=1 / levers.quarantine_days if levers.quarantine_days > 0 else release,
         vaccination=levers.vaccination,
         imports=conventions.import_rate,
+        waning=conventions.waning,
     )

@@ -8,7 +8,8 @@ import numpy as np
 
 from epiecon.arrays import Floats
 from epiecon.errors import InputError, Unavailable, refusal
-from epiecon.models._shared import daily
+from epiecon.models._shared import aftermath, daily
+from epiecon.models._shared.aftermath import UNWATCHED
 from epiecon.models._shared.compiling import kernel
 from epiecon.models.augmented_seir import dynamics
 from epiecon.models.augmented_seir.dynamics import Measures, Rates, State
@@ -64,7 +65,7 @@ def replay(
     require_expressible(schedule)
     start, rates = State._make(map(float, start)), Rates._make(map(float, rates))
     paths, detail = daily.empty_paths(schedule.days), np.zeros((schedule.days + 1, _FIELDS + 1))
-    _run(start, rates, transmission, schedule.table(), conventions, paths, detail)
+    _run(start, rates, transmission, schedule.table(), conventions, UNWATCHED, paths, detail)
     if allow_negative and detail[:, : State._fields.index("infections")].min() < 0:
         raise InputError(
             "The days with a negative transmission rate would leave a negative number of people "
@@ -74,11 +75,16 @@ def replay(
 
 
 def paths_only(
-    start: State, rates: Rates, transmission: Floats, schedule: Schedule, conventions: Conventions
+    start: State,
+    rates: Rates,
+    transmission: Floats,
+    schedule: Schedule,
+    conventions: Conventions,
+    watch: Floats = UNWATCHED,
 ) -> Floats:
-    """Return `replay(...).paths` for arguments that are known to be sound."""
+    """Return `replay(...).paths` for sound arguments, with people's response if it is watched."""
     paths = daily.empty_paths(schedule.days)
-    _run(start, rates, transmission, schedule.table(), conventions, paths, _NO_DETAIL)
+    _run(start, rates, transmission, schedule.table(), conventions, watch.copy(), paths, _NO_DETAIL)
     return paths
 
 
@@ -117,32 +123,38 @@ def _run(
     transmission: Floats,
     table: Floats,
     conventions: Conventions,
+    watch: Floats,
     paths: Floats,
     detail: Floats,
 ) -> None:
     """Fill `paths` and, if it has rows, `detail` with each day's `State` and R."""
     days, next_period = len(paths) - 1, 0
     levers, measures, is_on = daily.levers_on(table, next_period), _NO_MEASURES, False
-    distancing = output_loss = closed = 0.0
+    distancing = cut = output_loss = closed = 0.0
+    caution = aftermath.first_caution(watch)
     for day in range(days + 1):
         daily.record(paths, day, _as_day(now, output_loss, distancing))
         is_new = next_period < len(table) and table[next_period, 0] <= day
         if is_new:
             levers = daily.levers_on(table, day)
             next_period += 1
-        was_on, is_on = is_on, daily.switched_on(levers, dynamics.known_cases(now), is_on)
-        if is_new or is_on != was_on or conventions.tests_per_head:
-            distancing = daily.distancing_in_force(levers, is_on)
-            measures = measures_for(levers, distancing, measures.release, now, rates, conventions)
+        is_on = daily.switched_on(levers, dynamics.known_cases(now), is_on)
+        distancing, cut_before = daily.distancing_in_force(levers, is_on), cut
+        cut = aftermath.together(distancing, caution)
+        # Only tracing, which names fewer as contacts fall, makes the measures depend on the cut.
+        if is_new or conventions.tests_per_head or (cut != cut_before and levers.tracing_coverage):
+            measures = measures_for(levers, cut, measures.release, now, rates, conventions)
+        if cut != cut_before:
             # α goes with the square of contacts (eq. 17).
-            closed = conventions.output_per_contact * (1 - sqrt(1 - distancing))
+            closed = conventions.output_per_contact * (1 - sqrt(1 - cut))
         today = transmission[min(day, len(transmission) - 1)]
-        today *= (1 - distancing) * (1 - levers.masks)
+        today *= (1 - cut) * (1 - levers.masks)
         if len(detail):
             for field in range(_FIELDS):
                 detail[day, field] = now[field]
             detail[day, _FIELDS] = dynamics.threshold_r(now, rates, today, measures)
         if day < days:
             now = dynamics.advance(now, rates, today, measures, conventions.euler)
+            caution = aftermath.respond(watch, now.infections, now.deaths)
             absent = now.dead - now.deaths / 2 + now.confined
             output_loss = closed + (1 - closed) * min(absent, 1.0)

@@ -1,10 +1,13 @@
 """The model, calibrated to one scenario: its runs, and its account of the translation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
 
+from epiecon.arrays import Floats
+from epiecon.messages import Message
+from epiecon.models._shared.aftermath import response_watch
 from epiecon.models._shared.disease import Course, doubling_days
 from epiecon.models._shared.warnings import revival_warnings
 from epiecon.models.augmented_seir.calibration import fatality_rate, growth_path, rates_of
@@ -21,6 +24,11 @@ from epiecon.scenario.sections import Population
 
 # Halving each person's contacts: twice the deepest fall in the paper's data.
 _STUDIED_DISTANCING = 0.75
+_EXTRAPOLATED = Message(
+    "Distancing cuts contacts over twice as far as they fell in the United States in 2020, so its "
+    "cost in output is extrapolated.",
+    kind="own_price",
+)
 _ROUNDING = 1e-12
 
 
@@ -33,13 +41,21 @@ class ScenarioSimulator:
     transmission: float
     conventions: Conventions
     population: Population
+    watch: Floats = field(compare=False)
 
     @classmethod
     def of(cls, scenario: Scenario, options: Options) -> Self:
         """Match the scenario's disease and population."""
         course, population = Course.of(scenario), scenario.population
         start, conventions = starting_state(course, population), conventions_of(scenario, options)
-        return cls(start, rates_of(course), course.transmission, conventions, population)
+        return cls(
+            start,
+            rates_of(course),
+            course.transmission,
+            conventions,
+            population,
+            response_watch(scenario),
+        )
 
     def calibration(self) -> Calibration:
         """Describe the translation, for the report."""
@@ -66,13 +82,12 @@ class ScenarioSimulator:
 
     def simulate(self, schedule: Schedule, seed: int) -> Outcome:
         """Run one policy. The model is deterministic, so the seed is not used."""
-        warnings = []
+        warnings: list[str] = []
         if require_expressible(schedule) > _STUDIED_DISTANCING:
-            warnings.append(
-                "Distancing cuts contacts over twice as far as they fell in the United States in "
-                "2020, so its cost in output is extrapolated."
-            )
+            warnings.append(_EXTRAPOLATED)
         transmission = np.array([self.transmission])
-        paths = paths_only(self.start, self.rates, transmission, schedule, self.conventions)
+        paths = paths_only(
+            self.start, self.rates, transmission, schedule, self.conventions, self.watch
+        )
         warnings += revival_warnings(paths, schedule.horizon, self.population)
         return Outcome(paths, tuple(warnings))

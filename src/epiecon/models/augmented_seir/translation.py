@@ -1,4 +1,4 @@
-"""The scenario's door: its disease is defined by this model, so the translation is direct."""
+"""A scenario's disease is defined by this model, so the translation is direct."""
 
 from epiecon.models._shared.disease import Course
 from epiecon.models.augmented_seir.dynamics import State
@@ -15,6 +15,7 @@ def conventions_of(scenario: Scenario, options: Options) -> Conventions:
         import_rate=scenario.population.import_rate,
         output_per_contact=float(options.output_per_contact),
         printed_tracing=options.tracing_formula == "printed",
+        waning=scenario.disease.waning_rate,
     )
 
 

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from epiecon.models._shared.warnings import NO_WANING
 from epiecon.models.contact_network.paper_run import run_paper
 from epiecon.models.contact_network.parameters import Options, Parameters
 from epiecon.models.contact_network.simulator import ScenarioSimulator
@@ -20,6 +21,8 @@ _LEVERS = {
     "vaccination": Support("extended", "each susceptible person has that daily chance"),
     "triggers": Support("native", "the on-off rule on known active cases"),
     "imports": Support("native", "people infected at random, as in the open system"),
+    "response": Support("extended", "people distance of their own accord as deaths rise"),
+    "immunity_days": Support("unavailable", NO_WANING),
 }
 
 

@@ -3,6 +3,7 @@
 Nothing drawn on a day depends on a later day's levers.
 """
 
+from epiecon.models._shared import aftermath
 from epiecon.models._shared.daily import levers_on, switched_on
 from epiecon.models.contact_network import detection
 from epiecon.models.contact_network.chance import gap, restart, spacing_of, uniform
@@ -75,11 +76,25 @@ def _set_levers(world: World, levers: PaperLevers, active_cases: int) -> None:
     if rules.lift_when_over and active_cases == 0:
         today.locked = False
     elif today.locked or levers.on_off == 0:
-        today.lockdown = levers.contact_reduction
+        today.ordered = levers.contact_reduction
     else:
-        today.lockdown = rules.low_lockdown
+        today.ordered = rules.low_lockdown
+    today.lockdown = aftermath.together(today.ordered, _caution(world))
     today.masks, today.isolation = levers.masks, levers.isolation
     today.meeting_spacing = spacing_of(rules.pair_chance * (1 - today.lockdown))
+
+
+@inlined
+def _caution(world: World) -> float:
+    """Return the contacts that people give up today, having seen yesterday's deaths."""
+    rules, day, days = world.rules, world.run[0].day, world.days
+    if day <= rules.origin:
+        return aftermath.first_caution(world.watch) if day == rules.origin else 0.0
+    infected_on = day - rules.latent_days - rules.infectious_days
+    infections = days[day].cases_before - days[day - 1].cases_before
+    finished = days[infected_on].cases_before - days[infected_on - 1].cases_before
+    deaths = aftermath.severity_of(world.watch).fatality * finished
+    return aftermath.respond(world.watch, infections / rules.agents, deaths / rules.agents)
 
 
 @step

@@ -1,4 +1,4 @@
-"""One run, from either door: set the world up, drive the kernel, and count what happened."""
+"""One run: set the world up, drive the kernel, and count what happened."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epiecon.arrays import Bools, Floats, Ints
+from epiecon.models._shared.aftermath import UNWATCHED
 from epiecon.models.contact_network import memory
 from epiecon.models.contact_network.dynamics import advance
 from epiecon.models.contact_network.world import (
@@ -39,6 +40,7 @@ class Experiment:
     seeds: tuple[float, ...]  # expected infections on day −1, −2 and so on
     immune: int = 0  # the lowest-numbered people, so, like vaccination, only for uniform mixing
     network: Network = field(default=UNIFORM)
+    watch: Floats = field(default_factory=UNWATCHED.copy)
 
 
 class Census(NamedTuple):
@@ -56,6 +58,7 @@ class Census(NamedTuple):
     tests: Floats
     tests_wanted: Ints
     confined: Floats  # times the effectiveness of confinement
+    ordered: Floats
     lockdown: Floats
     locked: Bools
 
@@ -122,6 +125,7 @@ def _new_world(experiment: Experiment, seed: int) -> World:
         rules=rules._replace(origin=origin),
         network=experiment.network,
         levers=as_table((Period(-origin, Levers()), *periods)),
+        watch=experiment.watch.copy(),
         run=run,
         days=days,
         people=people,
@@ -169,6 +173,7 @@ def _census(world: World, experiment: Experiment) -> Census:
         tests=flow(daily["tests"]),
         tests_wanted=flow(daily["tests_wanted"]),
         confined=flow(stock("confined_change") * daily["isolation"]),
+        ordered=flow(daily["ordered"]),
         lockdown=flow(daily["lockdown"]),
         locked=flow(daily["locked"]),
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 from epiecon.arrays import Floats
 from epiecon.errors import Unavailable
+from epiecon.models._shared.aftermath import response_watch
 from epiecon.models._shared.disease import Course, doubling_days, within_twofold
 from epiecon.models._shared.warnings import SCALED_DOWN
 from epiecon.models.contact_network.engine import Census, Experiment, simulate
@@ -50,6 +51,7 @@ class ScenarioSimulator:
             case_days=min(max(1, round(1 / self.course.ill_exit_rate)), LONGEST_STAGE),
             confine_until_recovery=True,
         )
+        self.watch = response_watch(scenario)
         self._place_first_cases()
 
     def _place_first_cases(self) -> None:
@@ -113,7 +115,7 @@ class ScenarioSimulator:
     def simulate(self, schedule: Schedule, seed: int) -> Outcome:
         """Run one policy on one seed."""
         experiment = Experiment(
-            self.rules, schedule.periods, schedule.days, self.seeds, self.immune
+            self.rules, schedule.periods, schedule.days, self.seeds, self.immune, watch=self.watch
         )
         census, warnings = simulate(experiment, seed), []
         if any(
@@ -161,6 +163,6 @@ class ScenarioSimulator:
             "tracing_tests_wanted": census.tests_wanted / agents,
             "confined": confined,
             "output_loss": census.lockdown + (1 - census.lockdown) * confined,
-            "contact_reduction": census.lockdown,
+            "contact_reduction": census.ordered,
         }
         return np.column_stack([columns[name] for name in Day._fields])

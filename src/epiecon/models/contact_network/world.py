@@ -61,7 +61,8 @@ DAY = _layout(
     ill_change="i8",
     # In force during the day.
     locked="?",  # the on-off rule is on
-    lockdown="f8",
+    ordered="f8",
+    lockdown="f8",  # with people's own caution
     masks="f8",
     isolation="f8",
     meeting_spacing="f8",
@@ -132,6 +133,7 @@ class World(NamedTuple):
     rules: Rules
     network: Network
     levers: Floats
+    watch: Floats  # for people's response to deaths
     run: Record  # one RUN
     days: Record  # a DAY for each reading of the clock
     people: Record

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from epiecon.models._shared.warnings import NO_WANING
 from epiecon.models.macro_equilibrium.measures import NO_TRIGGERS
 from epiecon.models.macro_equilibrium.paper_run import run_paper
 from epiecon.models.macro_equilibrium.parameters import Options, Parameters
@@ -22,6 +23,8 @@ _LEVERS = {
     "vaccination": Support("extended", "the susceptible become known to be immune"),
     "triggers": Support("unavailable", NO_TRIGGERS),
     "imports": Support("extended", "a hazard that no choice affects"),
+    "response": Support("native", "people weigh their own risk instead, at any setting"),
+    "immunity_days": Support("unavailable", NO_WANING),
 }
 
 

@@ -15,7 +15,14 @@ from epiecon.models._shared.daily import levers_on, record
 from epiecon.models._shared.tuples import read_row
 from epiecon.models.macro_equilibrium.equilibrium import Equilibrium
 from epiecon.models.macro_equilibrium.measures import CHOSEN_MEETINGS
-from epiecon.models.macro_equilibrium.records import Chances, Economy, Measures, State, share_of
+from epiecon.models.macro_equilibrium.records import (
+    Chances,
+    Economy,
+    Measures,
+    State,
+    columns,
+    share_of,
+)
 from epiecon.results.paths import COLUMN, Day
 
 _STEEPEST = 10.0  # change in the log of a flow over one period
@@ -170,3 +177,18 @@ def _write_days(
             )
             record(paths, day + 1, row)
             infected_before = newly_infected
+
+
+def caution_by_day(equilibrium: Equilibrium, period: int, days: int) -> Floats:
+    """Return the contacts given up by choice on each of so many days, as a share of the rest."""
+    periods = -(-days // period)
+    now, chances = (
+        columns(State, equilibrium.states[:periods]),
+        columns(Chances, equilibrium.outlook[:periods]),
+    )
+    free = columns(Measures, equilibrium.policy[:periods]).free_activity
+    unsure = (now.susceptible + now.silent + now.unaware) / np.maximum(1 - now.dead, 1e-9)
+    activity = free - unsure * np.maximum(free - chances.activity, 0.0)
+    # Chosen meetings go with the square of activity, and the others never change.
+    contacts, under_the_tax = (1 - CHOSEN_MEETINGS * (1 - a**2) for a in (activity, free))
+    return np.repeat(1 - contacts / under_the_tax, period)[:days]

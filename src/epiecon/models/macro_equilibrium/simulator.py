@@ -7,9 +7,10 @@ import numpy as np
 
 from epiecon.arrays import Floats
 from epiecon.errors import SolverError, Unavailable
+from epiecon.messages import Message
 from epiecon.models._shared.daily import empty_paths
 from epiecon.models._shared.warnings import revival_warnings
-from epiecon.models.macro_equilibrium.days import first_day, state_on, write_days
+from epiecon.models.macro_equilibrium.days import caution_by_day, first_day, state_on, write_days
 from epiecon.models.macro_equilibrium.equilibrium import Equilibrium, solve
 from epiecon.models.macro_equilibrium.measures import (
     CHOSEN_MEETINGS,
@@ -47,13 +48,15 @@ class ScenarioSimulator:
         equilibrium = self._solve(announced, self.translation.start, 0, horizon)
         paths = self._paths(equilibrium, announced, horizon, schedule.days)
         warnings = _tax_warnings(schedule) + revival_warnings(paths, horizon, self.population)
+        caution = [np.zeros(1), caution_by_day(equilibrium, period, horizon)]
         if schedule.days > horizon:  # a run that is reported, not one of a search's thousands
             warnings += self._second_equilibrium(equilibrium, announced, paths[: horizon + 1])
             levers = schedule.table()
             state = state_on(equilibrium, period, horizon, Day._make(paths[horizon].tolist()))
             afterwards = self._solve(levers, state, horizon, schedule.days)
             write_days(paths, horizon, schedule.days, afterwards, levers, period, 0.0)
-        return Outcome(paths, warnings)
+            caution.append(caution_by_day(afterwards, period, schedule.days - horizon))
+        return Outcome(paths, warnings, {"caution": np.concatenate(caution)})
 
     def _solve(self, levers: Floats, start: State, first: int, last: int) -> Equilibrium:
         economy, period = self.translation.economy, self.translation.period
@@ -105,8 +108,9 @@ def _tax_warnings(schedule: Schedule) -> tuple[str, ...]:
     cut = schedule.strongest("contact_reduction")
     if (tax := tax_for(cut)) <= QUARANTINE_TAX:
         return ()
-    return (
+    cause = (
         f"Cutting contacts by {cut:.0%} takes a consumption tax of {tax:,.0%}, which costs "
         f"{cut / CHOSEN_MEETINGS:.0%} of output. That is far outside the paper, "
-        f"in which even quarantine is a tax of only {QUARANTINE_TAX:.0%}.",
+        f"in which even quarantine is a tax of only {QUARANTINE_TAX:.0%}."
     )
+    return (Message(cause, kind="own_price"),)

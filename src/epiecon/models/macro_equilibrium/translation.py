@@ -121,7 +121,7 @@ def _period(course: Course, incubation_days: float) -> tuple[int, float]:
 def _life_years(scenario: Scenario) -> float:
     """Return the value of life in years of output per head, which sets the level of utility."""
     economy = scenario.economy
-    value = economy.value_of_life * scenario.population.size
+    value = scenario.price_of_life * scenario.population.size
     if value > _DEAREST_LIFE * economy.gdp:
         raise Unavailable(
             "its people weigh risk against income, "

@@ -24,6 +24,8 @@ _LEVERS = {
     "vaccination": Support("extended", "moves the susceptible to the recovered"),
     "triggers": Support("extended", "on those with symptoms, a positive test or a hospital bed"),
     "imports": Support("extended", "a constant hazard for the susceptible"),
+    "response": Support("extended", "people distance of their own accord as deaths rise"),
+    "immunity_days": Support("native", "the recovered return to the susceptible (eq. 27)"),
 }
 
 

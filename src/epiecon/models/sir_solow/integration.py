@@ -8,6 +8,7 @@ from math import ceil, sqrt
 from typing import NamedTuple
 
 from epiecon.arrays import Floats
+from epiecon.models._shared import aftermath
 from epiecon.models._shared.compiling import kernel
 from epiecon.models._shared.daily import distancing_in_force, levers_on, record, switched_on
 from epiecon.models._shared.tuples import add_scaled, zero_below
@@ -41,6 +42,7 @@ def fastest_rate(rates: Rates, start: Stocks, imports: float) -> float:
         rates.onset,
         rates.recovery + rates.hospitalisation,
         rates.discharge + rates.death,
+        rates.waning,
     )
 
 
@@ -68,10 +70,11 @@ def _third_of_the_way(start: Stocks, end: Stocks) -> Stocks:
 
 
 @kernel
-def integrate(world: World, table: Floats, paths: Floats) -> None:
+def integrate(world: World, table: Floats, watch: Floats, paths: Floats) -> None:
     """Fill `paths` from day 0, under the levers of `Schedule.table()`."""
     now, rates, capital, is_on = world.start, world.rates, 1.0, False
-    infections = tested = confined = output_loss = cut = 0.0
+    infections = tested = confined = output_loss = ordered = 0.0
+    caution = aftermath.first_caution(watch)
     for day in range(len(paths)):
         ill = now.symptomatic + now.tested_symptomatic + now.hospitalised
         known = ill + now.tested_asymptomatic
@@ -87,13 +90,14 @@ def integrate(world: World, table: Floats, paths: Floats) -> None:
             tracing_tests_wanted=0.0,
             confined=confined,
             output_loss=output_loss,
-            contact_reduction=cut,
+            contact_reduction=ordered,
         )
         record(paths, day, today)
 
         levers = levers_on(table, day)
         is_on = switched_on(levers, known, is_on)
-        cut = distancing_in_force(levers, is_on)
+        ordered = distancing_in_force(levers, is_on)
+        cut = aftermath.together(ordered, caution)
         controls = Controls(
             contacts=(1 - cut) * (1 - levers.masks),
             testing=levers.mass_testing,
@@ -120,6 +124,7 @@ def integrate(world: World, table: Floats, paths: Floats) -> None:
                 if stage == 2:
                     now = _third_of_the_way(start, now)
 
+        caution = aftermath.respond(watch, infections, now.dead - today.dead)
         produced = output(capital, sqrt(1 - cut) * (1 - away), world.capital_share)  # eq. 24
         output_loss = max(0.0, 1 - produced)
         capital = next_capital(capital, produced, world.wear)

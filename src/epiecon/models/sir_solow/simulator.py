@@ -1,6 +1,7 @@
 """The model, calibrated to one scenario: its runs, and its account of the translation."""
 
 from epiecon.errors import Unavailable
+from epiecon.models._shared.aftermath import response_watch
 from epiecon.models._shared.daily import empty_paths
 from epiecon.models._shared.disease import Course, doubling_days
 from epiecon.models._shared.warnings import SCALED_DOWN, revival_warnings
@@ -23,7 +24,7 @@ class ScenarioSimulator:
 
     def __init__(self, scenario: Scenario, options: Options) -> None:
         self._course = course = Course.of(scenario)
-        self._population = scenario.population
+        self._population, self._watch = scenario.population, response_watch(scenario)
         rates = translation.translate(scenario.disease, course, options)
         start, self._scaled_down = translation.starting_stocks(rates, course, scenario.population)
         imports = scenario.population.import_rate
@@ -38,7 +39,7 @@ class ScenarioSimulator:
     def simulate(self, schedule: Schedule, seed: int) -> Outcome:
         """Run one policy. The model is deterministic, so the seed is not used."""
         paths = empty_paths(schedule.days)
-        integrate(self.world, schedule.table(), paths)
+        integrate(self.world, schedule.table(), self._watch.copy(), paths)
         warnings = revival_warnings(paths, schedule.horizon, self._population)
         if schedule.strongest("contact_reduction") > _DEEPEST_CUT_STUDIED:
             deepest = paths[: schedule.horizon + 1, COLUMN["contact_reduction"]].max()

@@ -52,7 +52,7 @@ def translate(disease: Disease, course: Course, options: Options) -> Rates:
         discharge=discharge,
         death=discharge * hospital_fatality / (1 - hospital_fatality),
         congestion=options.congestion_strength if options.congestion else 0.0,
-        waning=0.0,
+        waning=disease.waning_rate,
     )
     growth = course.growth_rate
     if growth < _SLOWEST_MATCHED_GROWTH:

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from epiecon.models._shared.warnings import NO_TRACING
+from epiecon.models._shared.warnings import NO_TRACING, NO_WANING
 from epiecon.models.protocol import PaperRun, PublishedModel, Support
 from epiecon.models.targeted_quarantine.paper_run import run_paper
 from epiecon.models.targeted_quarantine.parameters import Options, Parameters
@@ -23,6 +23,8 @@ _LEVERS = {
     "vaccination": Support("native", "the uninfected become immune at a constant rate"),
     "triggers": Support("extended", "distancing is switched by the known cases"),
     "imports": Support("extended", "a constant hazard of infection from outside"),
+    "response": Support("extended", "people distance of their own accord as deaths rise"),
+    "immunity_days": Support("unavailable", NO_WANING),
 }
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from epiecon.arrays import Floats
 from epiecon.errors import SolverError
-from epiecon.models._shared import daily
+from epiecon.models._shared import aftermath, daily
 from epiecon.models._shared.compiling import kernel
 from epiecon.models._shared.tuples import add_scaled, read_row
 from epiecon.models.targeted_quarantine.dynamics import Disease
@@ -23,6 +23,7 @@ from epiecon.scenario.schedule import PaperLevers, Schedule
 _TOLERANCE = 2e-6
 _SMALLEST_SCALE = 1e-200
 _SHORTEST_STEP = 1e-12
+_CAUTION_STEP = 1e-4  # a smaller change in the contacts given up by choice waits for a larger one
 
 # Dormand and Prince (1980). Row i weighs the slopes that lead to stage i; the last is the result.
 _STAGES = 7
@@ -64,23 +65,26 @@ class Step(NamedTuple):
     error: float  # as a share of that allowed; NaN if the step overflowed
 
 
-def integrate(start: Tracked, disease: Disease, schedule: Schedule) -> Floats:
+def integrate(start: Tracked, disease: Disease, schedule: Schedule, watch: Floats) -> Floats:
     """Return a row of `Day` for each day of the schedule."""
     paths = daily.empty_paths(schedule.days)
-    if not _run(paths, np.empty((_STAGES, _WIDTH)), schedule.table(), start, disease):
+    if not _run(paths, np.empty((_STAGES, _WIDTH)), schedule.table(), watch.copy(), start, disease):
         raise SolverError("the integrator could not reach its accuracy at any step length")
     return paths
 
 
 @kernel
-def _run(paths: Floats, slopes: Floats, table: Floats, today: Tracked, disease: Disease) -> bool:
+def _run(
+    paths: Floats, slopes: Floats, table: Floats, watch: Floats, today: Tracked, disease: Disease
+) -> bool:
     day, is_on = int(0.0), bool(0)  # as literals, they would compile each callee twice
-    last_day, period = len(paths) - 1, 0
+    last_day, period, caution = len(paths) - 1, 0, aftermath.first_caution(watch)
     daily.record(paths, day, as_day(today, today, 0.0))
     while day < last_day:
         levers = daily.levers_on(table, day)
         is_on = daily.switched_on(levers, today.positive + today.ill, is_on)
-        distancing = daily.distancing_in_force(levers, is_on)
+        ordered, held = daily.distancing_in_force(levers, is_on), caution
+        distancing = aftermath.together(ordered, caution)
         while period < len(table) and table[period, 0] <= day:
             period += 1
         stop = min(int(table[period, 0]), last_day) if period < len(table) else last_day
@@ -103,9 +107,11 @@ def _run(paths: Floats, slopes: Floats, table: Floats, today: Tracked, disease: 
                     curve = add_scaled(bend, -part, add_scaled(twist, 1 - part, step.bulge))
                     mean_slope = add_scaled(chord, part - 1, curve)
                     yesterday, today = today, add_scaled(start, part, mean_slope)
-                    daily.record(paths, day, as_day(today, yesterday, distancing))
+                    daily.record(paths, day, as_day(today, yesterday, ordered))
+                    infections = max(0.0, today.infections - yesterday.infections)
+                    caution = aftermath.respond(watch, infections, today.dead - yesterday.dead)
                     stays = daily.switched_on(levers, today.positive + today.ill, is_on) == is_on
-                    unchanged = stays and day < stop
+                    unchanged = stays and day < stop and abs(caution - held) < _CAUTION_STEP
                 time, start, start_slope = time + length, step.end, step.end_slope
             elif length < _SHORTEST_STEP:
                 return False

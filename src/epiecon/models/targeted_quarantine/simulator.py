@@ -1,8 +1,10 @@
 """The model, calibrated to one scenario: its runs, and its account of the translation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
+from epiecon.arrays import Floats
+from epiecon.models._shared.aftermath import response_watch
 from epiecon.models._shared.disease import doubling_days
 from epiecon.models._shared.warnings import SCALED_DOWN, revival_warnings
 from epiecon.models.protocol import Calibration, Outcome, Translated
@@ -32,11 +34,12 @@ class ScenarioSimulator:
     start: Tracked
     scaled_down: bool
     population: Population
+    watch: Floats = field(compare=False)
 
     @classmethod
     def of(cls, scenario: Scenario, options: Options) -> Self:
         """Match the scenario's disease and population."""
-        return cls(*translate(scenario, options), scenario.population)
+        return cls(*translate(scenario, options), scenario.population, response_watch(scenario))
 
     def calibration(self) -> Calibration:
         """Describe the translation, from the model's own rates."""
@@ -56,7 +59,7 @@ class ScenarioSimulator:
 
     def simulate(self, schedule: Schedule, seed: int) -> Outcome:
         """Run one policy."""
-        paths = integrate(self.start, self.disease, schedule)
+        paths = integrate(self.start, self.disease, schedule, self.watch)
         too_strict = schedule.strongest("contact_reduction") > _STRICTEST_QUARANTINE
         revival = revival_warnings(paths, schedule.horizon, self.population)
         return Outcome(paths, ((_BEYOND_WUHAN,) if too_strict else ()) + revival)

@@ -9,7 +9,7 @@ import numpy as np
 
 from epiecon.analysis.policy_warnings import postpones
 from epiecon.analysis.search.pareto import preferred_ranges
-from epiecon.report.text.grammar import listed
+from epiecon.report.text.grammar import listed, sentence
 from epiecon.report.text.numbers import money, spread
 from epiecon.report.theme import policy_keys
 from epiecon.results.comparison import Comparison
@@ -60,7 +60,9 @@ class Grid:
 
     def economic_costs(self) -> str:
         """Say what the economic cost is made of."""
-        return f"Economic cost is {listed((cost.name for cost in self.priced), most=20)}."
+        free = [c.name for key, c in COSTS.items() if getattr(self.scenario.economy, key) is None]
+        priced = f"Economic cost is {listed((cost.name for cost in self.priced), most=20)}."
+        return f"{priced} {sentence(listed(free) + ' are not priced')}" if free else priced
 
     def money(self, amount: float) -> str:
         """Say an amount in the scenario's currency."""
@@ -159,7 +161,7 @@ class Grid:
         """Return the values of a life between which a model's choice stays the cheapest."""
         best, rows = self.cells[model][self.best[model]], self.cells[model].values()
         outcomes = np.array([(r["discounted_deaths"], r["economic_cost"]) for r in (best, *rows)])
-        price = self.scenario.economy.value_of_life
+        price = self.scenario.price_of_life
         return preferred_ranges(outcomes).get(0, (price, price))
 
     def leading(self, most: int) -> list[str]:

@@ -12,6 +12,7 @@ from epiecon.report.page import Page
 from epiecon.report.pages.compare import answer, cost_charts, path_charts, tables
 from epiecon.report.pages.compare.breakdowns import breakdowns
 from epiecon.report.pages.compare.disagreement import doubts
+from epiecon.report.pages.compare.prices import other_prices
 from epiecon.report.text.grammar import several
 from epiecon.results.comparison import Comparison, grouped_warnings
 
@@ -45,9 +46,12 @@ class ComparePage(Page[Comparison]):
             "chance_best": cost_charts.chance_best,
             "deaths": path_charts.deaths,
             "infections": path_charts.infections,
+            "hospital": path_charts.hospital_load,
             "output_loss": path_charts.output_loss,
             "test_demand": path_charts.tracing_demand,
         }
+        if "hospital" not in self.result.paths:
+            del drawings["hospital"]
         if not grid.has_draws:
             del drawings["chance_best"]
         if not path_charts.tracing_policies(grid):
@@ -67,8 +71,11 @@ class ComparePage(Page[Comparison]):
                 "Where the models differ" if several_models else "How firm the answer is",
                 agreement + drawn("chance_best", "cost_split"),
             ),
+            Section("At another price of distancing", other_prices(grid)),
             Section("The policies", [policies_table(grid.scenario)]),
-            Section("Over time", drawn("deaths", "infections", "output_loss", "test_demand")),
+            Section(
+                "Over time", drawn("deaths", "infections", "hospital", "output_loss", "test_demand")
+            ),
             Section("Who bears it", breakdowns(grid)),
             Section("Warnings", tables.cautions(grid)),
             Section("Figures by model", tables.details(grid) if grid.cells else []),

@@ -47,7 +47,7 @@ def headline(grid: Grid) -> list[str]:
 def _preference(grid: Grid) -> str:
     lead, voters = grid.favourites[0], len(grid.choices)
     votes, name = len(grid.backers(lead)), quoted(lead)
-    price = grid.money(grid.scenario.economy.value_of_life)
+    price = grid.money(grid.scenario.price_of_life)
     basis = f"counting each death at {price}"
     if all(grid.level_with_best(model) for model in grid.choices) and len(grid.favourites) == 1:
         shared = set.intersection(*(set(grid.level_with_best(model)) for model in grid.choices))

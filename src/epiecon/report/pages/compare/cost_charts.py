@@ -76,7 +76,7 @@ def cost_split(grid: Grid) -> Chart:
     ]
     known = {"lives", *(cost.part or cost.name for cost in grid.priced)}
     legend = [Key(p.capitalize(), c, symbol="area") for p, c in _PART_COLOURS.items() if p in known]
-    price = grid.money(grid.scenario.economy.value_of_life)
+    price = grid.money(grid.scenario.price_of_life)
     caption = f"Total cost, cheapest first, with each death counted at {price}."
     return Chart(
         "What makes up the cost",

@@ -123,6 +123,30 @@ def output_loss(grid: Grid) -> Chart:
     return Chart("Lost output", panels, caption, paths.legend(shown), columns_for(panels))
 
 
+def hospital_load(grid: Grid) -> Chart:
+    """Set those who need a bed against the beds that are spare, a panel for each policy."""
+    paths, shown, scenario = Paths(grid, "hospital"), grid.leading(_MOST_PANELS), grid.scenario
+    series, spare = paths.by_policy(shown), scenario.hospitals.spare_beds_per_1000
+    beds = None if spare is None else spare * scenario.population.size / 1000
+    y = Axis("In need of a bed", domain=extent([1, beds or 0, *_reach(list(series.values()))]))
+    panels = []
+    for policy, own in series.items():
+        note = f"Peak: {spread(grid.values(policy, 'peak_hospital'))}."
+        if beds is not None:
+            own.insert(
+                0, Series("Spare beds", paths.at, np.full(len(paths.at), beds), _CAPACITY, width=4)
+            )
+            lost = grid.values(policy, "overflow_deaths")
+            note += f" Deaths for want of a bed: {spread(lost)}." if max(lost) >= 0.5 else ""
+        panels.append(paths.panel(policy, own, y, note))
+    legend, caption = paths.legend(shown), "The scenario sets no limit on beds."
+    if beds is not None:
+        legend.insert(0, Key(f"Spare beds: {count(beds)}", _CAPACITY, symbol="area"))
+        caption = "Above the grey line, some who need a bed get none. All panels share one scale."
+    caption += paths.bands() + grid.left_out(shown)
+    return Chart("Hospital load against capacity", panels, caption, legend, columns_for(panels))
+
+
 def tracing_policies(grid: Grid) -> list[str]:
     """List the policies that trace, and so have a capacity to run into."""
     scenario = grid.scenario

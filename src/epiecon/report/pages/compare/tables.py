@@ -99,7 +99,26 @@ def choices(grid: Grid) -> Table:
 
 def details(grid: Grid) -> list[Block]:
     """Fold away each model's figures."""
-    return [LATER_DEATHS, *(Folded(model, [figures(grid, model)]) for model in grid.cells)]
+    folds = (Folded(model, [figures(grid, model), *_health(grid, model)]) for model in grid.cells)
+    return [LATER_DEATHS, *folds]
+
+
+def _health(grid: Grid, model: str) -> list[Table]:
+    """Give what a model knows of years of life, hospitals and schools. Older results have none."""
+    cells, headings = (
+        grid.cells[model],
+        {
+            "life_years_lost": "Years of life lost",
+            "peak_hospital": "Most in need of a bed",
+            "overflow_deaths": "Deaths for want of one",
+            "school_years_lost": "School years lost",
+        },
+    )
+    known = {c: h for c, h in headings.items() if any(row[c] > 0 for row in cells.values())}
+    rows: list[_Cells] = [
+        [grid.keys[p], *(_short(row[c]) for c in known)] for p, row in cells.items()
+    ]
+    return [Table(["Policy", *known.values()], rows)] if known else []
 
 
 def figures(grid: Grid, model: str, title: str = "") -> Table:

@@ -16,7 +16,7 @@ class Placing:
 
     def __init__(self, result: Frontier) -> None:
         self.result, self.scenario = result, result.scenario
-        self.price = result.scenario.economy.value_of_life
+        self.price = result.scenario.price_of_life
         comparison = Comparison(
             summary=result.summary,
             warnings=result.warnings,

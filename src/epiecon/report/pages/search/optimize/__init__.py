@@ -44,11 +44,14 @@ class OptimizePage(Page[Optimum]):
             "cost_split": partial(charts.cost_split, winners),
             "deaths": partial(path_charts.deaths, grid),
             "infections": partial(path_charts.infections, grid),
+            "hospital": partial(path_charts.hospital_load, grid),
             "output_loss": partial(path_charts.output_loss, grid),
             "test_demand": partial(path_charts.tracing_demand, grid),
         }
         if len(winners.own) < 2 or not any(winners.worst_regrets().values()):
             del drawings["regret"]
+        if "hospital" not in self.result.paths:
+            del drawings["hospital"]
         if not path_charts.tracing_policies(grid):
             del drawings["test_demand"]
         return drawings
@@ -62,7 +65,9 @@ class OptimizePage(Page[Optimum]):
             ),
             Section("If another model is true", self._regret() + drawn("regret")),
             Section("Deaths and costs", drawn("deaths_and_cost", "cost_split")),
-            Section("Over time", drawn("deaths", "infections", "output_loss", "test_demand")),
+            Section(
+                "Over time", drawn("deaths", "infections", "hospital", "output_loss", "test_demand")
+            ),
             Section("Who bears it", breakdowns(grid)),
             Section("The search", [search_table(result.scenario, levers), *self._to_paste()]),
             Section("Warnings", compared.cautions(grid)),

@@ -28,7 +28,7 @@ def cost_split(winners: Winners) -> Chart:
     chart = cost_charts.cost_split(winners.grid)
     caption = chart.caption
     if winners.caps:
-        price = winners.grid.money(winners.scenario.economy.value_of_life)
+        price = winners.grid.money(winners.scenario.price_of_life)
         caption = (
             f"Total cost, with each death counted at {price}. Policies within the caps come "
             f"first, in order of {winners.cost}."

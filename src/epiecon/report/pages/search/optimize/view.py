@@ -8,7 +8,7 @@ from epiecon.report.comparison.grid import Grid, Row
 from epiecon.report.pages.search.common import horizon, in_words, with_later_deaths
 from epiecon.report.text.grammar import listed
 from epiecon.report.text.numbers import count, stated
-from epiecon.results.optimum import ROBUST, Optimum, optimum_name
+from epiecon.results.optimum import CAPS, ROBUST, Optimum, optimum_name
 
 
 class Cap(NamedTuple):
@@ -17,13 +17,6 @@ class Cap(NamedTuple):
     column: str
     what: str
     limit: float
-
-
-_CAPPED = {
-    "max_deaths": ("deaths", "deaths"),
-    "max_daily_tests": ("peak_daily_tests", "tests in a day"),
-    "max_ill": ("peak_ill", "people ill at once"),
-}
 
 
 class Winners:
@@ -37,7 +30,7 @@ class Winners:
             counted = with_later_deaths(counted)
         ranks = _ranks(counted.summary.to_dict("records"))
         self.grid = Grid(replace(counted, summary=counted.summary.assign(rank=ranks)))
-        self.caps = [Cap(*_CAPPED[name], limit) for name, limit in result.caps.items()]
+        self.caps = [Cap(*CAPS[name], limit) for name, limit in result.caps.items()]
         rows = result.summary.to_dict("records")
         self.reasons = {r["model"]: r["reason"] for r in rows if r["status"] == "unavailable"}
         self.own: dict[str, Row] = {
@@ -56,9 +49,7 @@ class Winners:
         """Say what was searched for, in one sentence."""
         text = f"The goal is the lowest {self.cost}"
         if "max_deaths" not in self.result.caps:
-            text += (
-                f", counting each death at {self.grid.money(self.scenario.economy.value_of_life)}"
-            )
+            text += f", counting each death at {self.grid.money(self.scenario.price_of_life)}"
         if self.caps:
             text += f", with at most {listed(f'{stated(c.limit)} {c.what}' for c in self.caps)}"
         later = f" Deaths after {horizon(self.scenario)} count too, here and in every figure."

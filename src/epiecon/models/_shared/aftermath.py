@@ -1,0 +1,212 @@
+"""What follows from infections alone, in any model: beds, deaths, and people's response to them.
+
+Infections pass through chains of equal daily stages. A stage of mean m days lets 1/(1 + m) of its
+stock go each day, so a chain's delay is negative binomial, with exactly the mean asked for.
+
+All of it lives in one array, the `watch`, so that a kernel needs one argument more and two calls:
+`first_caution(watch)` for day 0, and `respond(watch, infections, deaths)` as each day ends.
+"""
+
+from math import exp, inf
+from typing import NamedTuple
+
+import numpy as np
+
+from epiecon.arrays import Floats
+from epiecon.models._shared.compiling import kernel
+from epiecon.models._shared.disease import Course
+from epiecon.models._shared.tuples import read_row
+from epiecon.scenario.scenario import Scenario
+
+DEATH_STAGES = 7  # at a mean of 21 days, a standard deviation of 9
+_ADMISSION_STAGES = 3
+_NOTICED_DEATHS = 0.5e-6  # a day, for each person: where the response begins to bite
+_RUN_IN_DAYS = 150
+_NOBODY = 1e-100
+# The watch's first row holds `Severity`. Its second holds the stocks of the stages, in this order.
+_RULES, _STOCKS = range(2)
+_ADMITTING, _IN_HOSPITAL = DEATH_STAGES, DEATH_STAGES + _ADMISSION_STAGES
+_DYING, _INCUBATING, _ILL, _FIRST_DEATHS = 0, _IN_HOSPITAL + 1, _IN_HOSPITAL + 2, _IN_HOSPITAL + 3
+
+_inlined = kernel(forceinline=True)
+
+
+class Severity(NamedTuple):
+    """The rules. A chance is that of leaving a stage on a day; people are shares of everyone."""
+
+    fatality: float
+    retimed: float  # 1 if deaths follow `days_to_death`, and not the model's own stages
+    death_chance: float
+    admitted: float  # share of infections
+    admission_chance: float
+    discharge_chance: float
+    beds: float
+    unbedded_risk: float  # the further chance of dying, for one who needs a bed and gets none
+    response: float
+    symptomatic: float
+    onset_chance: float
+    recovery_chance: float
+
+
+class Toll(NamedTuple):
+    """What one day brings."""
+
+    deaths: float  # with a bed for everyone
+    overflow_deaths: float
+    hospital: float  # needing a bed as the day ends
+
+
+UNWATCHED = np.zeros((2, _FIRST_DEATHS + 1))
+
+
+def watch_of(scenario: Scenario) -> Floats:
+    """Return the watch as day 0 begins. A run changes it, so give each run a copy."""
+    disease, people, course = scenario.disease, scenario.population, Course.of(scenario)
+    to_death = disease.days_to_death or disease.incubation_days + 1 / course.ill_exit_rate
+    to_admission = max(disease.incubation_days, to_death - disease.hospital_days)
+    fatality, spare = disease.infection_fatality_rate, scenario.hospitals.spare_beds_per_1000
+    admitted = disease.hospitalisation_rate or 0.0
+    in_a_bed = min(1.0, fatality / admitted) if admitted else 0.0
+    watch = UNWATCHED.copy()
+    watch[_RULES, : len(Severity._fields)] = Severity(
+        fatality=fatality,
+        retimed=float(disease.days_to_death is not None),
+        death_chance=1 / (1 + to_death / DEATH_STAGES),
+        admitted=admitted,
+        admission_chance=1 / (1 + to_admission / _ADMISSION_STAGES),
+        discharge_chance=1 / (1 + disease.hospital_days),
+        beds=inf if spare is None else spare / 1000,
+        unbedded_risk=min(1.0, in_a_bed * scenario.hospitals.untreated_fatality) - in_a_bed,
+        response=scenario.behaviour.response,
+        symptomatic=disease.symptomatic_share,
+        onset_chance=1 / (1 + disease.incubation_days),
+        recovery_chance=1 / (1 + (disease.illness_days or 0.0)),
+    )
+    deaths = -1.0 if people.deaths_per_day is None else people.deaths_per_day / people.size
+    infected, immune = float(people.infected_share), float(people.immune_share)
+    _run_in(watch, course.incidence, course.start_growth, deaths, infected, infected + immune)
+    return watch
+
+
+def response_watch(scenario: Scenario) -> Floats:
+    """Return the watch that a model's own kernel needs: an idle one, unless people respond."""
+    return watch_of(scenario) if scenario.behaviour.response else UNWATCHED
+
+
+def leave_deaths_alone(watch: Floats) -> None:
+    """Have a watch take a model's deaths as they come."""
+    watch[_RULES, [*map(Severity._fields.index, ("retimed", "unbedded_risk"))]] = 0.0
+
+
+@_inlined
+def severity_of(watch: Floats) -> Severity:
+    """Return the watch's rules."""
+    return read_row(Severity, watch, _RULES, 0)
+
+
+@_inlined
+def _through(watch: Floats, first: int, stages: int, chance: float, inflow: float) -> float:
+    """Pass a day's inflow down a chain, and return what leaves its end."""
+    for stage in range(first, first + stages):
+        stock = watch[_STOCKS, stage] + inflow
+        inflow = chance * stock
+        watch[_STOCKS, stage] = stock - inflow if stock > _NOBODY else 0.0
+    return inflow
+
+
+@_inlined
+def toll_of(watch: Floats, infections: float, own_deaths: float) -> Toll:
+    """Move on a day, in which the model had these infections and, by its own stages, deaths."""
+    rules, deaths = severity_of(watch), own_deaths
+    if rules.retimed:
+        deaths = rules.fatality * _through(
+            watch, _DYING, DEATH_STAGES, rules.death_chance, infections
+        )
+    severe = rules.admitted * infections
+    admissions = _through(watch, _ADMITTING, _ADMISSION_STAGES, rules.admission_chance, severe)
+    leaving = _through(watch, _IN_HOSPITAL, 1, rules.discharge_chance, admissions)
+    hospital = watch[_STOCKS, _IN_HOSPITAL]
+    unbedded = 1 - rules.beds / hospital if hospital > rules.beds else 0.0
+    return Toll(deaths, leaving * unbedded * rules.unbedded_risk, hospital)
+
+
+@_inlined
+def ill_after(watch: Floats, infections: float) -> float:
+    """Move on a day, and return those who are ill if illness lasts `illness_days`."""
+    rules = severity_of(watch)
+    onsets = _through(watch, _INCUBATING, 1, rules.onset_chance, rules.symptomatic * infections)
+    _through(watch, _ILL, 1, rules.recovery_chance, onsets)
+    return float(watch[_STOCKS, _ILL])
+
+
+@_inlined
+def first_stocks(watch: Floats) -> tuple[float, float]:
+    """Return those who need a bed, and those who are ill, before the first day."""
+    return watch[_STOCKS, _IN_HOSPITAL], watch[_STOCKS, _ILL]
+
+
+@_inlined
+def caution_at(deaths: float, response: float) -> float:
+    """Return the share of contacts that people give up, at these deaths a day for each person."""
+    if response == 0 or deaths <= 0:
+        return 0.0
+    return float(1 - (1 + deaths / _NOTICED_DEATHS) ** -response)
+
+
+@_inlined
+def first_caution(watch: Floats) -> float:
+    """Return the contacts given up by choice on day 0."""
+    return caution_at(watch[_STOCKS, _FIRST_DEATHS], severity_of(watch).response)
+
+
+@_inlined
+def respond(watch: Floats, infections: float, own_deaths: float) -> float:
+    """Move on a day, and return the contacts that people will give up tomorrow."""
+    response = severity_of(watch).response
+    if response == 0:
+        return 0.0
+    toll = toll_of(watch, infections, own_deaths)
+    return caution_at(toll.deaths + toll.overflow_deaths, response)
+
+
+@_inlined
+def together(ordered: float, caution: float) -> float:
+    """Return the whole cut in contacts. Without caution it is the order, to the last digit."""
+    return ordered + (1 - ordered) * caution
+
+
+@kernel
+def _run_in(
+    watch: Floats, incidence: float, growth: float, deaths: float, fewest: float, most: float
+) -> None:
+    """Fill the stages from a past of steady growth, which ends at day 0's incidence.
+
+    Given day 0's `deaths`, the growth is that which leads to them. Otherwise it is day 0's, and
+    the people in the stages are kept between the infected and all who are not susceptible.
+    """
+    rules = severity_of(watch)
+    stated, chance = deaths >= 0 and rules.fatality > 0, rules.death_chance
+    back = exp(min(-growth, 0.5))  # one day's infections over the next day's
+    if stated:
+        gain = (deaths / max(rules.fatality * incidence, _NOBODY)) ** (1 / DEATH_STAGES)
+        back = max(0.0, (1 - chance / gain) / (1 - chance)) if gain > 0 else 0.0
+    back = min(back, 1 / (1 - 0.7 * chance))  # a steeper fall would never have had a beginning
+    back, dying, waiting = max(back, 0.05), 0.0, 0.0
+    infections = back ** (_RUN_IN_DAYS + 1)
+    for _ in range(_RUN_IN_DAYS + 1):
+        infections /= back
+        dying = rules.fatality * _through(watch, _DYING, DEATH_STAGES, chance, infections)
+        severe = rules.admitted * infections
+        admissions = _through(watch, _ADMITTING, _ADMISSION_STAGES, rules.admission_chance, severe)
+        _through(watch, _IN_HOSPITAL, 1, rules.discharge_chance, admissions)
+        ill_after(watch, infections)
+    for stage in range(DEATH_STAGES):
+        waiting += watch[_STOCKS, _DYING + stage]
+    scale = (
+        min(deaths / dying * waiting, most)
+        if stated
+        else min(max(incidence * waiting, fewest), most)
+    )
+    watch[_STOCKS, _FIRST_DEATHS] = dying
+    for stage in range(_FIRST_DEATHS + 1):
+        watch[_STOCKS, stage] *= scale / waiting

@@ -1,0 +1,92 @@
+"""A model's run, completed: its hospitals, the timing of its deaths, its illness and its output."""
+
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from epiecon.arrays import Floats
+from epiecon.models._shared import aftermath
+from epiecon.models._shared.compiling import kernel
+from epiecon.models._shared.daily import levers_on
+from epiecon.results.paths import COLUMN
+
+_SUSCEPTIBLE, _INFECTED, _IMMUNE, _DEAD, _ILL = range(5)
+_INFECTIONS, _CONFINED = COLUMN["infections"], COLUMN["confined"]
+_OUTPUT_LOSS, _ORDERED = COLUMN["output_loss"], COLUMN["contact_reduction"]
+
+
+class Followed(NamedTuple):
+    """What a run's infections lead to, by day."""
+
+    hospital: Floats
+    overflow_dead: Floats
+    caution: Floats
+    dead: Floats | None  # None if the model's own deaths stand
+
+
+@kernel
+def follow(paths: Floats, watch: Floats) -> Floats:
+    """Return a row for each field of `Followed`, from a run's infections. It uses up the watch."""
+    followed = np.zeros((4, len(paths)))
+    hospital, overflow_dead, caution, dead = followed[0], followed[1], followed[2], followed[3]
+    response, chosen = aftermath.severity_of(watch).response, aftermath.first_caution(watch)
+    hospital[0], dead[0] = aftermath.first_stocks(watch)[0], paths[0, _DEAD]
+    for day in range(1, len(paths)):
+        own_deaths = paths[day, _DEAD] - paths[day - 1, _DEAD]
+        toll = aftermath.toll_of(watch, paths[day, _INFECTIONS], own_deaths)
+        hospital[day], caution[day] = toll.hospital, chosen
+        overflow_dead[day] = overflow_dead[day - 1] + toll.overflow_deaths
+        dead[day] = dead[day - 1] + toll.deaths + toll.overflow_deaths
+        chosen = aftermath.caution_at(toll.deaths + toll.overflow_deaths, response)
+    return followed
+
+
+@kernel
+def keeps_to(paths: Floats, fatality: float) -> bool:
+    """Say whether a model's deaths could be its infections times the scenario's fatality rate."""
+    expected = paths[0, _INFECTED]
+    for day in range(1, len(paths)):
+        expected += paths[day, _INFECTIONS]
+    died, may_yet_die = paths[-1, _DEAD] - paths[0, _DEAD], paths[-1, _INFECTED]
+    # Day 0's cases are part of the way through, and so more or less likely to die than most.
+    margin = fatality * (0.02 * expected + paths[0, _INFECTED]) + 1e-12
+    return bool(-margin - may_yet_die <= died - fatality * expected <= margin)
+
+
+@kernel
+def set_dead(paths: Floats, dead: Floats) -> None:
+    """Replace the dead. Those yet to die count as infected; further deaths are of the immune."""
+    for day in range(len(paths)):
+        further, paths[day, _DEAD] = dead[day] - paths[day, _DEAD], dead[day]
+        if further < 0:
+            paths[day, _INFECTED] -= further
+            continue
+        for stock in (_IMMUNE, _INFECTED, _SUSCEPTIBLE):
+            taken = min(further, paths[day, stock])
+            paths[day, stock] -= taken
+            further -= taken
+
+
+@kernel
+def lengthen_illness(paths: Floats, watch: Floats, table: Floats) -> None:
+    """Count illness, and isolation with it, for `illness_days` where the model's is shorter."""
+    paths[0, _ILL] = max(paths[0, _ILL], aftermath.first_stocks(watch)[1])
+    for day in range(1, len(paths)):
+        further = max(0.0, aftermath.ill_after(watch, paths[day, _INFECTIONS]) - paths[day, _ILL])
+        paths[day, _ILL] += further
+        confined = paths[day, _CONFINED] + levers_on(table, day - 1).isolation * further
+        paths[day, _CONFINED] = min(confined, 1 - paths[day, _DEAD])
+
+
+@kernel
+def price_distancing(paths: Floats, caution: Floats, table: Floats, loss: float) -> None:
+    """Replace the output lost: k × (1 − √(1 − cut)), and the work of the ill, confined and dead."""
+    for day in range(1, len(paths)):
+        cut = aftermath.together(paths[day, _ORDERED], caution[day])
+        closed, ill = loss * (1 - sqrt(max(0.0, 1 - cut))), paths[day, _ILL]
+        confined_though_well = max(
+            0.0, paths[day, _CONFINED] - levers_on(table, day - 1).isolation * ill
+        )
+        absent = min(1.0, paths[day, _DEAD] + ill + confined_though_well)
+        paths[day, _OUTPUT_LOSS] = closed + (1 - closed) * absent
