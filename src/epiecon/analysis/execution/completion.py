@@ -72,8 +72,7 @@ class Calibrated:
         spare = scenario.hospitals.spare_beds_per_1000
         followed = self._followed(bare)
         further = {"hospital": followed.hospital, "overflow_dead": followed.overflow_dead}
-        further |= {"caution": followed.caution} if scenario.behaviour.response else {}
-        further |= bare.further_paths
+        further |= {"caution": followed.caution, **bare.further_paths}
         if scenario.economy.cost_per_hospital_day is not None:
             beds = np.inf if spare is None else spare / 1000
             further.setdefault("in_beds", np.minimum(further["hospital"], beds))
@@ -97,8 +96,8 @@ class Calibrated:
         if disease.illness_days and "illness_days" not in self.expresses:
             consequences.lengthen_illness(paths, self.watch.copy(), schedule.table())
         if reprices:
-            caution = further.get("caution", followed.caution)
-            consequences.price_distancing(paths, caution, schedule.table(), float(distancing_loss))
+            caution, table = further["caution"], schedule.table()
+            consequences.price_distancing(paths, caution, table, float(distancing_loss))
             warnings = tuple(text for text in warnings if kind_of(text) != "own_price")
         return Outcome(paths, warnings, further, bare.breakdowns)
 
