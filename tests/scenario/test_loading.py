@@ -88,7 +88,6 @@ def line_then_text(problem):
         ("[disease]\nr0 = true", "must be a number"),
         ("[disease]\nr0 = inf", "finite"),
         ("[disease]\nr0 = nan", "finite"),
-        ("[disease]\nincubation_days = 2", "Raise it to at least 3.05"),
         ("[disease]\ninfectious_days = 3", "Raise it to at least 3.05"),
         ("[disease]\ninfection_fatality_rate = 1", "1% is 0.01"),
         ("[population]\nimmune_share = 1", "exceed 1"),

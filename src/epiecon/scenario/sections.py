@@ -17,7 +17,7 @@ SCALED_WITH_POPULATION = {
 Duration = Annotated[float, Field(ge=0.05, le=365)]
 
 # Shorter stages than this would need thousands of steps a day.
-_SHORTEST_STAGE_DAYS = 0.05
+SHORTEST_STAGE_DAYS = 0.05
 if TYPE_CHECKING:
     _PresetName = str
 else:
@@ -104,21 +104,14 @@ class Disease(Settings):
     @model_validator(mode="after")
     def _check_course(self) -> Self:
         problems, say = [], voice()
-        silent_days = self.incubation_days - self.latent_days
-        if silent_days < _SHORTEST_STAGE_DAYS - 1e-12:
-            cause = (
-                f"is {self.incubation_days:g}, but symptoms must come after infectiousness "
-                f"({say.key('latent_days')} = {self.latent_days:g})."
-            )
-            fix = f"Raise it to at least {self.latent_days + _SHORTEST_STAGE_DAYS:g}."
-            problems.append(Problem(("incubation_days",), cause, fix))
-        elif self.infectious_days - silent_days < _SHORTEST_STAGE_DAYS - 1e-12:
+        silent_days = self.silent_days
+        if self.infectious_days - silent_days < SHORTEST_STAGE_DAYS - 1e-12:
             cause = (
                 f"is {self.infectious_days:g}, which leaves no time with symptoms after the "
                 f"{silent_days:g} days from {say.key('latent_days')} to "
                 f"{say.key('incubation_days')}."
             )
-            fix = f"Raise it to at least {silent_days + _SHORTEST_STAGE_DAYS:g}."
+            fix = f"Raise it to at least {silent_days + SHORTEST_STAGE_DAYS:g}."
             problems.append(Problem(("infectious_days",), cause, fix))
         if (fatality := self.infection_fatality_rate) >= self.symptomatic_share:
             cause = f"is {say.share(fatality)}, but only those with symptoms die."
@@ -135,6 +128,11 @@ class Disease(Settings):
         if problems:
             raise Conflict(problems)
         return self
+
+    @property
+    def silent_days(self) -> float:
+        """The days of spread before symptoms: none, if they come no later than infectiousness."""
+        return max(0.0, self.incubation_days - self.latent_days)
 
     @property
     def waning_rate(self) -> float:

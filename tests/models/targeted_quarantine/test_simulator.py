@@ -210,7 +210,7 @@ def test_every_scenario_is_finite_conserved_and_non_negative(scenario, policy):
     assert (day.known_cases <= day.infected * (1 + 1e-5) + 1e-100).all()
     achieved = calibrate(MODEL, scenario).calibration()
     assert achieved.r0 == pytest.approx(scenario.disease.r0)
-    if Course.of(scenario).growth_rate > 1e-8:
+    if Course.of(scenario).matched_growth > 1e-8:
         doubling = log(2) / Course.of(scenario).growth_rate
         assert achieved.doubling_days == pytest.approx(doubling, rel=1e-4)
 

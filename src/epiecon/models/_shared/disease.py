@@ -8,10 +8,12 @@ from scipy.optimize import brentq
 
 from epiecon.errors import Unavailable
 from epiecon.scenario.scenario import Scenario
-from epiecon.scenario.sections import Disease, Population
+from epiecon.scenario.sections import SHORTEST_STAGE_DAYS, Disease, Population
 
 # A model whose early doubling time is further than this from the scenario's is unavailable.
 DOUBLING_TOLERANCE = 0.15
+# Below this a decline is the emptying of the slowest stage, which fixed stages cannot mimic.
+STEEPEST_MATCHED_R = 0.5
 _latest: list[tuple[Any, Any]] = [(None, None)]
 
 
@@ -31,6 +33,10 @@ class Course(NamedTuple):
     growth_rate: float  # r, if all are susceptible
     start_r: float  # R0 among those not immune: it sets each model's growth path on day 0
     start_growth: float  # r, on that path
+    # The R at which models match the growth rate, and that rate: R0's or, for an outbreak that is
+    # in decline and so can never grow again, day 0's. A collapse is not matched.
+    matched_r: float
+    matched_growth: float
     # Day 0, on that growth path, as shares of the population.
     latent: float
     silent: float
@@ -48,9 +54,17 @@ class Course(NamedTuple):
     @classmethod
     def _derived(cls, disease: Disease, population: Population) -> "Course":
         share, relative = disease.symptomatic_share, disease.relative_infectiousness
-        onset = 1 / disease.latent_days
-        silent_exit = 1 / (disease.incubation_days - disease.latent_days)
+        onset, silent_days = 1 / disease.latent_days, disease.silent_days
+        silent_exit = 1 / max(silent_days, SHORTEST_STAGE_DAYS)
         ill_days = disease.infectious_days - 1 / silent_exit
+        if silent_days < SHORTEST_STAGE_DAYS:
+            # The equations need a silent stage. It is the end of the latent one, and spreads
+            # only as much as the disease does before symptoms: for Ebola, nothing.
+            onset = 1 / max(disease.latent_days + silent_days - SHORTEST_STAGE_DAYS, 0.01)
+            ill_days, relative = (
+                disease.infectious_days - silent_days,
+                relative * silent_days * silent_exit,
+            )
         ill_exit = share / ill_days
         exposure = relative / silent_exit + ill_days
 
@@ -74,6 +88,8 @@ class Course(NamedTuple):
         growth = growth_at(disease.r0)
         start_r = disease.r0 * (1 - population.immune_share)
         start = growth if start_r == disease.r0 else growth_at(start_r)
+        matched = (disease.r0, growth) if disease.r0 > 1 else (1.0, 0.0)
+        matched = (start_r, start) if STEEPEST_MATCHED_R <= start_r < 1 else matched
         silent_per_latent = onset / (silent_exit + start)
         ill_per_latent = silent_per_latent * share * silent_exit / (ill_exit + start)
         latent = population.infected_share / (1 + silent_per_latent + ill_per_latent)
@@ -91,6 +107,8 @@ class Course(NamedTuple):
             growth_rate=growth,
             start_r=start_r,
             start_growth=start,
+            matched_r=matched[0],
+            matched_growth=matched[1],
             latent=latent,
             silent=latent * silent_per_latent,
             ill=latent * ill_per_latent,
@@ -132,7 +150,7 @@ def doubling_days(growth: float) -> float:
 def require_growth(achieved: float, course: Course) -> None:
     """Refuse a disease whose early growth the model cannot come near."""
     wanted, got = doubling_days(course.growth_rate), doubling_days(achieved)
-    if course.r0 > 1 and wanted < inf and not abs(got / wanted - 1) <= DOUBLING_TOLERANCE:
+    if course.matched_r > 1 and wanted < inf and not abs(got / wanted - 1) <= DOUBLING_TOLERANCE:
         raise Unavailable(
             f"its cases would double in {got:.1f} days, and the disease's double in {wanted:.1f}"
         )

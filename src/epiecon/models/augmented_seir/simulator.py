@@ -9,7 +9,7 @@ from epiecon.arrays import Floats
 from epiecon.messages import Message
 from epiecon.models._shared.aftermath import response_watch
 from epiecon.models._shared.disease import Course, doubling_days
-from epiecon.models._shared.warnings import revival_warnings
+from epiecon.models._shared.warnings import revival_warnings, tracing_warnings
 from epiecon.models.augmented_seir.calibration import fatality_rate, growth_path, rates_of
 from epiecon.models.augmented_seir.dynamics import Rates, State
 from epiecon.models.augmented_seir.measures import Conventions
@@ -41,6 +41,7 @@ class ScenarioSimulator:
     transmission: float
     conventions: Conventions
     population: Population
+    silent_share: float
     watch: Floats = field(compare=False)
 
     @classmethod
@@ -54,6 +55,7 @@ class ScenarioSimulator:
             course.transmission,
             conventions,
             population,
+            course.silent_share,
             response_watch(scenario),
         )
 
@@ -90,4 +92,5 @@ class ScenarioSimulator:
             self.start, self.rates, transmission, schedule, self.conventions, self.watch
         )
         warnings += revival_warnings(paths, schedule.horizon, self.population)
+        warnings += tracing_warnings(schedule, self.silent_share)
         return Outcome(paths, tuple(warnings))

@@ -56,7 +56,12 @@ class Options(Settings):
         int,
         Field(ge=1_000, le=MAX_AGENTS),
         WHOLE,
-        quantity("People simulated; results are scaled to the population", "people", "N", OURS),
+        quantity(
+            "People simulated, by default no more than there are; results are scaled",
+            "people",
+            "N",
+            OURS,
+        ),
         Shown(log_slider=(1e4, 2e6)),
     ] = 200_000
     recovered_test_positive: Annotated[

@@ -139,7 +139,7 @@ def report(world: World, levers: PaperLevers, who: int, genuine: bool) -> None:
             days[today + 1].known_change += 1
             days[counted + 1].known_change -= 1
             if rules.confine_until_recovery:
-                release = max(release, recovery, counted)
+                release = max(recovery, counted)  # the length of quarantine is for contacts
     if len(world.files):
         world.files[who].named_on = today
         if release > today:

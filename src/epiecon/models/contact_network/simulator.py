@@ -1,13 +1,14 @@
 """The model, calibrated to one scenario: its runs, and its account of the translation."""
 
-from math import expm1
+from math import expm1, log
 
 import numpy as np
 
 from epiecon.arrays import Floats
 from epiecon.errors import Unavailable
+from epiecon.messages import Message
 from epiecon.models._shared.aftermath import response_watch
-from epiecon.models._shared.disease import Course, doubling_days, within_twofold
+from epiecon.models._shared.disease import DOUBLING_TOLERANCE, Course, doubling_days, within_twofold
 from epiecon.models._shared.warnings import SCALED_DOWN
 from epiecon.models.contact_network.engine import Census, Experiment, simulate
 from epiecon.models.contact_network.parameters import Options
@@ -37,11 +38,18 @@ class ScenarioSimulator:
             raise Unavailable(
                 f"its few cases with symptoms would each have to infect {ill:,.0f} people a day"
             )
+        agents, size = options.agents, self.population.size
+        if "agents" not in options.model_fields_set:
+            agents = min(agents, size)  # in a town, luck is part of the answer
+        if self.contacts > agents - 1:
+            raise Unavailable(
+                f"{agents:,} people are too few for {self.contacts:.3g} contacts a day"
+            )
         self.rules = Rules(
-            agents=options.agents,
+            agents=agents,
             latent_days=stages.latent_days,
             infectious_days=len(stages.well),
-            pair_chance=self.contacts / (options.agents - 1),
+            pair_chance=self.contacts / (agents - 1),
             silent_chance=silent / self.contacts,
             ill_chance=ill / self.contacts,
             symptom_chance=stages.symptom_chance,
@@ -94,7 +102,8 @@ class ScenarioSimulator:
         return Calibration(r0, doubling, self.course.fatality_rate, parameters, self._warnings())
 
     def _warnings(self) -> tuple[str, ...]:
-        population, warnings = self.population, []
+        population = self.population
+        warnings: list[str] = []
         if self.contacts > population.contacts_per_day:
             warnings.append(
                 f"Contacts were raised from {population.contacts_per_day:g} to "
@@ -102,9 +111,31 @@ class ScenarioSimulator:
             )
         if self.crowded:
             warnings.append(SCALED_DOWN)
+        if self.rules.agents > population.size:
+            warnings.append(
+                Message(
+                    f"{self.rules.agents:,} agents stand for {population.size:,} people, so an "
+                    "outbreak dies out by luck far less often than it would.",
+                    "Delete models.contact_network.agents, to have one for each person.",
+                    "too_many_agents",
+                )
+            )
+        own, wanted = self.stages.growth(self.course.start_r), self.course.start_growth
+        if (
+            wanted < -1e-6
+            and population.infected_share
+            and abs(wanted / own - 1) > DOUBLING_TOLERANCE
+        ):
+            warnings.append(
+                Message(
+                    f"Its stages have fixed lengths, so infections halve in {-log(2) / own:.1f} "
+                    f"days here, and in {-log(2) / wanted:.1f} for the scenario's disease.",
+                    kind="decline_not_matched",
+                )
+            )
         imports_a_month = 30 * self.rules.import_chance * self.rules.agents
         outbreak = self.first_cases + imports_a_month * population.susceptible_share
-        if 0 < outbreak < _FEW_CASES:
+        if 0 < outbreak < _FEW_CASES and self.rules.agents < population.size:
             warnings.append(
                 f"Only {self.first_cases:.2g} of the {self.rules.agents:,} agents start infected, "
                 "so luck decides whether and when the outbreak takes off. Raise "
@@ -118,7 +149,7 @@ class ScenarioSimulator:
             self.rules, schedule.periods, schedule.days, self.seeds, self.immune, watch=self.watch
         )
         census, warnings = simulate(experiment, seed), []
-        if any(
+        if self.rules.agents < self.population.size and any(
             levers.on_off and 0 < levers.on_above * self.rules.agents < _FEW_KNOWN
             for start, levers in schedule.periods
             if start < schedule.horizon

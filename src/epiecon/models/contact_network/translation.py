@@ -9,7 +9,7 @@ import numpy as np
 
 from epiecon.arrays import Floats
 from epiecon.errors import Unavailable
-from epiecon.models._shared.disease import Course, growth_rate, require_growth
+from epiecon.models._shared.disease import STEEPEST_MATCHED_R, Course, growth_rate, require_growth
 
 _CLOSE_ENOUGH = 0.05  # a doubling time this near keeps the scenario's infectious days
 LONGEST_STAGE = 1_000
@@ -59,21 +59,29 @@ class Stages:
 
 @lru_cache(maxsize=64)
 def match_stages(course: Course, infectious: float) -> Stages:
-    """Choose the whole days whose early growth is nearest the scenario's."""
+    """Choose the whole days whose early growth, or decline, is nearest the scenario's."""
     nearest = max(2, round(infectious))  # a single day would leave none with symptoms
-    if course.growth_rate <= 1e-9:
+    if course.matched_r == 1 and course.start_r < STEEPEST_MATCHED_R:
         return Stages.of(course, max(1, round(1 / course.onset_rate)), nearest)
+    r, wanted = course.matched_r, course.matched_growth
+    if abs(wanted) <= 1e-9:  # the limit: the same mean time from one infection to the next
+        r, wanted = 1 + 1e-6, 1e-6 / _mean_generation(course)
     tried: list[tuple[float, Stages]] = []
     for changes in ((0,), (-1, 1), (-2, 2)):
         for length in (nearest + change for change in changes if nearest + change >= 2):
             days, chances = Stages.of(course, 0, length).generation_interval()
-            surplus = course.r0 * float(chances @ np.exp(-course.growth_rate * days))
-            exact = min(max(log(max(surplus, 1)) / course.growth_rate, 1), LONGEST_STAGE)
+            surplus = r * float(chances @ np.exp(np.minimum(-wanted * days, 500)))
+            exact = min(max(log(max(surplus, 1e-300)) / wanted, 1), LONGEST_STAGE)
             for latent_days in (floor(exact), ceil(exact)):
                 stages = Stages.of(course, latent_days, length)
-                tried.append((abs(course.growth_rate / stages.growth(course.r0) - 1), stages))
+                tried.append((abs(wanted / stages.growth(r) - 1), stages))
         miss, best = min(tried, key=lambda trial: trial[0])
         if miss <= _CLOSE_ENOUGH:
             break
     require_growth(best.growth(course.r0), course)
     return best
+
+
+def _mean_generation(course: Course) -> float:
+    before_symptoms = 1 / course.onset_rate + 1 / course.silent_exit_rate
+    return before_symptoms + (1 - course.silent_share) / course.ill_exit_rate

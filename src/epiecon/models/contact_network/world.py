@@ -112,7 +112,9 @@ class Rules(NamedTuple):
     lift_when_over: bool = False  # end the lockdown once nobody is infected
     tests_share_of_all: bool = True  # mass tests are a share of everyone, not of unknown status
     case_days: int = 0  # how long symptoms and reports count for; 0 for until recovery
-    confine_until_recovery: bool = False  # and for at least `case_days`
+    confine_until_recovery: bool = (
+        False  # and for `case_days` at least, however long a quarantine is
+    )
     origin: int = 0  # the clock's reading on day 0; `simulate` sets it
 
 

@@ -26,12 +26,13 @@ class Translation:
     start: State
     start_growth: float  # of infections over one period, on the path that led to day 0
     scaled_down: bool
+    silent_share: float
 
     @classmethod
     def of(cls, scenario: Scenario, voluntary_caution: bool) -> Self:
         """Match R0, the silent share, early growth, the fatality rate and day 0's incidence."""
         course, population = Course.of(scenario), scenario.population
-        period, silent_exit = _period(course, scenario.disease.incubation_days)
+        period, silent_exit = _period(course)
         ill_exit, symptomatic = course.ill_exit_rate * period, course.symptomatic_share
         meetings = population.contacts_per_day * period
         death = ill_exit * course.fatality_rate / symptomatic
@@ -68,7 +69,7 @@ class Translation:
             unaware=population.immune_share * (1 - symptomatic),
             known_immune=population.immune_share * symptomatic,
         )
-        return cls(period, economy, start, growth, fits < 1 - 1e-9)
+        return cls(period, economy, start, growth, fits < 1 - 1e-9, course.silent_share)
 
     def calibration(self) -> Calibration:
         """Work the disease back out of the translated parameters."""
@@ -102,18 +103,20 @@ class Translation:
         )
 
 
-def _period(course: Course, incubation_days: float) -> tuple[int, float]:
+def _period(course: Course) -> tuple[int, float]:
     """Return the longest period that can match early growth, and the chance of leaving I^A."""
     if course.ill_exit_rate > 1:
         raise Unavailable("its shortest period is a day, and the disease's symptoms last less")
+    r, daily = course.matched_r, course.matched_growth
     for period in range(_LONGEST_PERIOD, 0, -1):
         ill_exit = course.ill_exit_rate * period
-        silent_exit = period / incubation_days  # also the limit of what follows as R0 falls to 1
-        if course.r0 > 1 + 1e-6 and course.growth_rate * period < 100:
-            growth, silent = expm1(course.growth_rate * period), course.silent_share
-            excess = course.r0 * (silent + (1 - silent) * ill_exit / (growth + ill_exit)) - 1
-            silent_exit = growth / excess if excess > 0 else inf
-        if ill_exit <= 1 and silent_exit <= 1 and course.growth_rate * period < 100:
+        # Also the limit of what follows, as R nears 1.
+        silent_exit = period / (1 / course.onset_rate + 1 / course.silent_exit_rate)
+        if abs(r - 1) > 1e-6 and daily * period < 100:
+            growth, silent = expm1(daily * period), course.silent_share
+            excess = r * (silent + (1 - silent) * ill_exit / (growth + ill_exit)) - 1
+            silent_exit = growth / excess if excess * growth > 0 else inf
+        if ill_exit <= 1 and silent_exit <= 1 and daily * period < 100:
             return period, silent_exit
     return 1, 1.0  # as fast as the model can go; the caller checks that it is near enough
 

@@ -54,11 +54,15 @@ def translate(disease: Disease, course: Course, options: Options) -> Rates:
         congestion=options.congestion_strength if options.congestion else 0.0,
         waning=disease.waning_rate,
     )
-    growth = course.growth_rate
-    if growth < _SLOWEST_MATCHED_GROWTH:
+    growth = course.matched_growth
+    if (
+        abs(growth) < _SLOWEST_MATCHED_GROWTH
+        or growth < -_STEEPEST_DECLINE * recovery
+        or not course.r0
+    ):
         return rates
     # The Euler-Lotka equation, σ/(σ + r)·offspring(r) = 1, solved for 1/σ.
-    latent_days = (offspring(rates, growth) - 1) / growth
+    latent_days = (course.matched_r / course.r0 * offspring(rates, growth) - 1) / growth
     rates = rates._replace(onset=1 / max(latent_days, _SHORTEST_LATENT_DAYS))
     if latent_days < _SHORTEST_LATENT_DAYS:
         require_growth(growth_of(rates), course)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from epiecon.arrays import Floats
+from epiecon.messages import Message
 from epiecon.models._shared.aftermath import response_watch
 from epiecon.models._shared.disease import doubling_days
 from epiecon.models._shared.warnings import SCALED_DOWN, revival_warnings
@@ -13,6 +14,7 @@ from epiecon.models.targeted_quarantine.integration import integrate
 from epiecon.models.targeted_quarantine.parameters import Options
 from epiecon.models.targeted_quarantine.tracked import Tracked
 from epiecon.models.targeted_quarantine.translation import growth_of, translate
+from epiecon.results.paths import COLUMN
 from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.schedule import Schedule
 from epiecon.scenario.sections import Population
@@ -21,6 +23,12 @@ from epiecon.scenario.sections import Population
 _STRICTEST_QUARANTINE = 0.9
 _BEYOND_WUHAN = (
     "Distancing cuts contacts by over 90%, which the paper takes as the limit of any quarantine."
+)
+_MANY_DEAD = 0.03  # from here on, it adds about half a point to the share infected
+_DEAD_LEAVE = Message(
+    "Here the living go on meeting as many people when others have died, while in other models "
+    "contacts with the dead are lost. With so many deaths, it infects more people than they do.",
+    kind="mixing_rule",
 )
 # Slower growth than this, a day, is rounding error at R0 = 1.
 _NO_GROWTH = 1e-13
@@ -62,4 +70,6 @@ class ScenarioSimulator:
         paths = integrate(self.start, self.disease, schedule, self.watch)
         too_strict = schedule.strongest("contact_reduction") > _STRICTEST_QUARANTINE
         revival = revival_warnings(paths, schedule.horizon, self.population)
-        return Outcome(paths, ((_BEYOND_WUHAN,) if too_strict else ()) + revival)
+        warnings: tuple[str, ...] = (_BEYOND_WUHAN, *revival) if too_strict else revival
+        many_die = paths[schedule.horizon, COLUMN["dead"]] > _MANY_DEAD
+        return Outcome(paths, (*warnings, _DEAD_LEAVE) if many_die else warnings)

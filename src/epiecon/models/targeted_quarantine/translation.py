@@ -39,12 +39,12 @@ def translate(scenario: Scenario, options: Options) -> tuple[Disease, Tracked, b
 
 
 def _days_to_symptoms(course: Course) -> float:
-    """Return the 1/δ at which the model grows as the scenario's disease does.
+    """Return the 1/δ at which the model grows, or declines, as the scenario's disease does.
 
     Equating the two Euler-Lotka equations gives 1 + r/δ = (1 + r·wait)(1 + r·delay). At r = 0
-    this matches the mean generation interval, which is kept for an outbreak that does not grow.
+    this matches the mean generation interval.
     """
-    growth, silent_share = max(course.growth_rate, 0.0), course.silent_share
+    growth, silent_share = course.matched_growth, course.silent_share
     latent, silent = 1 / course.onset_rate, 1 / course.silent_exit_rate
     wait = latent + silent + growth * latent * silent
     # Here everyone falls ill, so each is ill more briefly; the delay makes up for that.
