@@ -2,17 +2,27 @@
 
 import codecs
 import os
+import re
 import secrets
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+import shutil
+import time
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from epiecon.errors import refusal
 
 PathLike = str | os.PathLike[str]
 
+WINDOWS = os.name == "nt"
+OUTPUTS = ("report.html", "summary.csv", "result.nc")  # what a command leaves in its folder
+IN_USE = "file_in_use"  # the kind of the refusal to replace a file that is held open
+
 _LONGEST_NAME = 255  # bytes, on the usual file systems
+_NOT_ON_WINDOWS = re.compile(
+    r'[<>:"|?*\x00-\x1f]|[^.][. ]+$|^(CON|PRN|AUX|NUL|(COM|LPT)[1-9¹²³]) *(\.|$)', re.IGNORECASE
+)
+_PAUSES = (0.05, 0.15, 0.4)  # seconds: a virus scanner or an indexer soon lets a file go
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = (
@@ -52,9 +62,9 @@ def read_bytes(path: PathLike, max_bytes: int) -> bytes:
     except FileNotFoundError:
         fix = "Download it first" if "://" in str(path) else "Check its name and folder"
         raise refusal(f"{path}: there is no such file.", f"{fix}.") from None
-    except IsADirectoryError:
-        raise refusal(f"{path} is a folder.", "Name a file inside it.") from None
     except OSError as error:
+        if os.path.isdir(as_path(path)):  # noqa: PTH112  # never raises; Windows says only "denied"
+            raise refusal(f"{path} is a folder.", "Name a file inside it.") from None
         raise refusal(f"{path} cannot be read: {error.strerror}.", "Check the file.") from None
     return b"".join(blocks)
 
@@ -80,49 +90,116 @@ def _unmarked_encodings(head: bytes) -> list[str]:
     return ["utf-8", "cp1252"]
 
 
-def require_writable(folder: PathLike) -> None:
-    """Find out, before any computing and without leaving a trace, that a folder can be written."""
-    existing = as_path(folder).absolute()
+def try_writing_in(folder: Path) -> None:
+    """Make a file and delete it. On Windows `tempfile` would retry a refusal two billion times."""
+    probe = _beside(folder / "probe")
+    probe.open("xb").close()
+    _remove(probe)
+
+
+def require_writable(folder: PathLike, files: Iterable[str] = OUTPUTS) -> None:
+    """Find out, before any computing and without a trace, that a folder can take these files."""
+    path = as_path(folder).absolute()
     try:
-        while not existing.exists():
-            existing = existing.parent
-        with tempfile.TemporaryFile(dir=existing):
-            pass
+        # A drive that is not there has no folder that exists.
+        existing = next((above for above in (path, *path.parents) if above.exists()), path)
+        try_writing_in(existing)
     except OSError as error:
         raise refusal(
             f"Cannot write to {folder}: {error.strerror}.", "Choose another folder."
         ) from None
+    for name in path.relative_to(existing).parts:
+        _require_name(name)
+    for name in files:
+        _require_name(name)
+        file = as_path(folder) / name
+        if file.is_dir():
+            raise refusal(f"{file} is a folder.", "Move it, or choose another name.")
+        if file.is_file():
+            _move(file, file)  # changes nothing, but Windows refuses it while the file is open
 
 
 def require_new(path: PathLike, *, force: bool) -> None:
     """Refuse to replace a file that the user may have edited, unless told to."""
     file = as_path(path)
-    require_writable(file.parent)
-    if len(os.fsencode(file.name)) > _LONGEST_NAME:
-        raise refusal(f"The name {file.name[:40]}… is too long for a file.", "Shorten it.")
+    require_writable(file.parent, files=())
+    _require_name(file.name)
     if file.is_dir():
         raise refusal(f"{path} is a folder.", "Name a file.")
     if file.exists() and not force:
         raise refusal(f"{path} exists.", "Choose another name, or add --force to replace it.")
+    require_writable(file.parent, [file.name])
 
 
-@contextmanager
-def replacing(path: PathLike) -> Iterator[Path]:
-    """Yield a temporary path that takes the place of `path` only once it is whole."""
-    require_new(path, force=True)
-    target = as_path(path).resolve()
-    target.parent.mkdir(parents=True, exist_ok=True)
-    draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.part")
-    try:
-        yield draft
-        with draft.open("rb+") as file:
-            os.fsync(file.fileno())
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
+def _require_name(name: str) -> None:
+    if len(os.fsencode(name)) > _LONGEST_NAME:
+        raise refusal(f"The name {name[:40]}… is too long for a file.", "Shorten it.")
+    if WINDOWS and _NOT_ON_WINDOWS.search(name):
+        raise refusal(
+            f"Windows does not allow the name {name!r}.",
+            'Leave out < > : " | ? *, a final dot or space, and names such as CON and AUX.',
+        )
 
 
 def write_file(path: PathLike, content: str | bytes) -> None:
     """Write a whole file, or leave the earlier one as it was."""
-    with replacing(path) as draft:
-        draft.write_bytes(content.encode() if isinstance(content, str) else content)
+    write_files({as_path(path): content})
+
+
+def write_files(contents: Mapping[Path, str | bytes]) -> None:
+    """Write all of these files, or leave all as they were. Put the largest last."""
+    for path in contents:
+        require_new(path, force=True)
+    targets = [as_path(path).resolve() for path in contents]
+    drafts = {target: _beside(target) for target in targets}
+    # Nothing can fail after the last file, so it needs no way back.
+    copies = {target: _beside(target) for target in targets[:-1] if target.exists()}
+    try:
+        for target, content in zip(targets, contents.values(), strict=True):
+            target.parent.mkdir(parents=True, exist_ok=True)
+            with drafts[target].open("wb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())  # some disks say that they are full only now
+        for target, copy in copies.items():
+            shutil.copy2(target, copy)
+        _swap_in(drafts, copies)
+    finally:
+        for spare in (*drafts.values(), *copies.values()):
+            _remove(spare)
+
+
+def _swap_in(drafts: Mapping[Path, Path], copies: Mapping[Path, Path]) -> None:
+    replaced = []
+    try:
+        for target, draft in drafts.items():
+            _move(draft, target)
+            replaced.append(target)
+    finally:
+        for target in replaced if len(replaced) < len(drafts) else ():
+            if target in copies:
+                _move(copies[target], target)
+            else:
+                _remove(target)
+
+
+def _move(source: Path, target: Path) -> None:
+    for pause in (0, *_PAUSES):
+        time.sleep(pause)
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+    raise refusal(
+        f"{target} is open in another program, or is protected, and cannot be replaced.",
+        f"Close {target.name} in the program that has it open, or write somewhere else.",
+        IN_USE,
+    )
+
+
+def _beside(file: Path) -> Path:
+    return file.with_name(f".{file.name[:40]}.{secrets.token_hex(4)}.part")
+
+
+def _remove(file: Path) -> None:
+    with suppress(OSError):
+        file.unlink()

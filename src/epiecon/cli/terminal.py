@@ -1,22 +1,67 @@
 """The terminal: results on stdout, everything else on stderr. Nothing is read as markup."""
 
+import errno
+import io
 import logging
 import os
 import re
 import shutil
 import sys
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from textwrap import fill
 from typing import TextIO
 
 from rich import box
+from rich.cells import set_cell_size
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from epiecon import files
+
 WIDTH = 100
 _SECONDS_BETWEEN_LINES = 5.0
+
+
+def prepare_streams() -> None:
+    """Write UTF-8 to files and pipes, where a Windows code page would turn names into "????"."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # only an old terminal may still lack a letter
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    if files.WINDOWS:
+        sys.stdout, sys.stderr = (
+            stream if stream is None or stream.isatty() else _WindowsPipe.replacing(stream)
+            for stream in (sys.stdout, sys.stderr)
+        )
+
+
+class _WindowsPipe(io.TextIOWrapper):
+    """Raises BrokenPipeError when its reader has gone, for which Windows has only EINVAL."""
+
+    @classmethod
+    def replacing(cls, stream: TextIO) -> TextIO:
+        stream.flush()
+        buffer = open(stream.fileno(), "wb", closefd=False)  # noqa: SIM115
+        return cls(buffer, "utf-8", "replace", line_buffering=bool(stream.line_buffering))
+
+    def write(self, text: str, /) -> int:
+        with self._translating():
+            return super().write(text)
+
+    def flush(self) -> None:
+        with self._translating():
+            super().flush()
+
+    @contextmanager
+    def _translating(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            if error.errno == errno.EINVAL:
+                raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from error
+            raise
 
 
 def printable(text: str) -> str:
@@ -38,11 +83,24 @@ def say(text: str = "", style: str = "") -> None:
 
 def tell(text: str) -> None:
     """Print a notice, a warning or an error."""
-    clear = "\r\x1b[K" if sys.stderr.isatty() else ""
+    clear = _blank_line() if sys.stderr.isatty() else ""
     try:
         print(clear + printable(text), file=sys.stderr, flush=True)
     except BrokenPipeError:  # nobody reads the notices, which must not cost the files
         discard(sys.stderr)
+
+
+def _line_width() -> int:
+    """Count the columns that can be filled without wrapping."""
+    try:
+        return (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1
+    except (OSError, ValueError):
+        return 79
+
+
+def _blank_line() -> str:
+    """Wipe the progress line with spaces: the classic Windows console prints escapes as text."""
+    return f"\r{'':{_line_width()}}\r"
 
 
 def discard(stream: TextIO) -> None:
@@ -93,6 +151,7 @@ class ProgressLine:
         line = printable(f"{label}: {done:,} of {total:,}")
         if live and done < total:
             bar = "█" * (20 * done // total)
-            print(f"\r\x1b[K{bar:░<20} {line}", end="", file=sys.stderr, flush=True)
+            shown = set_cell_size(f"{bar:░<20} {line}", _line_width())
+            print(f"\r{shown}", end="", file=sys.stderr, flush=True)
         else:
             tell(line)

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-import os
-from contextlib import ExitStack
+import re
+import time
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from epiecon.errors import InputError, refusal
-from epiecon.files import PathLike, replacing, require_new, write_file
+from epiecon.files import IN_USE, OUTPUTS, PathLike, as_path, require_new, write_file, write_files
 from epiecon.report.blocks import Chart
 from epiecon.report.output.chart_export import standalone
 from epiecon.report.output.html import render_html
-from epiecon.report.output.spreadsheets import csv_text, workbook_bytes
+from epiecon.report.output.spreadsheets import csv_bytes, workbook_bytes
 from epiecon.report.page import Page, page_of
 from epiecon.results.base import Result
 from epiecon.results.storage import result_bytes
@@ -52,7 +53,7 @@ def export(result: Result, path: PathLike, chart: str | None = None) -> list[Pat
     if suffix in PICTURES:
         files = {path: chart}
         if chart == EVERY_CHART and page.charts():
-            files = {path.with_stem(f"{path.stem}-{name}"): name for name in page.charts()}
+            files = _file_for_each(path, page.charts())
         for file, name in files.items():
             write_file(file, _picture(page.chart(name), suffix))
         return list(files)
@@ -61,7 +62,7 @@ def export(result: Result, path: PathLike, chart: str | None = None) -> list[Pat
     if suffix == ".xlsx":
         write_file(path, workbook_bytes(_about(page), page.tables()))
     else:
-        write_file(path, render_html(result) if suffix == ".html" else csv_text(result.summary))
+        write_file(path, render_html(result) if suffix == ".html" else csv_bytes(result.summary))
     return [path]
 
 
@@ -79,18 +80,37 @@ def require_exportable(path: PathLike) -> str:
 
 
 def write_outputs(result: Result, folder: PathLike) -> None:
-    """Write report.html, result.nc and summary.csv. None replaces a file until all are on disk."""
-    contents = {
-        "report.html": render_html(result).encode(),
-        "summary.csv": csv_text(result.summary).encode(),
-        "result.nc": result_bytes(result),
-    }
-    with ExitStack() as drafts:
-        for name, content in contents.items():
-            with drafts.enter_context(replacing(Path(folder) / name)).open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())  # some disks say that they are full only now
+    """Write report.html, result.nc and summary.csv. All three are replaced, or none is."""
+    contents = (render_html(result), csv_bytes(result.summary), result_bytes(result))
+    write_files(dict(zip((as_path(folder) / name for name in OUTPUTS), contents, strict=True)))
+
+
+def keep_outputs(result: Result, folder: Path) -> None:
+    """As `write_outputs`, but a file that was opened while the job ran does not cost the result."""
+    try:
+        write_outputs(result, folder)
+    except InputError as error:
+        if error.message.kind != IN_USE:
+            raise
+        aside = folder / time.strftime("new-%Y%m%d-%H%M%S")
+        write_outputs(result, aside)
+        raise refusal(
+            f"{error.message.cause} Earlier results are untouched; the new ones are in {aside}.",
+            f"{error.message.fix} To put them in place without computing again: "
+            f'epiecon report "{aside}" --out "{folder}"',
+            IN_USE,
+        ) from None
+
+
+def _file_for_each(path: Path, charts: Iterable[str]) -> dict[Path, str | None]:
+    """Name files that any system allows, and that differ even where case does not count."""
+    files: dict[Path, str | None] = {}
+    for name in charts:
+        stem = path.stem + "-" + re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", name)
+        while any(stem.casefold() == file.stem.casefold() for file in files):
+            stem += "_"
+        files[path.with_name(stem + path.suffix)] = name
+    return files
 
 
 def _picture(chart: Chart, suffix: str) -> str | bytes:

@@ -27,6 +27,12 @@ def csv_text(table: pd.DataFrame) -> str:
     return text.getvalue()
 
 
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """Return a CSV file in UTF-8, with the mark without which Excel would garble accents."""
+    text = csv_text(table)
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
 def workbook_bytes(about: Sequence[str], tables: Mapping[str, pd.DataFrame]) -> bytes:
     """Return a workbook: a sheet of sentences, then one for each table."""
     import xlsxwriter
