@@ -16,7 +16,11 @@ PIP_INSTALL = ("-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isola
 
 
 def python(*arguments, **settings):
-    command = [sys.executable, *map(str, arguments)]
+    return run(sys.executable, *arguments, **settings)
+
+
+def run(*arguments, **settings):
+    command = list(map(str, arguments))
     done = subprocess.run(command, capture_output=True, text=True, check=False, **settings)
     assert done.returncode == 0, done.stderr
     return done.stdout
@@ -42,7 +46,8 @@ def test_an_installed_copy_has_all_it_needs(tmp_path, source):
     outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
     assert python("-c", "import epiecon; print(epiecon.__file__)", **outside).startswith(str(site))
     command = ("compare", "--model", "sir_solow", "--format", "json")
-    assert len(json.loads(python(site / "bin" / "epiecon", *command, **outside))["results"]) == 8
+    (program,) = (*site.glob("bin/epiecon*"), *site.glob("Scripts/epiecon*"))  # .exe on Windows
+    assert len(json.loads(run(program, *command, **outside))["results"]) == 8
     assert (tmp_path / "epiecon-out" / "report.html").exists()
     assert (site / "epiecon" / "py.typed").exists()
     assert len(list((site / "epiecon" / "papers").glob("*/published.csv"))) == 5

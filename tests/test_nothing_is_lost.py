@@ -1,5 +1,6 @@
 """Full disks, kills, read-only folders and stale caches, in real processes."""
 
+import importlib.util
 import os
 import shutil
 import signal
@@ -10,24 +11,28 @@ from pathlib import Path
 import pytest
 
 import epiecon
+from epiecon.models._shared.compiling import kernel
 
-resource = pytest.importorskip("resource", reason="needs POSIX limits and signals")
+posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX limits or signals")
+linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on memory")
 
 COMPARE = ("-m", "epiecon", "compare", "--model", "augmented_seir")
 
 
 def python(*arguments, cwd, limits=None, **environment):
     def restrict():
-        for name, most in (limits or {}).items():
-            resource.setrlimit(name, (most, most))
+        import resource
+
+        for name, most in limits.items():
+            resource.setrlimit(getattr(resource, name), (most, most))
 
     return subprocess.run(
         [sys.executable, *map(str, arguments)],
         cwd=cwd,
         env=os.environ | {key: str(value) for key, value in environment.items()},
         capture_output=True,
-        text=True,
-        preexec_fn=restrict,
+        encoding="utf-8",
+        preexec_fn=restrict if limits else None,
         timeout=600,
         check=False,
     )
@@ -43,14 +48,16 @@ def earlier(cli, tmp_path):
     return contents(tmp_path / "epiecon-out")
 
 
+@posix
 @pytest.mark.parametrize("room", [0, 20_000, 600_000])
 def test_a_full_disk_leaves_earlier_results_whole(tmp_path, earlier, room):
-    done = python(*COMPARE, cwd=tmp_path, limits={resource.RLIMIT_FSIZE: room})
+    done = python(*COMPARE, cwd=tmp_path, limits={"RLIMIT_FSIZE": room})
     assert done.returncode in (1, 2)
     assert "Traceback" not in done.stderr
     assert contents(tmp_path / "epiecon-out") == earlier
 
 
+@posix
 def test_a_kill_while_writing_leaves_earlier_results_whole(tmp_path, earlier):
     script = (
         "import os, sys; os.fsync = lambda _: os.kill(os.getpid(), 9); "
@@ -60,6 +67,7 @@ def test_a_kill_while_writing_leaves_earlier_results_whole(tmp_path, earlier):
     assert contents(tmp_path / "epiecon-out").items() >= earlier.items()
 
 
+@posix
 def test_ctrl_c_ends_a_long_run_without_a_traceback(tmp_path):
     (tmp_path / "s.toml").write_text("[models.contact_network]\nagents = 5_000_000")
     command = [
@@ -112,11 +120,31 @@ def test_the_compile_cache_is_used_but_never_stale_or_fatal(tmp_path):
 
     # Change only a function that the model's kernel calls, in another file.
     callee = copy / "models" / "_shared" / "daily.py"
-    source = callee.read_text()
+    source = callee.read_text(encoding="utf-8")
     in_force = "levers.contact_reduction if is_on or levers.on_off == 0 else 0.0"
     assert in_force in source
-    callee.write_text(source.replace(in_force, "0.9"))
+    callee.write_text(source.replace(in_force, "0.9"), encoding="utf-8")
     assert run()[0] < deaths / 100
+
+
+def test_a_damaged_index_of_the_compile_cache_costs_one_compilation(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    (source := tmp_path / "doubling.py").write_bytes(b"def double(x): return 2 * x")
+
+    def is_loaded_from_the_cache():
+        spec = importlib.util.spec_from_file_location("doubling", source)
+        monkeypatch.setitem(
+            sys.modules, "doubling", module := importlib.util.module_from_spec(spec)
+        )
+        spec.loader.exec_module(module)
+        compiled = kernel(module.double)
+        assert compiled(21) == 42
+        return bool(compiled.stats.cache_hits)
+
+    assert not is_loaded_from_the_cache()
+    (index,) = tmp_path.rglob("*.nbi")
+    index.write_bytes(b"")
+    assert [is_loaded_from_the_cache(), is_loaded_from_the_cache()] == [False, True]
 
 
 def test_it_runs_where_no_cache_can_be_written(tmp_path):
@@ -155,11 +183,12 @@ BEYOND_A_LIMIT = {
 }
 
 
+@linux
 @pytest.mark.parametrize("case", BEYOND_A_LIMIT)
 def test_beyond_a_limit_comes_a_refusal_within_little_memory_and_time(tmp_path, case):
     text, flags, expected = BEYOND_A_LIMIT[case]
     (tmp_path / "s.toml").write_text(text)
-    caps = {resource.RLIMIT_AS: 3 * 10**9, resource.RLIMIT_CPU: 30}
+    caps = {"RLIMIT_AS": 3 * 10**9, "RLIMIT_CPU": 30}
     done = python(*COMPARE[:3], "s.toml", *flags, cwd=tmp_path, limits=caps, OPENBLAS_NUM_THREADS=1)
     assert done.returncode == 2, done.stderr
     assert expected in done.stderr

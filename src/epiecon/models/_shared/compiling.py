@@ -4,8 +4,8 @@ import hashlib
 import logging
 import os
 import sys
-import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast, overload
@@ -13,6 +13,8 @@ from typing import Any, TypeVar, cast, overload
 import numba
 import platformdirs
 from numba.core import config, event
+
+from epiecon.files import try_writing_in
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -61,6 +63,8 @@ def _tolerate_cache_faults(store: Any) -> None:
             return load(*arguments)
         except Exception:
             _log.debug("Ignoring a damaged compile cache", exc_info=True)
+            with suppress(OSError):  # saving reads the index first, and would fail in its turn
+                store.flush()
             return None
 
     def save_if_possible(*arguments: Any) -> None:
@@ -93,10 +97,10 @@ def _cache_folder(source_folder: Path) -> Path | None:
     folder = Path(root) / "kernels" / name
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryFile(dir=folder):
-            return folder
+        try_writing_in(folder)
     except OSError:
         return None
+    return folder
 
 
 class _CompilingNotice(event.Listener):
