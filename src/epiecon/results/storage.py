@@ -5,6 +5,7 @@ import json
 import tomllib
 from collections.abc import Mapping
 from dataclasses import fields
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from epiecon.version import __version__
 FORMAT = 1
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _ROOT = "paths"
+_TRUE_NAMES = "true_names"  # only in a group that has stand-ins
 _COMPRESSED = {"zlib": True, "complevel": 1, "shuffle": True, "fletcher32": True}
 
 
@@ -58,7 +60,8 @@ def result_bytes(result: Any) -> bytes:
     groups["/"].attrs = attributes | {"fields": json.dumps(stored), "messages": json.dumps(parts)}
 
     buffer = io.BytesIO()
-    for name, arrays in groups.items():
+    for name, group in groups.items():
+        arrays = _with_safe_names(group)
         large = [
             key
             for key, array in arrays.data_vars.items()
@@ -129,9 +132,22 @@ def _read_field(path: PathLike, name: str, stored: str, attributes: Mapping[str,
     with xr.open_dataset(path, engine="h5netcdf", group=group, decode_timedelta=False) as arrays:
         require_memory(arrays.nbytes, f"Opening {path}", "Open it on a larger machine.")
         arrays.load()
+    arrays = arrays.rename(json.loads(arrays.attrs.pop(_TRUE_NAMES, "{}")))
     if group is None:
         arrays.attrs = {}
     return _arrays_to_table(arrays) if stored == "table" else arrays
+
+
+def _with_safe_names(arrays: xr.Dataset) -> xr.Dataset:
+    """Give stand-ins to the names that HDF5 would take for paths, such as a swept key's."""
+    names = dict.fromkeys(map(str, (*arrays.variables, *arrays.dims)))
+    unsafe = [name for name in names if name in ("", ".") or "/" in name or "\0" in name]
+    if not unsafe:
+        return arrays
+    free = (name for number in count(1) if (name := f"renamed_{number}") not in names)
+    safe = dict(zip(unsafe, free, strict=False))
+    true_names = json.dumps({stand_in: name for name, stand_in in safe.items()})
+    return arrays.rename(safe).assign_attrs({_TRUE_NAMES: true_names})
 
 
 def _table_to_arrays(table: pd.DataFrame) -> xr.Dataset:
