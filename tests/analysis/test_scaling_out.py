@@ -1,21 +1,41 @@
 """The same answer on one thread, two threads or a cluster, whatever is killed on the way."""
 
 import json
+import logging
 import os
+import shutil
 import subprocess
 import sys
+import threading
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+import psutil
 import pytest
 
 import epiecon
 from epiecon import progress
+from epiecon.analysis.execution import checkpoint
+from epiecon.analysis.execution.executor import Executor
+from epiecon.papers.hornstein.experiments import Cell
 from toys import Quadratic, toy_scenario
 
-ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(__file__).parents[1])}
+PACKAGE = Path(epiecon.__file__).parent
+IMPORTED_FROM = (Path(__file__).parents[1], PACKAGE.parent)
+ENVIRONMENT = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, IMPORTED_FROM))}
+DASK = ("-m", "dask")
+DASK_ALONE = ("-c", "import sys, dask.cli; sys.modules['epiecon'] = None; dask.cli.run_cli()")
 UNCERTAIN = {"disease.r0": {"low": 2.0, "high": 3.0}}
+
+
+def kill(started):
+    """In a Windows venv the process is a launcher, and Python is its child."""
+    with suppress(psutil.NoSuchProcess):
+        for child in psutil.Process(started.pid).children() if started.poll() is None else ():
+            child.kill()
+    started.kill()
+    started.wait()
 
 
 @contextmanager
@@ -30,8 +50,7 @@ def process(*arguments, cwd):
     try:
         yield started
     finally:
-        started.kill()
-        started.wait()
+        kill(started)
 
 
 def wait_until(condition):
@@ -46,16 +65,19 @@ def lines(path):
 
 
 @contextmanager
-def cluster(folder, workers):
-    """Yield the address of a real scheduler on loopback, its process, and those of its workers."""
+def cluster(folder, workers, worker=DASK):
+    """Yield the address of a real scheduler on loopback, its process, and those of its workers.
+
+    The scheduler cannot import epiecon.
+    """
     loopback = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
     file = folder / "scheduler.json"
     with ExitStack() as stack:
-        command = ("-m", "dask", "scheduler", *loopback, "--port", 0, "--scheduler-file", file)
+        command = (*DASK_ALONE, "scheduler", *loopback, "--port", 0, "--scheduler-file", file)
         scheduler = stack.enter_context(process(*command, cwd=folder))
         wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
         address = json.loads(file.read_text())["address"]
-        command = ("-m", "dask", "worker", address, *loopback, "--nthreads", 1, "--no-nanny")
+        command = (*worker, "worker", address, *loopback, "--nthreads", 1, "--no-nanny")
         started = [stack.enter_context(process(*command, cwd=folder)) for _ in range(workers)]
         from distributed import Client
 
@@ -106,6 +128,12 @@ def test_threads_and_a_cluster_agree_even_if_a_worker_is_killed(tmp_path):
     assert analyses(workers=2) == expected
     with cluster(tmp_path, workers=2) as (address, _, workers):
         assert analyses(scheduler=address) == expected
+        with Executor(scheduler=address) as executor:
+            # `reproduce` answers so; Dask would return the key as a plain tuple.
+            (answer,) = executor.map(dict.fromkeys, [[Cell(0.5)]])
+            assert [type(key) for key in answer] == [Cell]
+            with pytest.raises(TimeoutError, match="its own"):
+                executor.map(exec, ["raise TimeoutError('its own')"])
         with at_task(20, workers[0].kill):
             assert analyses(scheduler=address) == expected
 
@@ -117,6 +145,40 @@ def test_a_scheduler_that_stops_is_reported_midway_and_at_the_start(tmp_path):
             epiecon.compare(toy_scenario(), scheduler=address, **job)
         with pytest.raises(epiecon.InputError, match=f"No Dask scheduler answers at {address}"):
             epiecon.compare(toy_scenario(), scheduler=address, **job)
+
+
+def test_a_worker_without_epiecon_is_named_and_so_is_the_lack_of_any(tmp_path, caplog):
+    caplog.set_level(logging.INFO, "epiecon")
+    with cluster(tmp_path, 1, DASK_ALONE) as (address, scheduler, (worker,)):
+        with pytest.raises(epiecon.InputError, match=r"lacks code.*epiecon"):
+            epiecon.compare(toy_scenario(), models=Quadratic(), scheduler=address)
+        assert worker.poll() is None
+
+        def end_the_wait():
+            try:
+                wait_until(lambda: "No worker is left" in caplog.text)
+            finally:
+                kill(scheduler)
+
+        with Executor(scheduler=address) as executor:
+            kill(worker)
+            threading.Thread(target=end_the_wait).start()
+            with pytest.raises(ConnectionError):
+                executor.map(abs, [1])
+    assert caplog.text.count("No worker is left") == 1
+
+
+def test_workers_are_compared_on_all_that_a_task_can_reach(tmp_path, monkeypatch):
+    shutil.copytree(PACKAGE, copy := tmp_path / "epiecon", ignore=lambda *_: ["__pycache__"])
+    seen, digest = [checkpoint.code_digest()], checkpoint.code_digest.__wrapped__
+    monkeypatch.setattr(checkpoint, "_PACKAGE", copy)
+    (copy / "._files.py").write_bytes(b"left by macOS")
+    (copy / "files.py").write_bytes((copy / "files.py").read_bytes().replace(b"\n", b"\r\n"))
+    assert digest() == seen[0]
+    for name in ("papers/reproduce.py", "data/history.py", "arrays.py", "scenario/countries.csv"):
+        (copy / name).write_bytes((copy / name).read_bytes() + b"#")
+        assert digest() not in seen
+        seen.append(digest())
 
 
 JOB = """

@@ -8,6 +8,7 @@ import os
 import pickle
 import struct
 import zlib
+from contextlib import suppress
 from functools import cache
 from math import prod
 from pathlib import Path
@@ -22,6 +23,7 @@ from epiecon.models.registry import model_names
 from epiecon.progress import notify
 
 _PACKAGE = Path(__file__).parents[2]
+_FRONT_ENDS = ("cli", "explorer", "report")  # they show results, and compute none
 _HEADER = struct.Struct("<16sQI")  # the task's key, then the length and checksum of its answer
 
 
@@ -35,11 +37,12 @@ class Batch(NamedTuple):
 
 @cache
 def code_digest() -> str:
-    """Return a name for the code that computes results, the same on any machine."""
+    """Return a name for the code and tables that a task can reach, the same on any machine."""
     digest = hashlib.sha256()
-    for layer in ("scenario", "results", "models", "analysis"):
-        for file in sorted((_PACKAGE / layer).rglob("*.py"), key=Path.as_posix):
-            digest.update(file.read_bytes().replace(b"\r\n", b"\n"))
+    for file in sorted(_PACKAGE.rglob("[!.]*"), key=Path.as_posix):
+        name = file.relative_to(_PACKAGE)
+        if file.suffix in (".py", ".csv", ".toml") and name.parts[0] not in _FRONT_ENDS:
+            digest.update(name.as_posix().encode() + file.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
 
 
@@ -99,7 +102,8 @@ class Journal:
 
     def discard(self) -> None:
         """Delete the file, once the job is done."""
-        self._path.unlink(missing_ok=True)
+        with suppress(OSError):  # on Windows, while the same job beside this one has it open
+            self._path.unlink()
 
 
 def _key(task: bytes) -> bytes:

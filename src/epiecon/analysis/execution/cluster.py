@@ -1,8 +1,13 @@
-"""A Dask cluster as a place to run tasks."""
+"""A Dask cluster as a place to run tasks.
 
+Tasks and answers travel as bytes. So Dask cannot take a named tuple apart, the scheduler needs no
+epiecon, and a worker that lacks it fails one task, with a reason, rather than dying.
+"""
+
+import pickle
 from collections.abc import Callable
 from concurrent.futures import CancelledError
-from functools import partial
+from dataclasses import dataclass
 from typing import Any
 
 from epiecon.analysis.execution.checkpoint import code_digest
@@ -36,7 +41,8 @@ class Cluster:
                 "Check the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786, "
                 "or leave out --scheduler to use threads.",
             ) from error
-        if not self.threads():
+        self._waiting = not self.threads()
+        if self._waiting:
             notify(f"Waiting for workers to join {address}.")
 
     def threads(self) -> int:
@@ -47,10 +53,10 @@ class Cluster:
             raise self._gone() from error
 
     def submit(self, function: Callable[[Any], Any], task: Any) -> "Submitted":
-        """Start a task. As a partial it is opaque to Dask, which would take tuples apart."""
-        call = partial(_run_on_worker, code_digest(), function, task)
+        """Start a task."""
+        call = pickle.dumps(_Call(code_digest(), _packed((function, task))))
         try:
-            return Submitted(self, self._client.submit(_call, call, pure=False))
+            return Submitted(self, self._client.submit(pickle.loads, call, pure=False))
         except Exception as error:
             if self._client.status != "running":
                 raise self._gone() from error
@@ -60,9 +66,17 @@ class Cluster:
         """Return a task's answer, without waiting for ever on a scheduler that has gone."""
         while self._client.status == "running":
             try:
-                return future.result(timeout=_CHECK_SECONDS)
+                return pickle.loads(future.result(timeout=_CHECK_SECONDS))
             except TimeoutError:
-                continue
+                if future.status == "error" and isinstance(future.exception(), TimeoutError):
+                    raise  # the task's own
+                self._watch_workers()
+            except ImportError as error:
+                raise refusal(
+                    f"A worker of {self.address} lacks code that the job needs: {error}.",
+                    "Install the same version of epiecon, and any model of your own, on every "
+                    "worker, and restart them.",
+                ) from error
             except self._killed as error:
                 raise ConnectionError(
                     "a task killed each worker that tried it; give the workers more memory"
@@ -70,6 +84,12 @@ class Cluster:
             except self._lost:
                 break
         raise self._gone()
+
+    def _watch_workers(self) -> None:
+        """Go on waiting, since a queue may start more, but never in silence."""
+        was_waiting, self._waiting = self._waiting, not self.threads()
+        if self._waiting and not was_waiting:
+            notify(f"No worker is left at {self.address}. Start one, or stop with Ctrl-C.")
 
     def _gone(self) -> ConnectionError:
         return ConnectionError(
@@ -96,15 +116,29 @@ class Submitted:
         self._future.release()
 
 
-def _call(call: Callable[[], Any]) -> Any:
-    return call()
+@dataclass(frozen=True)
+class _Call:
+    """Unpickling this runs the task, so that all Dask is asked to call is `pickle.loads`."""
+
+    digest: str
+    work: bytes
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _run_on_worker, (self.digest, self.work)
 
 
-def _run_on_worker(expected_digest: str, function: Callable[[Any], Any], task: Any) -> Any:
+def _packed(value: Any) -> bytes:
+    from distributed.protocol.pickle import dumps  # it can send a class defined in a notebook
+
+    return bytes(dumps(value))  # type: ignore[no-untyped-call]
+
+
+def _run_on_worker(expected_digest: str, work: bytes) -> bytes:
     if code_digest() != expected_digest:
         raise refusal(
             "A worker has another version of epiecon than this machine, and could give other "
             "numbers.",
             "Install the same version everywhere and restart the workers.",
         )
-    return function(task)
+    function, task = pickle.loads(work)
+    return _packed(function(task))

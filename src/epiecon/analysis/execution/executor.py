@@ -1,14 +1,14 @@
 """Where every analysis runs its tasks: on threads, with nothing to start, or on a Dask cluster."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import Any, Protocol, Self, TypeVar
 
 from epiecon.analysis.execution.checkpoint import Batch, Journal
 from epiecon.analysis.execution.cluster import Cluster, Submitted
+from epiecon.analysis.execution.cores import usable_cores
 from epiecon.arrays import Floats
 from epiecon.files import PathLike, as_path, require_writable
 from epiecon.limits import MAX_WORKERS, require_count
@@ -17,6 +17,7 @@ from epiecon.progress import report_progress
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
+_WAIT_SECONDS = 0.2
 _QUEUED_PER_WORKER = 8
 _TASKS_BETWEEN_COUNTS = 64  # workers may join a cluster while a job runs
 
@@ -48,7 +49,7 @@ class Executor:
         if workers is not None:
             require_count("workers", workers, MAX_WORKERS)
         if checkpoint is not None:
-            require_writable(checkpoint)
+            require_writable(checkpoint, files=())
         self.workers = workers or usable_cores()
         self._checkpoint = None if checkpoint is None else as_path(checkpoint)
         self._journals: dict[str, Journal] = {}
@@ -101,7 +102,7 @@ class Executor:
                     self.workers = max(1, self._cluster.threads())
                 ahead = tasks[done + len(pending) : done + _QUEUED_PER_WORKER * self.workers]
                 pending.extend(start(task) for task in ahead)
-                answer = pending.popleft().result()
+                answer = _answer(pending.popleft())
                 report_progress(label, done + 1, len(tasks))
                 yield answer
         finally:
@@ -130,8 +131,8 @@ class Executor:
                 self._checkpoint.rmdir()
 
 
-def usable_cores() -> int:
-    """Count the cores this process may use, which under a batch system is not all of them."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+def _answer(future: Future[Any] | Submitted) -> Any:
+    # On Windows, Ctrl-C is heard only between waits.
+    while isinstance(future, Future) and not future.done():
+        wait([future], timeout=_WAIT_SECONDS)
+    return future.result()
