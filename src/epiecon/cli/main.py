@@ -1,6 +1,5 @@
 """The `epiecon` command, and its exit codes: 0 done, 2 wrong input, 1 anything else."""
 
-import io
 import logging
 import os
 import sys
@@ -10,7 +9,7 @@ from importlib import import_module
 from cyclopts import App, CycloptsError, Parameter
 
 from epiecon import progress
-from epiecon.cli.terminal import Notices, ProgressLine, discard, tell
+from epiecon.cli.terminal import Notices, ProgressLine, discard, prepare_streams, tell
 from epiecon.errors import InputError, SolverError, Unavailable
 from epiecon.version import __version__
 
@@ -80,9 +79,7 @@ def execute(arguments: Sequence[str]) -> int:
 
 def main() -> None:
     """Run the process's own command line."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a legacy code page has no β
-            stream.reconfigure(errors="replace")
+    prepare_streams()
     try:
         sys.exit(execute(sys.argv[1:]))
     except KeyboardInterrupt:
