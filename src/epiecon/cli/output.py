@@ -22,7 +22,8 @@ _OUTPUTS = ("report.html", "result.nc", "summary.csv")
 
 def deliver(result: Result, format: FormatName, out: Path | None) -> None:
     """Print a result in the chosen format, and write its three files if there is a folder."""
-    from epiecon.report import csv_text, write_outputs
+    from epiecon.report import csv_text
+    from epiecon.report.output.files import keep_outputs
     from epiecon.report.page import page_of
 
     page = page_of(result)
@@ -38,7 +39,7 @@ def deliver(result: Result, format: FormatName, out: Path | None) -> None:
         for warning in page.warnings():
             tell(f"Warning: {warning}")
         if out is not None:
-            write_outputs(result, out)
+            keep_outputs(result, out)
             tell(f"Wrote {out / 'report.html'}, with result.nc and summary.csv beside it.")
 
 
