@@ -27,6 +27,14 @@ FONTS = {
     "wide": ("DejaVu Sans", "Verdana"),
     "narrow": ("Liberation Sans", "Arial", "Helvetica", "DejaVu Sans Condensed"),
 }
+BROWSERS = (
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+    r"C:\Program Files\Google\Chrome\Application\chrome.exe",
+    r"C:\Program Files (x86)\Microsoft\Edge\Application\msedge.exe",
+)
 
 
 def skip_outside_ci(reason):
@@ -35,16 +43,18 @@ def skip_outside_ci(reason):
     pytest.skip(reason)
 
 
+def find_reference(name, folder=REFERENCE):
+    if os.environ.get("EPIECON_TEST_WITHOUT_DATA") and not folder.exists():
+        pytest.skip("this run has no reference data")
+    if not (folder / name).exists():
+        skip_outside_ci(f"{name} is not in {folder}: set EPIECON_TEST_DATA")
+    return folder.absolute() / name
+
+
 @pytest.fixture(scope="session")
 def reference():
     """Gives a file or folder of the reference data, by its path within it."""
-
-    def find(name):
-        if not (REFERENCE / name).exists():
-            skip_outside_ci(f"{name} is not in {REFERENCE}: set EPIECON_TEST_DATA")
-        return REFERENCE.absolute() / name
-
-    return find
+    return find_reference
 
 
 @pytest.fixture(scope="session")
@@ -56,9 +66,9 @@ def shared_data(reference):
 @pytest.fixture(scope="session")
 def chromium():
     """The path of a browser for Playwright to drive."""
-    found = shutil.which("chromium") or shutil.which("chromium-browser")
+    found = next(filter(None, map(shutil.which, BROWSERS)), None)
     if not found:
-        skip_outside_ci("chromium is not installed")
+        skip_outside_ci("neither Chromium nor Chrome is installed")
     return found
 
 
@@ -71,7 +81,7 @@ def only_font(families, folder):
             for file in map(Path, set(kept)):
                 shutil.copy(file, folder)
             rules = f"<fontconfig><dir>{folder}</dir><cachedir>{folder}</cachedir></fontconfig>"
-            (folder / "fonts.conf").write_text(rules)
+            (folder / "fonts.conf").write_text(rules, encoding="utf-8")
             return {"FONTCONFIG_FILE": str(folder / "fonts.conf")}
     warnings.warn(f"None of {families} is installed: using the usual fonts.", stacklevel=1)
     return {}
@@ -95,6 +105,11 @@ def browsers(chromium, tmp_path_factory):
 def browser(browsers, request):
     """A browser with a wide font or, in a test marked `both_fonts`, with each in turn."""
     return browsers(getattr(request, "param", "wide"))
+
+
+def pytest_make_parametrize_id(val, argname):
+    """A test's name goes into the environment, where Windows allows 32,767 characters."""
+    return argname if isinstance(val, str | bytes) and len(val) > 1000 else None
 
 
 def pytest_generate_tests(metafunc):

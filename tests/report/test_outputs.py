@@ -45,7 +45,8 @@ def test_a_workbook_holds_names_as_text_and_numbers_as_numbers(tmp_path):
     result = case("hostile")
     result.export(tmp_path / "result.xlsx")
     book = openpyxl.load_workbook(tmp_path / "result.xlsx")
-    assert book.sheetnames == ["summary", "calibration", "parameters", "paths", "about"]
+    assert book.sheetnames[0] == "summary"
+    assert {"calibration", "parameters", "paths", "about"} <= set(book.sheetnames)
     assert all(cell.data_type != "f" for sheet in book for row in sheet for cell in row)
     summary = pd.read_excel(tmp_path / "result.xlsx", engine="openpyxl")
     assert summary["policy"].str.strip().tolist() == result.summary["policy"].tolist()

@@ -86,7 +86,7 @@ def tell(text: str) -> None:
     clear = _blank_line() if sys.stderr.isatty() else ""
     try:
         print(clear + printable(text), file=sys.stderr, flush=True)
-    except BrokenPipeError:  # nobody reads the notices, which must not cost the files
+    except OSError:  # nobody reads the notices, which must not cost the files
         discard(sys.stderr)
 
 
