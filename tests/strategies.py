@@ -39,15 +39,14 @@ def populations(draw):
     }
 
 
+def switched(**own):
+    rule = {"on_above": numbers(0.001, 1.0), "off_below": numbers(0.0, 0.001)}
+    rule["follows"] = st.sampled_from(["cases", "cases", "hospital"])
+    return st.fixed_dictionaries(own) | st.fixed_dictionaries(own | rule)
+
+
 LEVER_SETTINGS = {
-    "distancing": st.fixed_dictionaries({"contact_reduction": shares})
-    | st.fixed_dictionaries(
-        {
-            "contact_reduction": shares,
-            "on_above": numbers(0.001, 1.0),
-            "off_below": numbers(0.0, 0.001),
-        }
-    ),
+    "distancing": switched(contact_reduction=shares),
     "masks": st.fixed_dictionaries({"transmission_reduction": shares}),
     "isolation": st.fixed_dictionaries({"effectiveness": shares}),
     "mass_testing": st.fixed_dictionaries({"share_per_day": shares}),
@@ -60,18 +59,27 @@ LEVER_SETTINGS = {
             "quarantine_days": st.integers(1, 120),
         }
     ),
-    "vaccination": st.fixed_dictionaries({"share_per_day": shares}),
+    "vaccination": st.fixed_dictionaries(
+        {"share_per_day": shares},
+        optional={"efficacy": shares, "uptake": shares, "order": st.just("oldest_first")},
+    ),
+}
+EVERY_LEVER = LEVER_SETTINGS | {
+    "school_closure": switched(share=shares),
+    "sector_closure": switched(hospitality=shares, industry=shares, offices=shares),
+    "home_working": switched(share=shares),
+    "shielding": switched(contact_reduction=shares, from_age=st.sampled_from([50, 65, 70, 80])),
 }
 
 
 @st.composite
-def policies(draw):
+def policies(draw, levers=LEVER_SETTINGS):
     table = {}
-    for lever in sorted(draw(st.sets(st.sampled_from(sorted(LEVER_SETTINGS))))):
+    for lever in sorted(draw(st.sets(st.sampled_from(sorted(levers))))):
         table[lever], day = [], 0
         for _ in range(draw(st.integers(1, 3))):
             start, days = day + draw(st.integers(0, 20)), draw(st.integers(0, 40))
-            table[lever].append(draw(LEVER_SETTINGS[lever]) | {"start": start, "days": days})
+            table[lever].append(draw(levers[lever]) | {"start": start, "days": days})
             day = start + days
         if draw(st.booleans()):
             del table[lever][-1]["days"]
@@ -81,7 +89,7 @@ def policies(draw):
 
 
 @st.composite
-def scenarios(draw):
+def scenarios(draw, levers=LEVER_SETTINGS):
     return Scenario.from_dict(
         {
             "name": draw(st.text(max_size=20)),
@@ -89,7 +97,7 @@ def scenarios(draw):
             "disease": draw(diseases()),
             "population": draw(populations()),
             "economy": {"value_of_life": draw(numbers(0.0, 2e7, 7e6))},
-            "policies": {"Tried": draw(policies())},
+            "policies": {"Tried": draw(policies(levers))},
             "models": {"contact_network": {"agents": 1000}},
         }
     )

@@ -1,4 +1,4 @@
-"""What must hold across the five models, for any scenario."""
+"""What must hold across the models, for any scenario."""
 
 import numpy as np
 import pytest
@@ -10,10 +10,14 @@ from diseases import DISEASES, scenario_for
 from epiecon.models._shared.disease import Course
 from epiecon.models.registry import model_names
 from epiecon.results.ledger import TOTAL
+from epiecon.results.paths import Day
+from epiecon.scenario.groups import SECTORS
 from epiecon.scenario.levers import LEVERS
-from strategies import LEVER_SETTINGS, scenarios
+from strategies import EVERY_LEVER, scenarios
 
 NO_CAUTION = {"macro_equilibrium": {"voluntary_caution": False}}
+UNPRICED = {"hospital_cost", "mask_cost", "vaccine_cost"}  # without a country
+SCHOOLING = {"school_years_lost", "schooling_cost"}
 # The last deaths are so few that rounding could make the total fall.
 OVER_AT_ONCE = epiecon.Scenario.from_dict(
     {
@@ -46,8 +50,10 @@ def test_results_are_finite_conserved_and_not_negative_or_else_unavailable(model
             assert "not finite" not in row["reason"]
             continue
         paths = result.paths.sel(model=model, policy=row["policy"], run=0)
-        assert all(np.isfinite(row[name]) and row[name] >= 0 for name in TOTAL), row
-        assert (paths.to_dataarray() >= 0).all()
+        unknown = UNPRICED | (set() if model == "age_sector" else SCHOOLING)
+        assert all(np.isfinite(row[name]) and row[name] >= 0 for name in {*TOTAL} - unknown), row
+        assert np.isfinite(paths[[*Day._fields, "hospital"]].to_dataarray()).all()
+        assert not (paths.to_dataarray() < 0).any()
         people = paths["susceptible"] + paths["infected"] + paths["immune"] + paths["dead"]
         np.testing.assert_allclose(people, size, rtol=1e-9)
         assert (np.diff(paths["dead"]) >= 0).all()
@@ -57,14 +63,17 @@ def test_results_are_finite_conserved_and_not_negative_or_else_unavailable(model
             assert row["deaths"] == row["deaths_after_horizon"] == 0
 
 
-@given(scenario=scenarios(), lever=st.sampled_from(sorted(LEVER_SETTINGS)), data=st.data())
+@given(scenario=scenarios(), lever=st.sampled_from(sorted(EVERY_LEVER)), data=st.data())
 def test_a_lever_at_zero_equals_no_lever(scenario, lever, data):
     without = scenario.to_dict()["policies"]["Tried"]
     for dropped in (lever, "tracing", "mass_testing") if lever == "isolation" else (lever,):
         without.pop(dropped, None)
-    at_zero = without | {lever: data.draw(LEVER_SETTINGS[lever]) | {LEVERS[lever].strength: 0}}
+    settings = data.draw(EVERY_LEVER[lever])
+    strengths = {LEVERS[lever].strength, *SECTORS} & set(settings)
+    at_zero = without | {lever: settings | dict.fromkeys(strengths, 0)}
     both = scenario.replace({"policies": {"Without": without, "Zero": at_zero}})
-    summary = epiecon.compare(both, runs=1, workers=1).summary.set_index(["policy", "model"])
+    result = epiecon.compare(both, models=model_names(), runs=1, workers=1)
+    summary = result.summary.set_index(["policy", "model"])
     assert summary.loc["Without", list(TOTAL)].equals(summary.loc["Zero", list(TOTAL)])
 
 

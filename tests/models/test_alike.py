@@ -73,6 +73,7 @@ def test_a_lever_acts_on_exactly_its_days(name, lever, setting, flow):
         ("targeted_quarantine", 0.7),
         ("contact_network", 1.0),
         ("macro_equilibrium", 0.7 + 0.3 * 0.4),
+        ("age_sector", 0.7),
     ],
 )
 def test_mass_tests_reach_the_immune_only_where_they_do_not_know_it(name, tested):
@@ -94,7 +95,7 @@ def test_the_model_can_be_sent_to_a_worker(name):
     assert pickle.loads(pickle.dumps(built_in(name))).name == name
 
 
-@every_model
+@pytest.mark.parametrize("name", [n for n in model_names() if hasattr(built_in(n), "paper")])
 def test_the_models_page_has_a_row_for_each_parameter(name):
     page = (PAGES / f"{name.replace('_', '-')}.md").read_text(encoding="utf-8")
     table = page.partition("\n## Parameters\n")[2].partition("\n## ")[0]

@@ -1,10 +1,11 @@
 """What a model says of itself, and the one check that refuses whatever it does not express."""
 
 from functools import lru_cache
-from itertools import repeat
+from itertools import compress, count, repeat
 from typing import Any, NamedTuple
 
 from epiecon.errors import Unavailable
+from epiecon.messages import Message
 from epiecon.models.protocol import Model, Support
 from epiecon.scenario.levers import LEVERS
 from epiecon.scenario.schedule import Levers, Schedule
@@ -12,7 +13,17 @@ from epiecon.scenario.sections import Disease, EveryModel
 from epiecon.scenario.settings import declared
 
 # What a policy can ask of a model, and the channels that show whether it does.
-_CHANNELS = {name: [*lever.channels] for name, lever in LEVERS.items()} | {"triggers": ["on_off"]}
+_CHANNELS = {name: [*lever.channels] for name, lever in LEVERS.items()} | {
+    name: [c for lever in LEVERS.values() for c, key in lever.channels.items() if key == meaning]
+    for name, meaning in {"triggers": "on_off", "hospital_triggers": "follows_hospital"}.items()
+}
+_LACKS = {"triggers": "on-off rules", "hospital_triggers": "on-off rules that follow hospital load"}
+_EVENLY = "it has no ages, so it vaccinates evenly"
+_VACCINATES_EVENLY = Message(
+    "It has no ages, so it vaccinates everyone at the same rate, and not the oldest first.",
+    "Only age_sector can show what the order changes.",
+    kind="even_vaccination",
+)
 _PROPERTIES = {
     key: field.default
     for key, field in Disease.model_fields.items()
@@ -33,7 +44,8 @@ def support_of(model: Model) -> dict[str, Support]:
 class Gate(NamedTuple):
     """Raises `Unavailable` for a disease, or a schedule, that needs more than a model declares."""
 
-    refused: tuple[tuple[int, str], ...]  # a channel's place among the levers, and the reason
+    refused: dict[int, str]  # a channel's place among the levers, and the reason
+    vaccinates_evenly: bool
 
     @staticmethod
     def of(model: Model, disease: Disease) -> "Gate":
@@ -47,9 +59,13 @@ class Gate(NamedTuple):
     def require(self, schedule: Schedule) -> None:
         """Refuse a schedule in which such a lever is ever on."""
         for _, levers in schedule.periods:
-            for place, reason in self.refused:
-                if levers[place]:
-                    raise Unavailable(reason)
+            if used := self.refused.keys() & compress(count(), levers):
+                raise Unavailable(next(why for at, why in self.refused.items() if at in used))
+
+    def warnings(self, schedule: Schedule) -> tuple[str, ...]:
+        """Say what the model runs otherwise than it was asked to."""
+        ignored = self.vaccinates_evenly and schedule.strongest("oldest_first")
+        return (_VACCINATES_EVENLY,) if ignored else ()
 
 
 def _declaration(model: Model) -> tuple[Any, ...]:
@@ -59,12 +75,12 @@ def _declaration(model: Model) -> tuple[Any, ...]:
 
 @lru_cache(maxsize=64)  # every draw calibrates anew
 def _read(declaration: tuple[Any, ...]) -> tuple[dict[str, Support], Gate]:
-    lacks = {name: name.replace("_", " ") for name in _CHANNELS} | {"triggers": "on-off rules"}
+    lacks = {name: name.replace("_", " ") for name in _CHANNELS} | _LACKS
     lacks |= {key: f"disease.{key}" for key in _PROPERTIES}
     support = {name: Support("unavailable", f"it has no {what}") for name, what in lacks.items()}
-    support |= dict(declaration)
-    refused = [
-        (name, support[name].how) for name in _CHANNELS if support[name].kind == "unavailable"
-    ]
-    places = [(Levers._fields.index(c), why) for name, why in refused for c in _CHANNELS[name]]
-    return support, Gate(tuple(places))
+    support |= {"oldest_first": Support("unavailable", _EVENLY)} | dict(declaration)
+    refused: dict[int, str] = {}
+    for name in (name for name in _CHANNELS if support[name].kind == "unavailable"):
+        for channel in _CHANNELS[name]:
+            refused.setdefault(Levers._fields.index(channel), support[name].how)
+    return support, Gate(refused, support["oldest_first"].kind == "unavailable")

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from epiecon.errors import refusal
+from epiecon.scenario.settings import FrozenDict
 
 _UN = "UN World Population Prospects 2024"
 _FACTBOOK = "CIA World Factbook"
@@ -26,6 +27,13 @@ class Source(NamedTuple):
         if self.imputed:
             return f"imputed: {self.name}"
         return f"{self.name}, for {self.year}" if self.year else self.name
+
+
+class _Sources(FrozenDict[Source]):
+    """Lets a country be the key of a cache."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(tuple(self.items()))
 
 
 class Country(NamedTuple):
@@ -131,7 +139,7 @@ def _country(iso3: str) -> Country:
         sectors=(agriculture, industry, services),
         currency=row["currency"],
         exchange_rate=float(row["exchange_rate"]) if row["exchange_rate"] else None,
-        sources=_sources(row),
+        sources=_Sources(_sources(row)),
     )
 
 

@@ -1,58 +1,34 @@
 """The levers. Each class here is all there is to one: its name in snake case is its key."""
 
-from typing import Annotated, Literal, Self
+from difflib import get_close_matches
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 from pydantic.alias_generators import to_snake
 
-from epiecon.messages import voice
+from epiecon.scenario.groups import SECTORS
 from epiecon.scenario.phases import Phase
 from epiecon.scenario.settings import WHOLE, Conflict, Problem, Share, Shown, quantity
+from epiecon.scenario.switching import Follows, OffBelow, OnAbove, Switched, rule_channels
+
+_CLOSABLE = [sector for sector in SECTORS if sector != "education"]
 
 
-class Distancing(Phase):
-    """Fewer contacts for everyone, throughout the phase or switched by known cases."""
+class Distancing(Switched):
+    """Fewer contacts for everyone, throughout the phase or switched on and off."""
 
     strength, opening = "contact_reduction", 0.3
     phrase = "contacts cut by {contact_reduction}"
-    channels = {key: key for key in ("contact_reduction", "on_off", "on_above", "off_below")}
+    channels = {"contact_reduction": strength} | rule_channels("")
 
     contact_reduction: Annotated[
         Share,
         quantity("Share of contacts given up", "share"),
         Shown("Contacts cut", "the strength"),
     ]
-    on_above: Annotated[
-        Share | None,
-        quantity("Switch on when known active cases exceed this", "share"),
-        Shown(noun="the on threshold", log_slider=(1e-5, 0.05)),
-    ] = None
-    off_below: Annotated[
-        Share | None,
-        quantity("Switch off when known active cases fall below this", "share"),
-        Shown(noun="the off threshold", log_slider=(1e-5, 0.05)),
-    ] = None
-
-    @property
-    def on_off(self) -> bool:
-        """Whether it follows the two thresholds."""
-        return self.on_above is not None
-
-    def full_phrase(self) -> str:
-        rule = "once known cases pass {on_above} of the population and until they fall below"
-        return f"{self.phrase} {rule} {{off_below}}" if self.on_off else self.phrase
-
-    @model_validator(mode="after")
-    def _check_thresholds(self) -> Self:
-        say, on, off = voice(), self.on_above, self.off_below
-        if (on is None) != (off is None):
-            fix = f"An on-off rule needs both {say.key('on_above')} and {say.key('off_below')}"
-            absent = "on_above" if on is None else "off_below"
-            raise Conflict([Problem((absent,), "is missing.", f"{fix}: add it.", "missing")])
-        if on is not None and off is not None and off > on:
-            cause = f"is {say.share(off)}, above {say.key('on_above')} ({say.share(on)})."
-            raise Conflict([Problem(("off_below",), cause, "Swap or lower it.")])
-        return self
+    on_above: OnAbove = None
+    off_below: OffBelow = None
+    follows: Follows = "cases"
 
 
 class Masks(Phase):
@@ -155,7 +131,12 @@ class Vaccination(Phase):
 
     strength, opening, outlasts_horizon = "share_per_day", 0.005, True
     phrase = "{share_per_day} of the susceptible vaccinated a day"
-    channels = {"vaccination": strength, "vaccine_failure": "failure", "vaccine_refusal": "refusal"}
+    channels = {
+        "vaccination": strength,
+        "vaccine_failure": "failure",
+        "vaccine_refusal": "refusal",
+        "oldest_first": "oldest_first",
+    }
 
     share_per_day: Annotated[
         Share,
@@ -164,6 +145,14 @@ class Vaccination(Phase):
     ]
     efficacy: Annotated[Share, quantity("Share of the vaccinated who are protected", "share")] = 1.0
     uptake: Annotated[Share, quantity("Share of people who will ever accept it", "share")] = 1.0
+    order: Annotated[
+        Literal["even", "oldest_first"], quantity("Who gets the day's doses, in a model with ages")
+    ] = "even"
+
+    @property
+    def oldest_first(self) -> bool:
+        """Whether the age groups are called in turn, from the top."""
+        return self.order == "oldest_first"
 
     @property
     def failure(self) -> float:
@@ -176,12 +165,122 @@ class Vaccination(Phase):
         return 1 - self.uptake
 
     def full_phrase(self) -> str:
+        order = ", oldest first" if self.oldest_first else ""
         if not (self.failure or self.refusal):
-            return self.phrase
+            return self.phrase + order
         return (
-            "{share_per_day} of the willing vaccinated a day ({uptake} are willing, and {efficacy} "
-            "of them are protected)"
+            f"{{share_per_day}} of the willing vaccinated a day{order} ({{uptake}} are willing, "
+            "and {efficacy} of them are protected)"
         )
+
+
+class SchoolClosure(Switched):
+    """Pupils kept at home, where they learn less."""
+
+    strength, opening = "share", 1.0
+    phrase = "{share} of schools closed"
+    channels = {"school_closure": strength} | rule_channels("school_closure_")
+
+    share: Annotated[
+        Share, quantity("Share of classes that do not meet", "share"), Shown("Closed", "the extent")
+    ]
+    on_above: OnAbove = None
+    off_below: OffBelow = None
+    follows: Follows = "cases"
+
+
+def _shut(sector: str) -> tuple[Any, Shown]:
+    noun = f"the {sector.replace('_', ' ')} share"
+    return quantity(f"Share shut of {SECTORS[sector]}", "share"), Shown(noun=noun)
+
+
+class SectorClosure(Switched):
+    """Businesses shut: their staff and customers stay away, and their output is lost."""
+
+    strength, opening = "hospitality", 1.0
+    channels = {"sector_closure": "extent"} | {f"shut_{name}": name for name in _CLOSABLE}
+    channels |= rule_channels("sector_closure_")
+
+    hospitality: Annotated[Share, *_shut("hospitality")] = 0.0
+    leisure: Annotated[Share, *_shut("leisure")] = 0.0
+    retail: Annotated[Share, *_shut("retail")] = 0.0
+    transport: Annotated[Share, *_shut("transport")] = 0.0
+    offices: Annotated[Share, *_shut("offices")] = 0.0
+    construction: Annotated[Share, *_shut("construction")] = 0.0
+    industry: Annotated[Share, *_shut("industry")] = 0.0
+    agriculture: Annotated[Share, *_shut("agriculture")] = 0.0
+    health_and_government: Annotated[Share, *_shut("health_and_government")] = 0.0
+    on_above: OnAbove = None
+    off_below: OffBelow = None
+    follows: Follows = "cases"
+
+    @property
+    def extent(self) -> float:
+        """The greatest share of any sector that is shut."""
+        return float(max(getattr(self, sector) for sector in _CLOSABLE))
+
+    @property
+    def is_active(self) -> bool:
+        """Whether it shuts anything."""
+        return self.extent > 0
+
+    def full_phrase(self) -> str:
+        shut = [f"{{{s}}} of {s.replace('_', ' ')}" for s, on in self if s in _CLOSABLE and on]
+        listed = " and ".join(filter(None, [", ".join(shut[:-1]), *shut[-1:]]))
+        return f"{listed} shut{self._rule_phrase()}"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_sectors(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        problems, choices = [], f"The sectors are: {', '.join(_CLOSABLE)}."
+        for key in (str(key) for key in given if key not in cls.model_fields):
+            near = get_close_matches(key.casefold(), cls.model_fields, n=1)
+            hint = f"Did you mean {near[0]}? " if near else ""
+            if key.casefold() in ("education", "school", "schools"):
+                hint = "For schools, use the lever school_closure. "
+            problems.append(Problem((key,), "is not a sector that can be shut.", hint + choices))
+        if problems or not any(sector in given for sector in _CLOSABLE):
+            raise Conflict(problems or [Problem((), "names no sector.", choices)])
+        return given
+
+
+class HomeWorking(Switched):
+    """Work from home, for those whose jobs allow it."""
+
+    strength, opening = "share", 0.8
+    phrase = "{share} of those who can work from home do so"
+    channels = {"home_working": strength} | rule_channels("home_working_")
+
+    share: Annotated[
+        Share,
+        quantity("Share who work from home, of those who can", "share"),
+        Shown("Of those who can", "the extent"),
+    ]
+    on_above: OnAbove = None
+    off_below: OffBelow = None
+    follows: Follows = "cases"
+
+
+class Shielding(Switched):
+    """Fewer contacts outside the home, for older people only."""
+
+    strength, opening = "contact_reduction", 0.6
+    phrase = "those aged {from_age} or over give up {contact_reduction} of outside contacts"
+    channels = {"shielding": strength, "shielding_from": "from_age"} | rule_channels("shielding_")
+
+    contact_reduction: Annotated[
+        Share,
+        quantity("Share of their contacts outside the home that is given up", "share"),
+        Shown("Contacts cut", "the strength"),
+    ]
+    from_age: Annotated[
+        Literal[50, 65, 70, 80], quantity("The youngest who shield: where an age group begins")
+    ] = 65
+    on_above: OnAbove = None
+    off_below: OffBelow = None
+    follows: Follows = "cases"
 
 
 LEVERS: dict[str, type[Phase]] = {

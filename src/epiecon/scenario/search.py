@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from epiecon.messages import voice
 from epiecon.scenario.levers import LEVERS
@@ -57,7 +57,12 @@ def read_search(table: object) -> SearchTable:
             problems += [
                 Problem((*where, key), "is not a range.", fix)
                 for key, value in phase.items()
-                if isinstance(value, tuple) and not _is_range(*value)
+                if isinstance(value, tuple) and not _is_range(*value) and not _choices(lever, key)
+            ]
+            problems += [
+                Problem((*where, key), "cannot be a range.", f"Use one of: {', '.join(choices)}.")
+                for key, value in phase.items()
+                if isinstance(value, tuple) and (choices := _choices(lever, key))
             ]
     if problems:
         raise Conflict(problems)
@@ -75,6 +80,11 @@ def _at_end(value: Any, end: int) -> Any:
 
 def _freeze(value: Any) -> Any:
     return tuple(map(read_date, value)) if isinstance(value, list | tuple) else read_date(value)
+
+
+def _choices(lever: str, key: str) -> list[str]:
+    kind = LEVERS[lever].model_fields[key].annotation
+    return [str(choice) for choice in get_args(kind)] if get_origin(kind) is Literal else []
 
 
 def _is_range(low: Any, high: Any) -> bool:

@@ -6,6 +6,7 @@ import { restructure, store, valueAt } from "./store.js";
 
 const PHASE_DAYS = 60;
 const NEED_ISOLATION = ["mass_testing", "tracing"];
+const RULE = ["on_above", "off_below", "follows"];
 
 /** The editor for the levers at a path. `makeField` makes the control for each value. */
 export function leversEditor(path, makeField = field) {
@@ -49,16 +50,22 @@ function phaseEditor(leverPath, number, makeField) {
   const title = valueAt(leverPath).length > 1 ? `${label}, phase ${number + 1}` : label;
   const main = [strength, "start", "days"].map((key) => fields.find((control) => control.key === key));
   const others = fields.filter((control) => !main.includes(control));
-  const open = others.some(({ key }) => valueAt([...path, key]) !== undefined);
+  const folds = [
+    [leverPath.at(-1) === "sector_closure" ? "Other sectors" : "More settings", others.filter(({ key }) => !RULE.includes(key))],
+    ["On-off rule", others.filter(({ key }) => RULE.includes(key))],
+  ].filter(([, controls]) => controls.length > 0);
+  const fold = ([summary, controls], place) => {
+    const open = controls.some(({ key }) => valueAt([...path, key]) !== undefined);
+    const id = `${place ? "rule" : "more"}:${idOf(path)}`;
+    return make("details", { id, open }, make("summary", {}, summary), controls.map((control) => makeField(control, path)));
+  };
   const remove = { class: "link", "aria-label": `Remove ${title.toLowerCase()}` };
-  const summary = make("summary", {}, leverPath.at(-1) === "distancing" ? "On-off rule" : "More settings");
   return make(
     "div",
     { class: "phase", role: "group", "aria-label": title, id: `phase:${idOf(path)}` },
     make("header", {}, make("h4", {}, title), button("Remove", () => removePhase(leverPath, number), remove)),
     main.map((control) => makeField(control, path)),
-    others.length > 0 &&
-      make("details", { id: `more:${idOf(path)}`, open }, summary, others.map((control) => makeField(control, path))),
+    folds.map(fold),
     problemSlot(path),
   );
 }

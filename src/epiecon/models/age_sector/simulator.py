@@ -1,0 +1,136 @@
+"""The model, calibrated to one scenario: its runs, and its account of the translation."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from epiecon.arrays import Floats
+from epiecon.errors import Unavailable
+from epiecon.messages import Message
+from epiecon.models._shared.consequences import set_dead
+from epiecon.models._shared.disease import Course, doubling_days
+from epiecon.models._shared.warnings import revival_warnings, tracing_warnings
+from epiecon.models.age_sector import calibration, days
+from epiecon.models.age_sector.burden import wards_of
+from epiecon.models.age_sector.calibration import Setting
+from epiecon.models.age_sector.options import Options
+from epiecon.models.age_sector.output import OWN_LOSS, Prices
+from epiecon.models.protocol import Breakdown, Calibration, Outcome, Translated
+from epiecon.results.ledger import DAYS_A_YEAR
+from epiecon.scenario.countries import Country
+from epiecon.scenario.groups import AGE_GROUPS, SECTORS
+from epiecon.scenario.scenario import Scenario
+from epiecon.scenario.schedule import Schedule
+
+_MOST_DISTANCING = 0.9
+_SLIGHT_SQUEEZE = 0.9  # of the contacts that a full lockdown leaves: too little to warn of
+_SECTOR_NAMES = [sector.replace("_", " ").capitalize() for sector in SECTORS]
+_SHIELDING = Message(
+    "Shielding looks better here than it would be: there are no care homes, and the old meet "
+    "people outside the home at random.",
+    kind="shielding",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class ScenarioSimulator:
+    """The model at one scenario's disease and place."""
+
+    scenario: Scenario
+    setting: Setting
+    world: days.World
+    fatality: Floats  # p, by age
+    typical_cases: Floats
+
+    @classmethod
+    def of(cls, scenario: Scenario, options: Options, place: Country) -> Self:
+        """Match the scenario's disease and population, with a place's ages and sectors."""
+        disease, population, course = scenario.disease, scenario.population, Course.of(scenario)
+        setting = calibration.setting_of(place, disease.preset, options)
+        society, symptomatic = setting.society, disease.symptomatic_share
+        first = calibration.first_cases(setting, population)
+        typical = calibration.typical_cases(setting, course, population)
+        fatality, admitted = (
+            calibration.scaled_to(rate or 0.0, profile, typical, symptomatic)
+            for rate, profile in (
+                (disease.infection_fatality_rate, setting.fatality),
+                (disease.hospitalisation_rate, setting.hospitalisation),
+            )
+        )
+        loss = scenario.economy.distancing_loss
+        world = days.World(
+            society=society,
+            course=Course._make(map(float, course)),
+            prices=Prices(
+                loss=OWN_LOSS if isinstance(loss, str) else loss,
+                observed=float(not isinstance(loss, str)),
+                home_productivity=float(options.home_productivity),
+                remote_learning=float(options.remote_learning),
+            ),
+            wards=wards_of(scenario, fatality, admitted, first),
+            start=calibration.first_state(setting, course, population, first, fatality),
+            years_left=setting.years_left,
+            contacts_per_day=float(population.contacts_per_day),
+            import_rate=population.import_rate,
+            waning=disease.waning_rate,
+            full_cut=setting.full_cut,
+        )
+        return cls(scenario, setting, world, fatality, typical)
+
+    def calibration(self) -> Calibration:
+        """Describe the translation, for the report."""
+        course, setting = self.world.course, self.setting
+        by_age = [
+            Translated(f"Fatality at ages {group}", 100 * float(chance), "%")
+            for group, chance in zip(AGE_GROUPS, self.fatality, strict=True)
+        ]
+        even = float(setting.society.people @ self.fatality)
+        return Calibration(
+            r0=course.r0 * float(abs(np.linalg.eigvals(setting.generations)).max()),
+            doubling_days=doubling_days(course.growth_rate),
+            fatality_rate=float(self.typical_cases @ self.fatality),
+            parameters=(
+                Translated("Transmission rate with symptoms", course.transmission, "a day", "α"),
+                Translated("Cut in R by a full lockdown", 100 * setting.full_cut, "%"),
+                Translated("Fatality if all ages were infected alike", 100 * even, "%"),
+                *by_age,
+            ),
+        )
+
+    def simulate(self, schedule: Schedule, seed: int) -> Outcome:
+        """Run one policy. The model is deterministic, so the seed is not used."""
+        warnings = self._warnings(schedule)
+        run = days.run(self.world, schedule)
+        further = dict(zip(days.FURTHER, run.further, strict=True))
+        set_dead(run.paths, further.pop("dead"))
+        warnings += revival_warnings(run.paths, schedule.horizon, self.scenario.population)
+        daily_output = self.scenario.economy.gdp / self.scenario.population.size / DAYS_A_YEAR
+        money = run.lost_by_sector * self.world.society.sectors.output * daily_output
+        years, own_share = (
+            run.dead_by_age * self.setting.years_left,
+            run.lost_by_sector / schedule.horizon,
+        )
+        breakdowns = (
+            Breakdown("deaths", "age", AGE_GROUPS, run.dead_by_age),
+            Breakdown("years of life lost", "age", AGE_GROUPS, years, "years"),
+            Breakdown("output lost", "sector", _SECTOR_NAMES, money, "money"),
+            Breakdown("share of own output lost", "sector", _SECTOR_NAMES, own_share, "share"),
+        )
+        return Outcome(run.paths, warnings, further, breakdowns)
+
+    def _warnings(self, schedule: Schedule) -> tuple[str, ...]:
+        deepest, full = schedule.strongest("contact_reduction"), self.world.full_cut
+        if deepest > _MOST_DISTANCING:
+            raise Unavailable(
+                f"contacts at home keep it from cutting transmission by over {_MOST_DISTANCING:.0%}"
+            )
+        warnings = tracing_warnings(schedule, self.world.course.silent_share)
+        warnings += (_SHIELDING,) if schedule.strongest("shielding") else ()
+        if 1 - deepest >= _SLIGHT_SQUEEZE * (1 - full):
+            return warnings
+        cause = (
+            f"Distancing goes beyond a full lockdown, which cuts transmission here by {full:.0%}. "
+            "The rest is taken from every remaining contact, even at home."
+        )
+        return (*warnings, Message(cause, kind="beyond_lockdown"))
