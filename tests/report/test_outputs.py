@@ -64,7 +64,7 @@ def test_each_kind_of_result_makes_a_workbook(name, tmp_path):
 def test_names_stay_text_in_an_exported_picture(tmp_path):
     case("hostile").export(tmp_path / "chart.svg")
     picture = ElementTree.parse(tmp_path / "chart.svg").getroot()
-    for name in HOSTILE_NAMES[:-1]:
+    for name in (*HOSTILE_NAMES[:-1], "constructor", "Economic cost"):
         assert name in "".join(picture.itertext())
     assert not [node for node in picture.iter() if node.tag.endswith(("script", "img"))]
 

@@ -1,5 +1,6 @@
 """A chart as one Vega-Lite spec that carries its own title, legend and caption, for export."""
 
+import re
 import textwrap
 from collections.abc import Sequence
 
@@ -7,8 +8,14 @@ from epiecon.report.blocks import Chart, Key, Panel, Spec
 from epiecon.report.plots.axes import OWN_COLOUR, layer, pixels
 from epiecon.report.theme import CONFIG
 
+PADDING = 16
 _WIDTH, _GAP, _AXIS = 1080, 28, 44
 _LETTER_WIDTH, _KEY_HEIGHT, _KEY_INDENT = 6.6, 19, 32
+# Vega draws nothing if a line of a title is a name that every JavaScript object has.
+_BUILT_IN = re.compile(
+    r"constructor|to(Locale)?String|valueOf|hasOwnProperty|isPrototypeOf"
+    r"|propertyIsEnumerable|__\w+__"
+)
 _X, _Y = pixels("x"), pixels("y")
 
 
@@ -30,13 +37,14 @@ def standalone(chart: Chart) -> Spec:
         "title": title,
         "vconcat": [_legend(chart.legend), grid] if chart.legend else [grid],
         "params": [{"name": "plotWidth", "value": width}],
-        "padding": 16,
+        "padding": PADDING,
         "config": CONFIG,
     }
 
 
 def _wrapped(text: str, pixels: float) -> list[str]:
-    return textwrap.wrap(text, int(pixels / _LETTER_WIDTH)) or [" "]
+    lines = textwrap.wrap(text, int(pixels / _LETTER_WIDTH)) or [" "]
+    return [f"{line} " if _BUILT_IN.fullmatch(line) else line for line in lines]
 
 
 def _named(key: Key | str) -> str:

@@ -39,9 +39,9 @@ def chart_names(result: Result) -> list[str]:
 
 def chart(result: Result, name: str | None = None) -> TopLevelMixin:
     """Return one of a result's charts, by default the main one, as an Altair object."""
-    import altair
+    from epiecon.report.output.altair_chart import as_altair
 
-    return altair.VConcatChart.from_dict(standalone(page_of(result).chart(name)), validate=False)
+    return as_altair(page_of(result).chart(name))
 
 
 def export(result: Result, path: PathLike, chart: str | None = None) -> list[Path]:
@@ -116,12 +116,13 @@ def _file_for_each(path: Path, charts: Iterable[str]) -> dict[Path, str | None]:
 def _picture(chart: Chart, suffix: str) -> str | bytes:
     import vl_convert
 
-    spec = standalone(chart)
+    from epiecon.report.output.fonts import warn_of_missing_letters
+
+    svg = vl_convert.vegalite_to_svg(standalone(chart), allowed_base_urls=[])
     if suffix == ".svg":
-        return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
-    if suffix == ".png":
-        return vl_convert.vegalite_to_png(spec, scale=2, allowed_base_urls=[])
-    return vl_convert.vegalite_to_pdf(spec, allowed_base_urls=[])
+        return svg
+    warn_of_missing_letters(svg)
+    return vl_convert.svg_to_png(svg, scale=2) if suffix == ".png" else vl_convert.svg_to_pdf(svg)
 
 
 def _about(page: Page[Any]) -> list[str]:
