@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epiecon.analysis.execution.completion import Calibrated
+from epiecon.errors import SolverError, Unavailable
 from epiecon.limits import require_count
 from epiecon.models._shared.aftermath import watch_of
 from epiecon.models.protocol import Model, Outcome, Simulator
@@ -55,6 +56,17 @@ def calibrate(model: Model, scenario: Scenario) -> Calibrated:
     gate = Gate.of(model, scenario.disease)  # first: calibrating may fail less clearly
     own = model.calibrate(scenario, options_of(model, scenario.models))
     return Calibrated(own, gate, scenario, trait(model, "expresses"), watch_of(scenario))
+
+
+def rougher(model: Model, scenario: Scenario) -> Scenario | None:
+    """Return a scenario in which a stochastic model is quicker and noisier, if it offers one."""
+    try:
+        offer = getattr(calibrate(model, scenario).own, "rougher_options", None)
+    except (Unavailable, SolverError):
+        return None
+    if not (options := offer and offer()):
+        return None
+    return scenario.replace({f"models.{model.name}.{key}": value for key, value in options.items()})
 
 
 def evaluate(simulator: Simulator, scenario: Scenario, schedule: Schedule, seed: int) -> Evaluation:

@@ -161,7 +161,7 @@ def candidate_policy(scenario: Scenario, table: Mapping[str, Any]) -> Policy:
 
 @dataclass(frozen=True)
 class VariantJob(_ModelJob):
-    """Every policy under other values of some keys. A task's rows are a seed, then those values.
+    """Some policies under other values of some keys. A task's rows are a seed, then those values.
 
     The answer is variant × policy × total, as a mean over `runs` seeds that follow from the row's,
     with a note for each variant and policy, empty where there is an answer.
@@ -170,13 +170,14 @@ class VariantJob(_ModelJob):
     keys: tuple[str, ...]
     runs: int
     follow_up: bool
+    policies: tuple[int, ...]  # by their places in the scenario
 
     def __call__(self, task: Floats) -> Batch:
-        policies = len(self.scenario.all_policies)
+        policies = len(self.policies)
         totals = np.full((len(task), policies, len(TOTAL)), np.nan)
         reasons: list[str] = []
         moves_levers = any(parse_key(key)[0] in ("background", "policies") for key in self.keys)
-        stated = self._schedules(self.scenario)
+        stated = [] if moves_levers else self._schedules(self.scenario)
         for row, (seed, *values) in enumerate(task.tolist()):
             seeds = run_seeds(int(seed), self.runs) if is_stochastic(self.model) else [0]
             try:
@@ -197,8 +198,10 @@ class VariantJob(_ModelJob):
         return Batch((totals,), tuple(reasons))
 
     def _schedules(self, scenario: Scenario) -> list[Schedule]:
-        policies = scenario.all_policies.values()
-        return [scenario.schedule(policy, follow_up=self.follow_up) for policy in policies]
+        every = list(scenario.all_policies.values())
+        return [
+            scenario.schedule(every[place], follow_up=self.follow_up) for place in self.policies
+        ]
 
 
 def in_batches(rows: Floats, size: int) -> list[Floats]:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from epiecon.analysis.execution.evaluation import Stream
-from epiecon.analysis.search.minimise import Box, Scores, Tried, minimise
+from epiecon.analysis.search.minimise import SCAN_SHARE, Box, Scores, Tried, minimise
 from epiecon.analysis.search.objective import Goal
 from epiecon.analysis.search.policy_space import PolicySpace
 from epiecon.arrays import Floats
@@ -17,13 +17,19 @@ Judge = Callable[[Floats, Stream], Scores]
 
 _REFINING_SHARE = 0.3  # of the budget, spent again on more seeds
 _FINALISTS = 8
+_WORTH_RUNNING = 1.05  # times the least regret so far
 # A stochastic winner that only just meets a cap may miss it on other seeds: keep safer ones too.
 _SAFETY_MARGINS = (0.003, 0.006, 0.01, 0.02, 0.04, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5)
 
 
 def own_optimum(space: PolicySpace, goal: Goal, model: Model) -> Floats | None:
     """Search one model. Returns None if it can express no policy that was tried."""
-    return _search(space, partial(_own_scores, space, goal, model), [model], model.name)
+    judge, guides = partial(_own_scores, space, goal, model), np.array(space.optima)
+    scan = space.box.scan(round(SCAN_SHARE * space.budget([model])), space.seed)
+    best = _search(space, judge, [model], model.name, *((scan, guides) if len(guides) else ()))
+    if best is not None and not is_stochastic(model):
+        space.optima.append(best)
+    return best
 
 
 def best_of(space: PolicySpace, goal: Goal, model: Model, points: Floats) -> Floats:
@@ -36,14 +42,23 @@ def robust_optimum(
 ) -> Floats | None:
     """Search for the least worst-case regret, keeping the caps in every model."""
 
+    lowest: dict[Stream, float] = {}  # the least worst-case regret within the caps, so far
+
     def judge(points: Floats, stream: Stream) -> Scores:
-        regrets, excesses = [], []
-        for model in models:
-            cost, excess = _own_scores(space, goal, model, points, stream)
-            least = _own_scores(space, goal, model, optima[model.name][np.newaxis], stream).cost
-            regrets.append(cost - least)
-            excesses.append(excess)
-        return Scores(np.max(regrets, axis=0), np.max(excesses, axis=0))
+        regret, excess = np.full((2, len(points)), -np.inf)
+        for model in sorted(models, key=is_stochastic):
+            # Regret in the quick models alone already rules out a point far from the best.
+            bound = _WORTH_RUNNING * lowest.get(stream, np.inf) if is_stochastic(model) else np.inf
+            close = regret <= max(bound, 0)
+            if close.any():
+                cost, over = _own_scores(space, goal, model, points[close], stream)
+                least = _own_scores(space, goal, model, optima[model.name][np.newaxis], stream).cost
+                regret[close] = np.maximum(regret[close], cost - least)
+                excess[close] = np.maximum(excess[close], over)
+        lowest[stream] = regret[(excess <= 0) & close & ~np.isnan(regret)].min(
+            initial=lowest.get(stream, np.inf)
+        )
+        return Scores(regret, excess)
 
     # Start from every model's optimum, and from where the dearest model has already been run.
     winners = np.array(list(optima.values()))
@@ -84,7 +99,8 @@ def _search(
         return None
     if not any(map(is_stochastic, models)):
         return np.array(tried.points[0])
-    refining = round(_REFINING_SHARE * budget)
+    # Other models can point to a stochastic model's neighbourhood, but not to its own optimum.
+    refining = round(_REFINING_SHARE * space.budget(models, guided=len(models) > 1))
     starts = _leaders(tried, box, max(_FINALISTS, refining // 6))
     tried = search(Stream.REFINE, refining, starts, "Refining")
     return _pick(np.vstack([_leaders(tried, box, _FINALISTS), favourites]), judge)

@@ -19,7 +19,7 @@ from epiecon.progress import report_progress
 
 # Values past either end count as that end, so that a lever fully off or on is actually tried.
 _OVERHANG = 0.06
-_SCAN_SHARE, _EVOLVE_SHARE = 0.2, 0.7
+SCAN_SHARE, _EVOLVE_SHARE = 0.2, 0.7
 _INFEASIBLE, _UNAVAILABLE = 1e3, 1e4  # above the arcsinh of any float
 
 
@@ -115,12 +115,12 @@ def minimise(
     """Search with about `budget` evaluations. With `starts`, those take the place of the scan."""
     record = _Record(objective, budget, label)
     if starts is None:
-        record(box.scan(round(_SCAN_SHARE * budget), seed))
+        record(box.scan(round(SCAN_SHARE * budget), seed))
     else:
         record(starts)
-        record.count = round(_SCAN_SHARE * budget)
+        record.count = round(SCAN_SHARE * budget)
     if not np.isnan(record.sorted().scores.cost[0]):
-        _evolve(record, box, round((_SCAN_SHARE + _EVOLVE_SHARE) * budget), seed)
+        _evolve(record, box, round((SCAN_SHARE + _EVOLVE_SHARE) * budget), seed)
         _polish(record, box, budget)
     report_progress(label, budget, budget)
     return record.sorted()

@@ -3,12 +3,15 @@
 from collections.abc import Callable
 from itertools import pairwise
 from math import inf
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from epiecon.analysis.search.minimise import Box
 from epiecon.arrays import Floats, Ints
 from epiecon.progress import report_progress
+
+if TYPE_CHECKING:  # reports use this module, and the minimiser is slow to import
+    from epiecon.analysis.search.minimise import Box
 
 _SCAN_SHARE = 0.2
 _GENERATIONS = 40
@@ -55,7 +58,7 @@ def evenly_spaced(front: Floats, levels: Floats) -> Ints:
 
 
 def trace_front(
-    outcomes_at: Callable[[Floats], Floats], box: Box, budget: int, seed: int, label: str
+    outcomes_at: Callable[[Floats], Floats], box: "Box", budget: int, seed: int, label: str
 ) -> Floats:
     """Return efficient points, fewest deaths first: a scan, then offspring of the front so far."""
     rng = np.random.default_rng(seed)

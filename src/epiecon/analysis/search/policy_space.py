@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from epiecon.analysis.execution.evaluation import Stream, require_seed, run_seeds
+from epiecon.analysis.execution.evaluation import Stream, require_seed, rougher, run_seeds
 from epiecon.analysis.execution.executor import Executor
 from epiecon.analysis.execution.jobs import SearchJob, candidate_policy, in_batches
 from epiecon.analysis.search.minimise import Box
@@ -23,6 +23,7 @@ from epiecon.scenario.writing import to_table
 _CANDIDATES_A_BATCH = 16
 # A stochastic model's runs at each stage, as a multiple of those that judge the winner.
 _RUNS = {Stream.SEARCH: 0.25, Stream.REFINE: 1, Stream.SHORTLIST: 2, Stream.REPORTED: 1}
+_GUIDED_SHARE = 0.4  # of the usual effort, for a search that starts from other models' optima
 _STANDARD_ERRORS = 2.5
 _EVALUATIONS_A_VARIABLE = {False: 1500, True: 300}  # by whether the model is stochastic
 
@@ -54,13 +55,15 @@ class PolicySpace:
         self.box = Box.of([(chosen.low, chosen.high, chosen.whole) for chosen in self.ranges])
         self.seed = seed
         self.reasons: dict[str, str] = {}  # by model: the first reason for a point without answer
+        self.optima: list[Floats] = []  # of deterministic models, for later searches to start from
         self._runs, self._follow_up, self._executor = runs, follow_up, executor
         self._evaluations = evaluations
         self._jobs: dict[tuple[str, Stream], tuple[SearchJob, dict[bytes, Floats]]] = {}
 
-    def budget(self, models: Sequence[Model]) -> int:
+    def budget(self, models: Sequence[Model], *, guided: bool = True) -> int:
         """Return the evaluations for one search: as asked, or in step with the variables."""
         usual = _EVALUATIONS_A_VARIABLE[any(map(is_stochastic, models))]
+        usual = round(_GUIDED_SHARE * usual) if guided and self.optima else usual
         return self._evaluations or usual * max(2, len(self.ranges))
 
     def totals(self, model: Model, points: Floats, stream: Stream = Stream.SEARCH) -> Floats:
@@ -114,5 +117,8 @@ class PolicySpace:
             runs = ceil(self._runs * _RUNS[stream])
             follow_up = self._follow_up or stream is Stream.REPORTED
             seeds = tuple(run_seeds(self.seed, runs, stream))
-            self._jobs[model.name, stream] = SearchJob(model, self.scenario, seeds, follow_up), {}
+            # With other models' optima in hand, the first search need only find the neighbourhood.
+            roughly = stream is Stream.SEARCH and self.optima and is_stochastic(model)
+            scenario = (roughly and rougher(model, self.scenario)) or self.scenario
+            self._jobs[model.name, stream] = SearchJob(model, scenario, seeds, follow_up), {}
         return self._jobs[model.name, stream]

@@ -43,9 +43,7 @@ def with_draws(
     summary[["chance_best", "expected_total_cost", "draws"]] = np.nan
     totals = np.empty((len(models), len(values), len(scenario.all_policies), len(TOTAL)))
     for index, model in enumerate(models):
-        totals[index], _ = sampling.run_variants(
-            model, scenario, keys, values, seeds, executor, follow_up=True
-        )
+        totals[index] = sampling.run_draws(model, scenario, keys, values, seeds, executor)
         rows = summary[summary["model"] == model.name]
         available = (rows["status"] == "ok").to_numpy()
         if not available.any():

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Sequence
+from functools import partial
 from math import ceil, log, log2
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
+from epiecon.analysis.execution.evaluation import rougher
 from epiecon.analysis.execution.executor import Executor
 from epiecon.analysis.execution.jobs import VariantJob, in_batches
 from epiecon.arrays import Bools, Floats
@@ -22,6 +24,8 @@ from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.uncertainty import Distribution
 
 _VARIANTS_A_BATCH = 8
+_REPEATED_DRAWS = 16
+_MOST_NOISE = 0.04  # as a share of the variance over the draws: it widens an interval by 2%
 # Task rows are floats, which hold whole numbers exactly only up to this.
 LARGEST_ROW_SEED = 2**53
 
@@ -104,13 +108,15 @@ def run_variants(
     *,
     runs: int = 1,
     follow_up: bool = False,
+    policies: Sequence[int] | None = None,
 ) -> tuple[Floats, NDArray[np.object_]]:
     """Return totals by variant × policy × total, and by variant × policy the reason for NaN."""
     bare = scenario.replace({"search": {}, "uncertainty": {}})
-    job = VariantJob(model, bare, tuple(keys), runs, follow_up)
+    policies = range(len(scenario.all_policies)) if policies is None else policies
+    job = VariantJob(model, bare, tuple(keys), runs, follow_up, tuple(policies))
     rows = np.column_stack([[seed % LARGEST_ROW_SEED for seed in seeds], values])
     tasks = in_batches(rows, 1 if is_stochastic(model) else _VARIANTS_A_BATCH)
-    totals = np.empty((len(rows), len(scenario.all_policies), len(TOTAL)))
+    totals = np.empty((len(rows), len(policies), len(TOTAL)))
     reasons = np.full(totals.shape[:2], None)
     done = 0
     for (batch,), notes, _ in executor.batches(job, tasks, f"Varying {model.name}"):
@@ -118,3 +124,38 @@ def run_variants(
         totals[filled] = batch
         reasons[filled].flat[:] = [sys.intern(str(note)) if note else None for note in notes]
     return totals, reasons
+
+
+def run_draws(
+    model: Model,
+    scenario: Scenario,
+    keys: Sequence[str],
+    values: Floats,
+    seeds: Sequence[int],
+    executor: Executor,
+) -> Floats:
+    """Return totals by draw × policy × total, with follow-up.
+
+    A stochastic model may offer rougher runs. They are kept for each policy whose spread over the
+    draws is so wide that their noise, measured on a second seed, hardly adds to it.
+    """
+    run = partial(run_variants, model, keys=keys, executor=executor, follow_up=True)
+    if len(values) < 2 * _REPEATED_DRAWS or (rough := rougher(model, scenario)) is None:
+        return run(scenario, values=values, seeds=seeds)[0]
+    few, watched = slice(_REPEATED_DRAWS), [TOTAL["deaths"], TOTAL["total_cost"]]
+    first = run(rough, values=values[few], seeds=seeds[few])[0]
+    again = run(rough, values=values[few], seeds=[seed + 1 for seed in seeds[few]])[0]
+    both = np.stack([first, again])[..., watched]
+    both = both[:, np.isfinite(both).any(axis=(0, 2, 3))]
+    noise, spread = both.var(axis=0, ddof=1).mean(axis=0), both.var(axis=1, ddof=1).mean(axis=0)
+    is_rough = (noise <= _MOST_NOISE * spread).all(axis=1)
+
+    totals = np.empty((len(values), *first.shape[1:]))
+    totals[few], rest = first, slice(_REPEATED_DRAWS, None)
+    for used, chosen, draws in ((rough, is_rough, rest), (scenario, ~is_rough, slice(None))):
+        if chosen.any():
+            policies = np.flatnonzero(chosen).tolist()
+            totals[draws, chosen] = run(
+                used, values=values[draws], seeds=seeds[draws], policies=policies
+            )[0]
+    return totals

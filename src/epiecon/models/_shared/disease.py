@@ -4,8 +4,6 @@ from collections.abc import Callable
 from math import inf, log
 from typing import Any, NamedTuple, cast
 
-from scipy.optimize import brentq
-
 from epiecon.errors import Unavailable
 from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.sections import SHORTEST_STAGE_DAYS, Disease, Population
@@ -131,7 +129,18 @@ def growth_rate(r: float, discounted: Callable[[float], float], slowest_exit: fl
         low, high = high, 2 * high + 1e-9
     if r * discounted(low) <= 1:  # r is 1 to within rounding
         return low
-    return float(brentq(lambda growth: r * discounted(growth) - 1, low, high, xtol=1e-14))
+    return _root(lambda growth: log(max(r * discounted(growth), 1e-300)), low, high)
+
+
+def _root(gap: Callable[[float], float], far: float, near: float) -> float:
+    """Solve by the Illinois rule of false position: importing scipy's would slow every command."""
+    far_gap, near_gap = gap(far), gap(near)
+    while abs(near_gap) > 1e-15 and abs(near - far) > 1e-15 * max(1.0, abs(near)):
+        between = near - near_gap * (near - far) / (near_gap - far_gap)
+        between_gap = gap(between)
+        far, far_gap = (near, near_gap) if between_gap * near_gap < 0 else (far, far_gap / 2)
+        near, near_gap = between, between_gap
+    return near
 
 
 def within_twofold(cases: float, infected_share: float) -> float:

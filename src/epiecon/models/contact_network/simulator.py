@@ -24,6 +24,7 @@ _MOST_DRAWS_A_CASE = 2_000
 # With fewer first cases than this an outbreak often dies out, or starts weeks late, by luck.
 _FEW_CASES = 20
 _FEW_KNOWN = 5
+_ROUGHER, _FEWEST_ROUGH_AGENTS = 4, 25_000
 
 
 class ScenarioSimulator:
@@ -61,6 +62,14 @@ class ScenarioSimulator:
         )
         self.watch = response_watch(scenario)
         self._place_first_cases()
+
+    def rougher_options(self) -> dict[str, int] | None:
+        """Return options for runs in a quarter of the time, if they would differ only in noise."""
+        agents = self.rules.agents // _ROUGHER
+        stand_for_many = _FEWEST_ROUGH_AGENTS <= agents < self.population.size / 2 / _ROUGHER
+        return (
+            {"agents": agents} if stand_for_many and self.first_cases >= _FEW_CASES * 1.5 else None
+        )
 
     def _place_first_cases(self) -> None:
         """Spread past infections along the model's own growth path, at the scenario's incidence."""

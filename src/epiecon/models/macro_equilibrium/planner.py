@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
-from scipy.optimize import minimize
 
 from epiecon.arrays import Floats
 from epiecon.errors import SolverError
@@ -104,6 +103,8 @@ def _maximise(
         "fun": lambda taxes: score(solved(taxes))[1:],
         "jac": lambda taxes: slopes(taxes)[1:],
     }
+    from scipy.optimize import minimize  # slow to import, and a scenario has no planner
+
     result = minimize(  # type: ignore[call-overload]
         lambda taxes: score(solved(taxes))[0],
         np.zeros(weeks),

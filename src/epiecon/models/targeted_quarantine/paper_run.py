@@ -1,7 +1,6 @@
 """A run in the paper's terms: its five measures, and its search for equal deaths."""
 
 import numpy as np
-from scipy.optimize import brentq
 
 from epiecon.arrays import Floats
 from epiecon.errors import SolverError
@@ -128,6 +127,8 @@ def _equal_deaths_deltas(parameters: Parameters) -> list[float]:
             f"No Δ from 0 to 1 gives equal deaths by day {parameters.days}: with tests, "
             f"{'more' if gaps[0] > 0 else 'fewer'} die at every one. Change testing_rate."
         )
+    from scipy.optimize import brentq  # slow to import, and a scenario does not need it
+
     return [float(brentq(excess, _DELTAS[i], _DELTAS[i + 1], xtol=1e-12)) for i in crossings]
 
 
