@@ -20,6 +20,7 @@ SUITES = (
     "augmented_seir",
     "targeted_quarantine",
     "macro_equilibrium",
+    "age_sector",
     "real_places",
     "scaling",
     "commands",

@@ -121,7 +121,7 @@ def test_orders_change_contacts_and_output_as_written(distancing):
 
 
 @pytest.mark.parametrize(("immunity", "efficacy"), [(None, 0.6), (150, 1)])
-def test_infections_at_each_age_are_those_of_the_literal_equations(immunity, efficacy):
+def test_infections_are_those_of_the_literal_equations(immunity, efficacy):
     changes = {
         "disease.r0": 4,
         "disease.immunity_days": immunity,
