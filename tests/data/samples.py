@@ -80,3 +80,12 @@ def repacked(book, change):
         for name in old.namelist():
             new.writestr(name, change(name, old.read(name)))
     return Upload(book.name, out.getvalue())
+
+
+def packed(files, compression=zipfile.ZIP_DEFLATED):
+    """A zip file of these names and contents."""
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w", compression) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return Upload("table.zip", out.getvalue())

@@ -4,6 +4,8 @@ Anything but a sound result or an `InputError` is a failure. So is a warning fro
 case that takes seconds of processor time. A failing case is saved in the current folder.
 """
 
+import io
+import json
 import logging
 import os
 import random
@@ -13,13 +15,27 @@ import time
 import traceback
 import warnings
 from collections import Counter
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from data.samples import DAYS, DEATHS, NORTH, SOUTH, WEST, long, plain, repacked, text, workbook
+from data.samples import (
+    DAYS,
+    DEATHS,
+    NORTH,
+    SOUTH,
+    WEST,
+    long,
+    packed,
+    plain,
+    repacked,
+    text,
+    workbook,
+)
 from epiecon.data.activity import read_activity
 from epiecon.data.contacts import read_contacts
 from epiecon.data.deaths import read_all_deaths, read_deaths
@@ -64,8 +80,9 @@ OPTIONS = {
     "deaths_column": ["deaths", "1", "2", "3"],
     "place_column": ["region", "1", "2", "3"],
     "population_column": ["population", "deaths", "date"],
-    "where": [("region=North",), ("2!=North",), ("2=",), ("=",)],
-    "counts": ["daily", "cumulative"],
+    "where": [("region=North",), ("2!=North",), ("2=",), ("=",), ("the header!=North",)],
+    "cases_column": ["cases", "2", "3"],
+    "counts": ["daily", "cumulative", "rows"],
     "repeated_rows": ["sum", "last"],
     "absent_days": ["missing", "zero", "included"],
     "date_order": ["dmy", "mdy", "ymd"],
@@ -94,6 +111,8 @@ def check_deaths(source, options, rng):
         assert (series.days_covered > 0).all()
         assert (np.diff(series.dates).astype(int) == series.days_covered[1:]).all()
         assert np.isfinite(series.reported_deaths)
+        assert series.cases is None or len(series.cases) == len(series.deaths)
+        assert series.what_was_read()
         assert series.population is None or 0 < series.population < np.inf
         assert until is None or series.dates[-1] <= np.datetime64(until)
 
@@ -137,6 +156,21 @@ def samples():
         plain(DEATHS[30:42], days=[row[0] for row in EMPLOYMENT[1:]]),
         long(parts | {"Total": NORTH + SOUTH + WEST}),
         long(running),
+        long(parts | {"Hills": SOUTH + WEST, "Ruritania": NORTH + SOUTH + WEST + DEATHS // 99}),
+        long({"東京都": NORTH, "서울": SOUTH}, "都道府県", "死亡者数"),
+        [["date", *running], *map(list, zip(DAYS, *running.values(), strict=True))],
+        [
+            ["date", "deaths", "new deaths", "deaths_North", "cases"],
+            *([d, *r[-3:-1], r[-3], 9] for d, r in zip(DAYS, both, strict=True)),
+        ],
+        [
+            ["id", "date", "age"],
+            *([at, day, 50 + at % 40] for at, day in enumerate(np.repeat(DAYS, WEST // 9))),
+        ],
+        [
+            ["year", "time", "unit", "deaths"],
+            *([2020, at + 10, "weekly", n] for at, n in enumerate(DEATHS[::7])),
+        ],
         long({"0-9": WEST, "10-64": SOUTH, "65+": NORTH}, "age"),
         long({"cases": NORTH, "deaths": WEST}, "indicator", "value"),
         [["Province", "Country", *(f"{day:%m/%d/%y}" for day in DAYS)], *by_date],
@@ -150,6 +184,10 @@ def samples():
         (check_activity, MOBILITY),
         (check_activity, EMPLOYMENT),
         (check_populations, populations),
+        (
+            check_contacts,
+            [[20 * at, 1100 + a, 1100 + b - 7, "A", "B"] for at, (_, a, b, _) in enumerate(pairs)],
+        ),
         (check_contacts, [["day", "source", "target", "probability"], *pairs]),
         (
             check_contacts,
@@ -209,6 +247,36 @@ def mutate_xml(content, rng):
     return content[: found.start()] + rng.choice([*huge, repeated]) + content[found.end() :]
 
 
+def as_json(rows, rng):
+    """Records, columns or rows, wrapped in each other, with odd values among them."""
+    odd = [None, True, 1e308, 10**400, [], {}, [[]], [{}], {"a": {"b": 1}}, {"1": 1, "2": [2]}]
+    heads = list(map(str, rows[0]))
+    body = [[rng.choice(odd) if rng.random() < 0.003 else cell for cell in row] for row in rows[1:]]
+    records = [dict(zip(heads, row, strict=False)) for row in body]
+    value = rng.choice(
+        [
+            records,
+            [heads, *body],
+            {"columns": heads, "data": body},
+            {head: [record.get(head) for record in records] for head in heads},
+            {str(row[0]): record for row, record in zip(body, records, strict=True) if row},
+        ]
+    )
+    for _ in range(rng.choice([0, 0, 1, 2, 20])):
+        other = rng.choice([*odd, records[:3]])
+        value = rng.choice(
+            [{"data": value, "x": other}, {"North": value, "b": other}, [value, other]]
+        )
+    return json.dumps(value, default=lambda cell: getattr(cell, "item", cell.__str__)()).encode()
+
+
+def as_parquet(rows, rng):
+    frame = pd.read_csv(io.StringIO(text(rows)))
+    out = io.BytesIO()
+    frame.to_parquet(out, compression=rng.choice([None, "snappy"]), row_group_size=50)
+    return out.getvalue()
+
+
 def make_case(rng, tables, books):
     options = {
         name: rng.choice(OPTIONS[name]) for name in rng.sample([*OPTIONS], rng.choice([0, 0, 1, 3]))
@@ -226,10 +294,27 @@ def make_case(rng, tables, books):
     check, rows = rng.choice(tables)
     if rng.random() < 0.1:
         check = rng.choice(tables)[0]
-    encoding = rng.choice(["utf-8"] * 5 + ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+    encoding = rng.choice(
+        ["utf-8"] * 5 + ["utf-8-sig", "utf-16", "utf-16-be", "cp1252", "cp932", "cp949"]
+    )
     content = text(mutate_rows(rows, rng), rng.choice(",,,;\t| ")).encode(encoding, "replace")
-    damaged = mutate_bytes(content, rng) if rng.random() < 0.2 else content
-    return check, Upload("table.csv", damaged), options
+    kind = rng.choice(
+        ["csv"] * 6 + ["json", "json", "zip", "parquet" if find_spec("pyarrow") else "csv"]
+    )
+    if kind == "json":
+        content = as_json(mutate_rows(rows, rng), rng)
+    elif kind == "zip":
+        content = packed(
+            {"t.csv": content} | rng.choice([{}, {"a.txt": "a"}, {"u.csv": content}])
+        ).content
+    elif kind == "parquet":
+        content = as_parquet(rows, rng)
+    damaged = (
+        mutate_bytes(content, rng)
+        if rng.random() < (0.9 if kind == "parquet" else 0.2)
+        else content
+    )
+    return check, Upload(f"table.{kind}", damaged), options
 
 
 def fuzz(seconds, seed):

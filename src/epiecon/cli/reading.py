@@ -24,7 +24,9 @@ def _people(_: object, tokens: Sequence[Token]) -> float:
 _GROUP = Group("Reading tables (needed only if a message asks, or a guess is wrong)", sort_key=9)
 
 Reading = Annotated[ReadOptions | None, Parameter(name="*", group=_GROUP, show_default=False)]
-DeathsFile = Annotated[Path, Parameter(help="Deaths by date: CSV, TSV, xlsx, xls or ods.")]
+DeathsFile = Annotated[
+    Path, Parameter(help="Deaths by date: CSV, a workbook, JSON, Parquet or a zip.")
+]
 Population = Annotated[
     float | None,
     Parameter(

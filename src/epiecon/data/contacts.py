@@ -1,6 +1,7 @@
 """Who meets whom, from a user's edge list."""
 
 import re
+from itertools import combinations
 
 import numpy as np
 
@@ -23,6 +24,7 @@ _WEIGHT = re.compile(r"^w$|weight|gewicht|poids|peso")
 _CLOCK = re.compile(r"^t$|time|second")
 _NOT_A_PERSON = re.compile(r"duration|count|minutes|hours|type|setting|\bage\b|class|^(edge )?id$")
 _MOST_NOTES = 3
+_SHORTEST_TICK = 20  # seconds, as SocioPatterns records them
 _SECONDS_A_DAY = 86_400
 
 
@@ -92,6 +94,9 @@ def _find_columns(sheet: Sheet) -> tuple[list[Field], list[Field], list[Field]]:
         when = [field for field in rest if field.kind == "date"] or [
             f for f in rest if f.kind == "number" and (f.says(vocabulary.DATE) or f.words == "t")
         ]
+        when = [field for field in when if vocabulary.DAY.fullmatch(field.words)] or when
+        if not when and not sheet.has_header and len(rest) + len(pair) > 2:
+            when = [field for field in rest if _is_clock(field, sheet.fields)][:1]
     if len(when) > 1:
         choices = listing(field.name for field in when)
         raise reading.error(
@@ -100,7 +105,7 @@ def _find_columns(sheet: Sheet) -> tuple[list[Field], list[Field], list[Field]]:
     chance = [field for field in rest if field.says(_PROBABILITY)][:1]
     rest = [field for field in rest if field not in (*when, *chance)]
     if not pair:
-        pair = _find_people(sheet, [field for field in rest if not field.says(_WEIGHT)])
+        pair = _find_people(sheet, [field for field in rest if not field.says(_WEIGHT)], bool(when))
         reading.guesses.append(f"People are in {pair[0]} and {pair[1]} ({FLAG.contact_columns}).")
     if unused := [field.name for field in rest if field not in pair]:
         reading.guesses.append(
@@ -109,12 +114,35 @@ def _find_columns(sheet: Sheet) -> tuple[list[Field], list[Field], list[Field]]:
     return pair, when, chance
 
 
-def _find_people(sheet: Sheet, fields: list[Field]) -> list[Field]:
+def _is_clock(field: Field, fields: list[Field]) -> bool:
+    """Spot the seconds of a proximity sensor: in order, ticking evenly, and unlike any id."""
+    if not all(text.isdecimal() and len(text) < 14 for text in field.sample):
+        return False
+    times = np.array(field.sample).astype(np.int64)
+    ticks = np.diff(times)
+    if (ticks < 0).any() or not (np.gcd.reduce(ticks) >= _SHORTEST_TICK or times[0] > 1e9):
+        return False
+    return all(_overlap(field, other) < 0.2 for other in fields[:20] if other is not field)
+
+
+def _overlap(one: Field, other: Field) -> float:
+    first, second = set(one.sample), set(other.sample)
+    return len(first & second) / min(len(first), len(second))
+
+
+def _sharing_ids(fields: list[Field]) -> list[Field]:
+    """Return the two columns with the most ids in common: classes and roles have few."""
+    pairs = [pair for pair in combinations(fields[:20], 2) if _overlap(*pair) >= 0.2]
+    return list(max(pairs, key=lambda pair: len({*pair[0].sample} & {*pair[1].sample}), default=()))
+
+
+def _find_people(sheet: Sheet, fields: list[Field], is_timed: bool) -> list[Field]:
     if len(fields) > 2:
         fields = [field for field in fields if not field.says(_NOT_A_PERSON)]
         if sheet.fields[0].name == "column 1" and sheet.has_header:  # row numbers, as pandas saves
             fields = [field for field in fields if field.position]
-    for choice in (fields, [field for field in fields if field.says(vocabulary.PERSON)]):
+    headed = [field for field in fields if field.says(vocabulary.PERSON)]
+    for choice in (fields, headed, _sharing_ids(fields) if is_timed else []):
         if len(choice) == 2:
             return choice
     if len(fields) < 2:
@@ -182,7 +210,13 @@ def _days(sheet: Sheet, table: Table, field: Field) -> Ints:
         days = read_dates(field, table[field], reading).days
     else:
         counts = read_numbers(sheet, table, field).at(rows, reading)
-        if field.says(_CLOCK) and np.nanmax(np.r_[counts, 0]) >= _SECONDS_A_DAY / 24:
+        is_long = np.nanmax(np.r_[counts, 0]) >= _SECONDS_A_DAY / 24
+        is_unnamed = not field.says(vocabulary.DATE)
+        is_beyond_days = (
+            np.median(np.nan_to_num(counts) - np.nanmin(np.r_[counts, np.inf])) >= MAX_DAYS / 2
+        )
+        is_ticking = is_unnamed and (is_beyond_days or _is_clock(field, sheet.fields))
+        if is_ticking or (field.says(_CLOCK) and is_long):
             reading.guesses.append(f"{field} counts seconds. Head it day if it counts days.")
             counts = counts // _SECONDS_A_DAY
         days = np.where(counts % 1 == 0, counts, NO_DATE).astype(np.int64)

@@ -11,6 +11,7 @@ import pandas as pd
 from epiecon.arrays import Ints
 from epiecon.data.options import ReadOptions, Source
 from epiecon.data.tables import date_columns, vocabulary
+from epiecon.data.tables.calendar_columns import is_calendar
 from epiecon.data.tables.dates import iso
 from epiecon.data.tables.numerals import read_numbers
 from epiecon.data.tables.opening import open_sheet
@@ -57,13 +58,12 @@ def read_dated_values(
     datings = date_columns.require_datings(sheet)
     dating = [field for each in datings for field in each]
     place_fields = [field for field in find_place_fields(sheet) if field not in dating]
-    calendar = (vocabulary.YEAR, vocabulary.MONTH, vocabulary.DAY, vocabulary.WEEK)
     numeric = [
         field
         for field in sheet.fields
         if field.kind in ("number", "blank")
         and field not in (*dating, *place_fields)
-        and not any(part.fullmatch(field.words) for part in calendar)
+        and not is_calendar(field)
     ]
     fields = choose(sheet, [field for field in numeric if field.kind == "number"] or numeric)
     table = sheet.load([*dating, *fields, *place_fields])
@@ -116,7 +116,9 @@ def _rows_of(places: Places, name: str | None, length: int, reading: Reading) ->
     for field, column in places.columns.items():
         labels = column.take(rows)
         own = labels.test(
-            lambda text: not text or vocabulary.WHOLE_LABEL.fullmatch(vocabulary.fold(text))
+            lambda text: (
+                text in ("", "T") or vocabulary.WHOLE_LABEL.fullmatch(vocabulary.fold(text))
+            )
         )
         if not is_code(field) and own.any() and not own.all():
             reading.guesses.append(f"Rows for the parts named in {field} are left out.")

@@ -24,7 +24,7 @@ Source: TypeAlias = "PathLike | Upload | pd.DataFrame"
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
-Counts = Literal["daily", "cumulative"]
+Counts = Literal["daily", "cumulative", "rows"]
 DatesMark = Literal["start", "end"]
 AbsentDays = Literal["missing", "zero", "included"]
 LastReports = Literal["checked", "complete"]
@@ -54,14 +54,14 @@ class ReadOptions:
         place_column: The column of places.
         population_column: The column of populations.
         where: Keep only the rows with COLUMN=VALUE, or COLUMN!=VALUE; repeat for several.
-        counts: Whether a row holds the new deaths of its day or week, or a running total.
+        counts: Whether a row holds new deaths (daily), a running total, or one death (rows).
         repeated_rows: Add up rows of one date that might overlap, or keep the last.
         absent_days: Deaths on days with no row: unknown, none, or included in the next row.
         last_reports: Drop last reports that look unfinished (checked), or trust them.
         date_order: The order of day, month and year in dates such as 01/02/20.
         dates_mark: Whether a week or month of deaths is dated by its first or last day.
         decimal_mark: With point, 1.164 is a fraction; with comma, it is 1164.
-        sheet: The sheet of a workbook.
+        sheet: The sheet of a workbook, or the file in a zip.
         encoding: The text's encoding, such as cp1250.
         mobility_column: The column of mobility.
         mobility_unit: A change from normal (-0.13 or -13), or a level (87).

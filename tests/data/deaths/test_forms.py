@@ -220,25 +220,28 @@ def test_merged_place_cells():
     assert_clean(upload([["country", "date", "deaths"], *rows]), "B")
 
 
-def test_a_point_in_a_count_needs_a_choice():
-    source = upload(plain(grouped(".")), ";")
-    with pytest.raises(InputError, match="--decimal-mark comma if it is thousands"):
+@pytest.mark.parametrize("other", ["", "12,5", "1.234.567", "41.9"])
+@pytest.mark.parametrize(("mark", "delimiter"), [(".", ";"), (",", ";"), (".", ","), (",", "\t")])
+def test_a_mark_in_a_count_never_splits_a_person(mark, delimiter, other):
+    rows = [[*row, other if at else "x"] for at, row in enumerate(plain(grouped(mark)))]
+    assert_clean(upload(rows, delimiter))
+
+
+def test_a_running_total_that_is_always_over_a_thousand():
+    running = 2000 + DEATHS.cumsum()
+    rows = plain([f"{count:,}".replace(",", ".") for count in running])
+    assert read_deaths(upload(rows, ";")).reported_deaths == running[-1]
+
+
+@pytest.mark.parametrize("spelling", ["{:.3f}", "{:.5g}"])
+@pytest.mark.parametrize("delimiter", ",;")
+def test_averages_are_not_taken_for_thousands(spelling, delimiter):
+    means = 10 + np.convolve(SOUTH, np.ones(7) / 7)[:70] / 2 // (1 / 7) / 7
+    source = upload(plain([spelling.format(mean) for mean in means]), delimiter)
+    with pytest.raises(InputError, match="--decimal-mark point"):
         read_deaths(source)
-    assert_clean(source, decimal_mark="comma")
-
-
-@pytest.mark.parametrize(
-    ("other", "settled"), [("12,5", True), ("1.234.567", True), ("41.9", False)]
-)
-def test_other_columns_can_show_thousands_but_never_split_a_person(other, settled):
-    source = upload(
-        [[*row, other if at else "x"] for at, row in enumerate(plain(grouped(".")))], ";"
-    )
-    if settled:
-        assert_clean(source)
-    else:
-        with pytest.raises(InputError, match="--decimal-mark"):
-            read_deaths(source)
+    series = read_deaths(source, options=ReadOptions(decimal_mark="point", counts="daily"))
+    assert series.reported_deaths == pytest.approx(means.sum(), abs=70 * 0.0005)
 
 
 def test_thousands_that_pandas_took_for_fractions_are_caught():
@@ -381,9 +384,9 @@ def test_a_list_of_deaths_reads_as_its_message_advises():
     days = np.repeat(DAYS, SOUTH)
     people = pd.DataFrame({"id": range(len(days)), "date_of_death": days})
     people["age"] = 60 + people["id"] % 37
-    with pytest.raises(InputError, match="add a column deaths that holds 1"):
+    with pytest.raises(InputError, match="--counts rows"):
         read_deaths(people)
-    series = read_deaths(people.assign(deaths=1), options=ReadOptions(repeated_rows="sum"))
+    series = read_deaths(people, options=ReadOptions(counts="rows"))
     assert np.repeat(series.deaths, series.days_covered).tolist() == np.trim_zeros(SOUTH).tolist()
 
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from data.samples import DAYS, DEATHS, NORTH, SOUTH, WEST, long, plain, upload
+from data.samples import DAYS, DEATHS, NORTH, SOUTH, WEST, long, plain, upload, wave
 from epiecon.data.deaths import list_places, read_all_deaths, read_deaths
 from epiecon.data.options import ReadOptions
 from epiecon.errors import InputError
@@ -49,7 +49,8 @@ def test_a_part_that_only_sounds_like_a_total_is_kept(name):
 
 
 def test_a_continent_among_other_places_needs_a_choice():
-    rows = long(REGIONS | {"Europe": NORTH + SOUTH})
+    assert read(long(REGIONS | {"Europe": NORTH + SOUTH})).reported_deaths == WHOLE.sum()
+    rows = long(REGIONS | {"Europe": NORTH + DEATHS})
     with pytest.raises(InputError, match="may include other rows"):
         read(rows)
     assert read(rows, where=("region!=Europe",)).reported_deaths == WHOLE.sum()
@@ -89,14 +90,16 @@ def test_ages_crossed_with_sexes_and_their_margins():
 
 def test_overlapping_ages_need_a_choice():
     rows = long({"0-59": WEST, "60-79": SOUTH, "80+": NORTH, "60+": SOUTH + NORTH}, "age")
-    with pytest.raises(InputError, match="overlap"):
+    assert read(rows).deaths.tolist() == WHOLE.tolist()
+    rows = long({"0-59": WEST, "60-79": SOUTH, "80+": NORTH, "50-69": wave(70, 9)}, "age")
+    with pytest.raises(InputError, match=r'overlap.*--where "age!=50-69"'):
         read(rows)
-    assert read(rows, where=("age!=60+",)).deaths.tolist() == WHOLE.tolist()
+    assert read(rows, where=("age!=50-69",)).deaths.tolist() == WHOLE.tolist()
 
 
 def test_rows_that_differ_by_an_unknown_column_are_not_added():
     rows = long({"ministry": NORTH, "press": SOUTH}, "source")
-    with pytest.raises(InputError, match='--where "source=LABEL"'):
+    with pytest.raises(InputError, match='--where "source=ministry" or --where "source=press"'):
         read(rows)
     assert read(rows, where=("source=press",)).deaths.tolist() == SOUTH.tolist()
     assert read(rows, repeated_rows="sum").deaths.tolist() == (NORTH + SOUTH).tolist()

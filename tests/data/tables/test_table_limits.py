@@ -8,7 +8,7 @@ import zipfile
 
 import pytest
 
-from data.samples import plain, repacked, text, workbook
+from data.samples import packed, plain, repacked, text, workbook
 from epiecon.limits import MAX_TABLE_BYTES, MAX_UNPACKED_WORKBOOK_BYTES
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
@@ -33,6 +33,9 @@ CAUSES = {
     "bomb.csv.gz": "larger than the limit of 1,000 MB",
     "bomb.xlsx": "the limit is 500 MB",
     "understated.xlsx": "damaged",
+    "bomb.zip": "the limit is 500 MB",
+    "understated.zip": "damaged",
+    "empty_records.json": "GB is free",
     "far_cell.xlsx": SPANS,
     "declared.xlsx": "read",
     "repeated.ods": SPANS,
@@ -51,9 +54,9 @@ def edited(kind, pattern, replacement):
     return changed.content
 
 
-def claiming(size):
-    """A workbook whose directory gives its last part this size."""
-    content = bytearray(workbook("xlsx", data=plain()).content)
+def claiming(size, source=None):
+    """A workbook or zip file whose directory gives its last part this size."""
+    content = bytearray((source or workbook("xlsx", data=plain())).content)
     at = content.rindex(zipfile.stringCentralDir) + 24
     content[at : at + 4] = size.to_bytes(4, "little")
     return bytes(content)
@@ -79,6 +82,9 @@ def messages(tmp_path_factory):
         "bomb.csv.gz": gzip.compress(bytes(10_000_000)) * (MAX_TABLE_BYTES // 10_000_000 + 1),
         "bomb.xlsx": claiming(MAX_UNPACKED_WORKBOOK_BYTES + 1),
         "understated.xlsx": claiming(10),
+        "bomb.zip": claiming(MAX_UNPACKED_WORKBOOK_BYTES + 1, packed({"t.csv": text(plain())})),
+        "understated.zip": claiming(10, packed({"t.csv": bytes(10_000_000)})),
+        "empty_records.json": b"[" + b"{}," * 10_000_000 + b"{}]",
         "far_cell.xlsx": edited("xlsx", b"</sheetData>", far),
         "declared.xlsx": edited("xlsx", b'dimension ref="[^"]*"', b'dimension ref="A1:XFD1048576"'),
         "repeated.ods": edited("ods", b"</table:table>", repeated),

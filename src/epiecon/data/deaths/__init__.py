@@ -8,7 +8,8 @@ import numpy as np
 
 from epiecon.data.death_series import DeathSeries
 from epiecon.data.deaths.cases import cases_hint, new_cases, read_cases
-from epiecon.data.deaths.counting import Counts, choose_counts
+from epiecon.data.deaths.columns import choose_counts
+from epiecon.data.deaths.counting import Counts
 from epiecon.data.deaths.layout import DeathTable, read_layout
 from epiecon.data.deaths.parts import add_up
 from epiecon.data.deaths.reports import into_reports
@@ -38,7 +39,7 @@ def read_deaths(
     """Read one place's deaths up to a date. The place "all" is the sum of a table's places."""
     last_day = _last_day(until)
     name = None if place is None else str(place)
-    table = read_layout(source, options, name)
+    table = read_layout(source, options, None if fold(name or "all") in _EVERYWHERE else name)
     chosen = _choose_place(table, name)
     return _series(table, choose_counts(table), read_cases(table), chosen, last_day, table.reading)
 
@@ -88,6 +89,8 @@ def _choose_place(table: DeathTable, name: str | None) -> Place:
         return table.places.only(reading, fix) or _whole(table)
     if fold(name) in _EVERYWHERE:
         return _whole(table, "All places")
+    if table.is_the_places:
+        return _whole(table, name)
     if not table.places.columns:
         reading.warn(
             "place_not_named", f"The table names no places, so all of it is taken as {quote(name)}."
@@ -114,7 +117,9 @@ def _series(
                 f"Give a later {FLAG.until}.",
             )
     require_span(days[rows], table.cells.row_numbers[rows], reading)
-    totals = add_up(table, counts, Place(place.name, rows, place.field), reading)
+    totals = add_up(
+        counts, Place(place.name, rows, place.field), len(rows) < len(place.rows), reading
+    )
     reports = into_reports(totals, table.dates, reading)
     kept = reports.last_days <= (reports.last_days[-1] if last_day is None else last_day)
     deaths = reports.deaths[kept]
@@ -140,7 +145,11 @@ def _series(
         codes=table.places.codes(place),
         complete=reading.options.last_reports == "complete",
         cases=reported_cases,
-        cases_hint="" if cases else cases_hint(table.sheet),
-        column=f"the column {field}" if field.position >= 0 else "the body of the table",
+        cases_hint="" if cases else cases_hint(table.sheet, field),
+        column=f"the column {field}" if field.position >= 0 else _unheaded(reading),
         parts=totals.added,
     )
+
+
+def _unheaded(reading: Reading) -> str:
+    return "a row for each" if reading.options.counts == "rows" else "the body of the table"

@@ -4,6 +4,7 @@ import numpy as np
 
 from epiecon.arrays import Floats, Ints
 from epiecon.data.deaths.counting import Counts
+from epiecon.data.deaths.heading_places import subject
 from epiecon.data.deaths.layout import DeathTable
 from epiecon.data.deaths.parts import Totals
 from epiecon.data.deaths.reports import Intervals, own_days, starts_under_way
@@ -11,7 +12,7 @@ from epiecon.data.deaths.summing import as_grid, carry_forward
 from epiecon.data.tables import vocabulary
 from epiecon.data.tables.numerals import read_numbers
 from epiecon.data.tables.read_log import Reading
-from epiecon.data.tables.table import Sheet
+from epiecon.data.tables.table import Field, Sheet
 from epiecon.messages import FLAG
 
 
@@ -22,14 +23,18 @@ def read_cases(table: DeathTable) -> Counts | None:
     return Counts(read_numbers(table.sheet, table.cells, table.cases, whole=True), table)
 
 
-def cases_hint(sheet: Sheet) -> str:
-    """Return the first heading that looks like counts of cases, or nothing."""
+def cases_hint(sheet: Sheet, deaths: Field) -> str:
+    """Return the first heading that looks like counts of the same people's cases, or nothing."""
     others = (vocabulary.DEATHS, vocabulary.DERIVED)
-    for field in sheet.fields[:200]:
-        is_headed = field.says(vocabulary.CASES) and not any(map(field.says, others))
-        if is_headed and field.kind == "number":
-            return field.name
-    return ""
+    fields = [
+        field
+        for field in (sheet.fields[:1000] if deaths.position >= 0 else ())
+        if field.says(vocabulary.CASES)
+        and not any(map(field.says, others))
+        and field.kind == "number"
+    ]
+    alike = [field for field in fields if subject(field.words) == subject(deaths.words)]
+    return (alike or fields)[0].name if fields else ""
 
 
 def new_cases(cases: Counts, deaths: Totals, reports: Intervals, reading: Reading) -> Floats:

@@ -1,6 +1,6 @@
-"""Choose the column of deaths, and tell new deaths from a running total.
+"""Tell new deaths from a running total.
 
-Both are settled on the whole table, since a small place alone often cannot show them.
+That is settled on the whole table, since a small place alone often cannot show it.
 """
 
 import math
@@ -12,13 +12,10 @@ import numpy as np
 from epiecon.arrays import Floats, Ints
 from epiecon.data.deaths.layout import DeathTable
 from epiecon.data.tables import vocabulary
-from epiecon.data.tables.numerals import Numbers, read_numbers
-from epiecon.data.tables.places import is_code
-from epiecon.data.tables.read_log import Reading, listing
-from epiecon.data.tables.table import count_groups, group_numbers
+from epiecon.data.tables.numerals import Numbers
+from epiecon.data.tables.read_log import Reading
 from epiecon.messages import FLAG
 
-_AGREEMENT = 0.8  # of the days with deaths, for one column to be the running total of another
 _RARE_FALLS = 0.1  # of all changes: corrections to a running total
 _FREQUENT_FALLS, _COMMON_FALLS = 0.15, 0.25
 _CONVINCING_FALLS = 5.0  # daily counts would show none of so many under once in a hundred series
@@ -37,6 +34,8 @@ class Counts:
 
     def are_cumulative(self, reading: Reading) -> bool:
         """Say whether these are running totals, and note why."""
+        if reading.options.counts == "rows":
+            return False
         if reading.options.counts:
             is_cumulative = reading.options.counts == "cumulative"
             if self._shape is (not is_cumulative):
@@ -67,6 +66,37 @@ class Counts:
         raise reading.error(
             f"{subject} {problem}.", f"Add {FLAG.counts} daily or {FLAG.counts} cumulative."
         )
+
+    @property
+    def likely_cumulative(self) -> bool:
+        """The best guess at `are_cumulative`, for judging rows before it is time to ask."""
+        if counts := self.table.reading.options.counts:
+            return counts == "cumulative"
+        if self.new is not None or self.has_running_total:
+            return self.new is not None
+        return not self._falls if self.seem_cumulative is None else self.seem_cumulative
+
+    @cached_property
+    def by_date(self) -> tuple[Ints, Floats, Floats]:
+        """The table's dates, and for each how many counts it has and what they add up to."""
+        days, values = self.table.dates.days, self.numbers.values
+        since = days - days.min()
+        is_filled = values > 0 if self.likely_cumulative else np.isfinite(values)
+        used = np.flatnonzero(np.bincount(since))
+        filled, sums = (
+            np.bincount(since, each)[used] for each in (is_filled, np.nan_to_num(values))
+        )
+        return used + days.min(), filled.astype(float), sums.astype(float)
+
+    @cached_property
+    def may_omit_zeros(self) -> bool:
+        """Whether a count that is absent could just mean no deaths."""
+        values, filled = self.numbers.values, self.by_date[1]
+        if self.likely_cumulative:
+            return False
+        values = values[self.table.dates.days >= np.median(self.by_date[0])]
+        has_only_deaths = (values > 0).all() and (values <= 2).any()
+        return bool(has_only_deaths or (np.diff(filled[:-3]) < 0).sum() >= 2)
 
     @property
     def seem_cumulative(self) -> bool | None:
@@ -101,36 +131,6 @@ def _named_cumulative(heading: str) -> bool | None:
     return False if vocabulary.NEW.search(heading) else None
 
 
-def choose_counts(table: DeathTable) -> Counts:
-    """Take the only column of deaths, or the fuller of a column and its running total."""
-    reading = table.reading
-    filled = [field for field in table.candidates if any(table.cells[field].texts)]
-    fields = filled or table.candidates[:1]
-    if len(fields) > 1 and are_consecutive(table.dates.days):
-        fields = [field for field in fields if not field.says(vocabulary.OVER_WEEKS)] or fields
-    several = reading.error(
-        f"several columns could hold the deaths: {listing(field.name for field in fields)}.",
-        f"Name one with {FLAG.deaths_column}.",
-    )
-    if len(fields) > 2:
-        raise several
-    first, *others = (read_numbers(table.sheet, table.cells, field, whole=True) for field in fields)
-    if not others or np.array_equal(first.values, others[0].values, equal_nan=True):
-        if reading.options.deaths_column is None and first.field.position >= 0:
-            reading.guesses.append(f"Deaths are in {first.field} ({FLAG.deaths_column}).")
-        return Counts(first, table)
-    for total, new in ((first, others[0]), (others[0], first)):
-        if _is_running_total(table, total.values, new.values):
-            sparser = np.isfinite(total.values).sum() < 0.9 * np.isfinite(new.values).sum()
-            use_new = reading.options.counts == "daily" or (sparser and not reading.options.counts)
-            reading.guesses.append(
-                f"{total.field} is the running total of {new.field}; deaths are taken from "
-                f"{(new if use_new else total).field} ({FLAG.deaths_column})."
-            )
-            return Counts(new, table, None, True) if use_new else Counts(total, table, new)
-    raise several
-
-
 def are_consecutive(days: Ints) -> bool:
     """Say whether most of these dates follow another by one day."""
     gaps = np.diff(np.unique(days))
@@ -139,9 +139,9 @@ def are_consecutive(days: Ints) -> bool:
 
 def _in_order(table: DeathTable, values: Floats) -> tuple[Ints, Floats]:
     """Return each finest series' values by date, one a date, without the missing."""
-    series, days = _series_numbers(table), table.dates.days
+    series, days = table.series, table.dates.days
     rows = np.flatnonzero(np.isfinite(values))
-    rows = rows[np.lexsort((days[rows], series[rows]))]
+    rows = rows[np.argsort(series[rows] * (np.ptp(days) + 1) + days[rows], kind="stable")]
     series, days, values = series[rows], days[rows], values[rows]
     if not len(rows):
         return series, values
@@ -149,29 +149,6 @@ def _in_order(table: DeathTable, values: Floats) -> tuple[Ints, Floats]:
     if table.reading.options.repeated_rows == "sum":
         return series[starts], np.add.reduceat(values, starts)
     return series[starts], values[np.r_[starts[1:], len(rows)] - 1]
-
-
-def _series_numbers(table: DeathTable) -> Ints:
-    length, days = len(table.cells), table.dates.days
-    names = [column.codes for field, column in table.groups.items() if not is_code(field)]
-    series = group_numbers(length, *names)
-    distinct = count_groups(length, series, days)
-    for column in (*table.groups.values(), *table.other_labels.values()):
-        if (
-            distinct < length
-            and (finer := count_groups(length, series, column.codes, days)) > distinct
-        ):
-            series, distinct = group_numbers(length, series, column.codes), finer
-    return series
-
-
-def _is_running_total(table: DeathTable, total: Floats, new: Floats) -> bool:
-    both = np.isfinite(total)
-    series, totals = _in_order(table, total)
-    _, news = _in_order(table, np.where(both, np.nan_to_num(new), np.nan))
-    rises, news = np.diff(totals), news[1:]
-    telling = (np.diff(series) == 0) & (news != 0)
-    return bool(telling.any() and np.isclose(rises, news)[telling].mean() >= _AGREEMENT)
 
 
 def looks_cumulative(series: Ints, values: Floats) -> bool | None:

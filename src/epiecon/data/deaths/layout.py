@@ -1,26 +1,30 @@
 """Bring a table of deaths, however laid out, to one row for each date and group of people."""
 
-from dataclasses import dataclass
-from pathlib import PurePath
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from epiecon.arrays import Bools
+from epiecon.arrays import Ints
+from epiecon.data.deaths import heading_places, labels
+from epiecon.data.deaths.roles import Roles, find_roles, suits
 from epiecon.data.options import ReadOptions, Source
-from epiecon.data.populations import find_population_fields, read_headcounts
+from epiecon.data.populations import read_headcounts
 from epiecon.data.tables import date_columns, vocabulary
-from epiecon.data.tables.date_columns import Dating
 from epiecon.data.tables.dates import Dates
 from epiecon.data.tables.numerals import Numbers
 from epiecon.data.tables.opening import open_sheet
-from epiecon.data.tables.places import Places, find_place_fields
-from epiecon.data.tables.read_log import Reading, listing, quote
-from epiecon.data.tables.table import Column, Field, Sheet, Table
+from epiecon.data.tables.places import Places, is_code, unmerged
+from epiecon.data.tables.read_log import Reading, counted, listing, option, quote
+from epiecon.data.tables.table import Column, Field, Sheet, Table, count_groups, group_numbers
 from epiecon.errors import InputError
 from epiecon.messages import FLAG
 
-_MOST_UNKNOWN_LABELS = 8
-_SEXES = {"m", "f", "w", "male", "female", "men", "women", "mannlich", "weiblich"}
+# Columns that are made here. --where can name the last two.
+_DATES, _COUNT = Field("the row of dates", -1), Field("the count", -1)
+_HEADER, _SECTION = Field("the header", -1), Field("the section", -1, ["a title"])
+_MADE = (_HEADER, _SECTION)
+_FEWEST_TO_SHOW_A_CONSTANT = 8
 
 
 @dataclass(frozen=True)
@@ -36,235 +40,222 @@ class DeathTable:
     other_labels: dict[Field, Column]  # what may tell rows apart, but cannot be trusted to add up
     population: Numbers | None
     cases: Field | None
+    is_the_places: bool  # a heading or the sheet's name says that it is all the place asked for
 
     @property
     def reading(self) -> Reading:
         """The notes that hold for every place."""
         return self.sheet.reading
 
+    @cached_property
+    def series(self) -> Ints:
+        """For each row, the number of the finest series of dated counts that it belongs to."""
+        length, days = len(self.cells), self.dates.days
+        names = [c.codes for field, c in self.groups.items() if not may_be_idle(field)]
+        series = group_numbers(length, *names)
+        distinct = count_groups(length, series, days)
+        for column in (*self.groups.values(), *self.other_labels.values()):
+            if (
+                distinct < length
+                and (finer := count_groups(length, series, column.codes, days)) > distinct
+            ):
+                series, distinct = group_numbers(length, series, column.codes), finer
+        return series
+
+
+def may_be_idle(field: Field) -> bool:
+    """Say whether a column divides people only if nothing else tells their rows apart."""
+    return is_code(field) or field.kind == "number"
+
 
 def read_layout(
     source: Source, options: ReadOptions | None, place: str | None = None
 ) -> DeathTable:
-    """Read the columns that matter, in one pass."""
-    sheet = open_sheet(source, options, _suits)
-    reading = sheet.reading
-    by_date = date_columns.date_headings(sheet)
-    datings: list[Dating] = [] if by_date else date_columns.require_datings(sheet)
-    dating = {field for each in datings for field in each} | set(by_date)
-    asked = sheet.named(reading.options.cases_column, FLAG.cases_column)
-    cases = [asked] if asked else []
-    named = [] if by_date else _death_fields(sheet, {*dating, *cases})
-    taken = {*dating, *named, *cases}
-    place_fields = [field for field in find_place_fields(sheet) if field not in taken]
-    population = [field for field in find_population_fields(sheet) if field not in taken][-1:]
-    rest = [field for field in sheet.fields if field not in taken | {*place_fields, *population}]
-    groups = [field for field in rest if _divides_people(field)][:_MOST_UNKNOWN_LABELS]
-    rest = [field for field in rest if field not in groups]
-    values = by_date or named or _unnamed_values(sheet, rest, bool(place_fields))
-    labels = [field for field in rest if field not in values and _could_be_label(field)]
-    labels = sorted(labels, key=lambda field: field.kind != "text")[:_MOST_UNKNOWN_LABELS]
-    cells = sheet.load([*dating, *values, *place_fields, *population, *groups, *labels, *cases])
-    if cases and (by_date or not (named or _are_plain_values(values))):
-        raise reading.error(
-            "each column is a date or a place, so none holds the cases of all.",
-            f"Drop {FLAG.cases_column}, or give a table with a row for each date and place.",
-        )
+    """Read the columns that matter, in one pass. `place` is the one that is wanted, if one is."""
+    sheet = open_sheet(source, options, suits, place=place)
+    reading, roles = sheet.reading, find_roles(sheet)
+    made = _MADE[1:] if not roles.datings else _MADE[:1]
+    cells, roles = _one_count_a_row(sheet, sheet.load_every_row(roles.fields, made), roles)
+    cells = date_columns.unmerged(
+        cells, roles.datings, [*roles.places, *roles.groups, *roles.labels], reading
+    )
+    for field in roles.places[:1]:
+        cells = cells.with_column(field, unmerged(field, cells[field], reading))
+    is_the_places = False
+    if place is not None and not Places(sheet, cells, roles.places).holds(place):
+        roles, is_the_places = _find_elsewhere(place, sheet, cells, roles)
+    names_places = any(any(cells[field].texts) for field in roles.places)
+    cells = cells.take(sheet.rows_wanted(cells, [f for f in made if f in cells.columns]))
+    cells, dates = _dated_deaths(sheet, cells, roles)
 
-    if by_date:
-        reading.guesses.append("Each date has a column of its own.")
-        datings, values = [(Field("the row of dates", -1),)], [Field("the count", -1)]
-        cells = _without_empty_rows(cells, by_date, reading).stack(by_date, *datings[0], *values)
-    elif not named and not _are_plain_values(values):
-        reading.guesses.append(f"Each column of numbers is a place ({FLAG.deaths_column}).")
-        place_fields, stacked, values = [Field("the header", -1)], values, [Field("the count", -1)]
-        cells = cells.stack(stacked, place_fields[0], values[0])
+    def labelling(fields: list[Field]) -> list[Field]:
+        return [field for field in fields if not labels.is_count(field, cells[field], dates.days)]
 
-    dates = date_columns.choose_dates(cells, datings, reading)
-    rows = date_columns.dated_rows(cells, dates, values, reading)
-    cells, dates = cells.take(rows), dates.take(rows)
-    rows = ~_rows_noted_as_totals(cells, labels, reading)
-    cells, dates = cells.take(rows), dates.take(rows)
-    if not named:
-        rows = _rows_of_deaths(cells, labels, reading)
-        cells, dates = cells.take(rows), dates.take(rows)
-    if not place_fields:
-        place_fields = _unheaded_places(cells, labels, place, bool(by_date))
+    named = sheet.named(reading.options.place_column, FLAG.place_column)
+    place_fields = [field for field in roles.places if field is named or labelling([field])]
+    if not place_fields and dates.field is _DATES and not is_the_places:
+        varied = (f for f in roles.labels if f.position >= 0 and len(cells[f].texts) > 1)
+        place_fields = [field for field in varied if field.kind == "text"][:1]
     places = Places(sheet, cells, place_fields)
+    if place is not None and names_places and not (places.columns or is_the_places):
+        raise reading.error(
+            f"none of the rows that are read names {quote(place)}.",
+            f"Check {FLAG.place} and any {FLAG.where}.",
+        )
+    other_dates = [
+        each[0] for each in roles.datings if len(each) == 1 and each[0] is not dates.field
+    ]
+    others = [field for field in labelling(roles.labels) + other_dates if field not in place_fields]
     return DeathTable(
         sheet=sheet,
         cells=cells,
         dates=dates,
-        candidates=values,
+        candidates=roles.values,
         places=places,
-        groups=places.columns | {field: cells[field].as_labels() for field in groups},
-        other_labels={field: cells[field] for field in labels if field not in place_fields},
-        population=_population(sheet, cells, population),
-        cases=asked,
+        groups=places.columns | {f: cells[f].as_labels() for f in labelling(roles.groups)},
+        other_labels={field: cells[field] for field in others},
+        population=_population(sheet, cells, roles.population),
+        cases=roles.cases,
+        is_the_places=is_the_places,
     )
 
 
-def _suits(sheet: Sheet) -> bool:
-    if date_columns.date_headings(sheet):
-        return True
-    dating = {field for each in date_columns.find_datings(sheet) for field in each}
-    return bool(dating and _death_fields(sheet, dating))
-
-
-def _death_fields(sheet: Sheet, dating: set[Field]) -> list[Field]:
+def _one_count_a_row(sheet: Sheet, cells: Table, roles: Roles) -> tuple[Table, Roles]:
+    """Stack the columns of a wide table, or give each row of a list of people its count."""
     reading = sheet.reading
-    if named := sheet.named(reading.options.deaths_column, FLAG.deaths_column):
-        if named.says(vocabulary.DERIVED):
-            reading.warn("not_counts", f"{named} sounds like a rate or an average, not a count.")
-        return [named]
-    headed = [
-        field
-        for field in sheet.fields
-        if field.says(vocabulary.DEATHS) and field not in dating and field.kind != "date"
-    ]
-    numeric = [field for field in headed if field.kind != "text"] or [
-        field for field in headed if not _divides_people(field) and "cause" not in field.words
-    ]
-    counts = [field for field in numeric if not field.says(vocabulary.DERIVED)]
-    if numeric and not counts:
+    if not roles.values:
+        reading.guesses.append(f"Each row is one death ({FLAG.counts}).")
+        ones = Column(np.zeros(len(cells), np.int32), ["1"])
+        return cells.with_column(_COUNT, ones), replace(roles, values=[_COUNT], are_deaths=True)
+    if roles.cases and (not roles.datings or roles.values_are_places):
         raise reading.error(
-            f"only rates or averages of deaths are here: {listing(f.name for f in numeric)}.",
-            f"Use a file of counts, or name a column with {FLAG.deaths_column} if it does hold "
-            "counts.",
+            "each column is a date or a place, so none holds the cases of all.",
+            f"Drop {FLAG.cases_column}, or give a table with a row for each date and place.",
         )
-    return counts[:20]
-
-
-def _are_plain_values(fields: list[Field]) -> bool:
-    """Say whether the headings are only words such as "value", "count" and "new"."""
-    return all(not vocabulary.PLAIN_VALUE.sub("", field.words).strip() for field in fields)
-
-
-def _unnamed_values(sheet: Sheet, fields: list[Field], has_places: bool) -> list[Field]:
-    """With no heading for deaths, take plain values, or else a column for each place."""
-    numeric = [f for f in fields if f.kind == "number" and not _is_calendar(f)]
-    plain = [field for field in numeric if _are_plain_values([field])]
-    if plain and (len(plain) == len(numeric) or has_places):
-        return plain[:20]
-    measures = any(f.says(vocabulary.OTHER_MEASURE) or f.says(vocabulary.DERIVED) for f in numeric)
-    if len(numeric) > 1 and not (has_places or measures):
-        return numeric
-    if not plain and any(f.says(vocabulary.DEATHS) and f.kind == "date" for f in sheet.fields):
-        raise sheet.reading.error(
-            "no heading says a count of deaths.",
-            "If each row is one death, add a column deaths that holds 1, and give "
-            f"{FLAG.repeated_rows} sum. Otherwise name the column with {FLAG.deaths_column}: "
-            f"{sheet.headings()}.",
+    if not roles.datings:
+        reading.guesses.append("Each date has a column of its own.")
+        cells = _in_sections(cells, roles, reading).stack(roles.values, _DATES, _COUNT)
+        return cells, replace(
+            roles, datings=[(_DATES,)], values=[_COUNT], labels=[*roles.labels, _SECTION]
         )
-    raise sheet.reading.error(
-        "no heading says deaths.", f"Name the column with {FLAG.deaths_column}: {sheet.headings()}."
-    )
+    fields, names = roles.values, None
+    if roles.values_are_places:
+        fields = _without_constants(cells, fields, reading)
+        reading.guesses.append(f"Each column of numbers is a place ({FLAG.deaths_column}).")
+    elif roles.places or roles.cases or heading_places.columns_of(reading.place or "", fields):
+        return cells, roles
+    elif names := heading_places.places_in_headings(sheet, fields):
+        reading.guesses.append(f"Each column of deaths is a place ({FLAG.deaths_column}).")
+    else:
+        return cells, roles
+    stacked = cells.stack(fields, _HEADER, _COUNT, names)
+    return stacked, replace(roles, values=[_COUNT], places=[*roles.places, _HEADER])
 
 
-def _is_calendar(field: Field) -> bool:
-    return any(
-        part.fullmatch(field.words)
-        for part in (vocabulary.YEAR, vocabulary.MONTH, vocabulary.DAY, vocabulary.WEEK)
-    )
+def _without_constants(cells: Table, fields: list[Field], reading: Reading) -> list[Field]:
+    """A number that never changes, such as a version, is not a place's deaths."""
+    asked = vocabulary.fold(reading.place or "")
+    constant = [
+        field
+        for field in fields
+        if len(cells[field].texts) == 1
+        and cells[field].texts[0].strip("0.")
+        and vocabulary.fold(field.name) != asked
+    ]
+    if not 0 < len(constant) < len(fields) or len(cells) < _FEWEST_TO_SHOW_A_CONSTANT:
+        return fields
+    names = listing(field.name for field in constant)
+    reading.warn("columns_left_out", f"These columns never change, and are not read: {names}.")
+    return [field for field in fields if field not in constant]
 
 
-def _divides_people(field: Field) -> bool:
-    if field.says(vocabulary.GROUP):
-        is_measure = field.says(vocabulary.OTHER_MEASURE) or field.says(vocabulary.DERIVED)
-        return not is_measure and not (field.kind == "number" and field.says(vocabulary.DEATHS))
-    labels = (
-        {vocabulary.fold(text[:20]) for text in field.sample} if field.kind == "text" else set()
-    )
-    return len(labels & _SEXES) >= 2
-
-
-def _could_be_label(field: Field) -> bool:
-    if field.kind != "number":
-        return field.kind == "text"
-    measures = (
-        vocabulary.OTHER_MEASURE,
-        vocabulary.DERIVED,
-        vocabulary.DEATHS,
-        vocabulary.POPULATION,
-    )
-    repeats = 3 * len(set(field.sample)) <= len(field.sample)
-    is_whole = all(text.isdigit() for text in field.sample if text)
-    return repeats and is_whole and not (_is_calendar(field) or any(map(field.says, measures)))
-
-
-def _without_empty_rows(cells: Table, fields: list[Field], reading: Reading) -> Table:
-    filled = np.logical_or.reduce([cells[field].test(bool) for field in fields])
-    filled &= ~cells[fields[0]].test(fields[0].name.__eq__)
+def _in_sections(cells: Table, roles: Roles, reading: Reading) -> Table:
+    """Keep the rows with counts, and label each with the last title that stands above it."""
+    for field in roles.labels[:1]:
+        cells = cells.with_column(field, unmerged(field, cells[field], reading))
+    filled = np.logical_or.reduce([cells[field].test(bool) for field in roles.values])
+    filled &= ~cells[roles.values[0]].test(roles.values[0].name.__eq__)
     if not filled.any():
         raise reading.error(
             "there are dates but no counts below them.", "Check that the file is whole."
         )
-    return cells.take(filled)
+    naming = [cells[field] for field in (*roles.places, *roles.groups, *roles.labels)]
+    titles = [""] * len(cells)
+    for row in np.flatnonzero(~filled):
+        titles[row] = " ".join(filter(None, (column[row] for column in naming)))
+    sections = Column.merging(np.arange(len(cells), dtype=np.int32), titles).filled_down()
+    return cells.with_column(_SECTION, sections).take(filled)
 
 
-def _rows_noted_as_totals(cells: Table, labels: list[Field], reading: Reading) -> Bools:
-    """Mark a row of totals that was given a date too, and says what it is in a column of notes."""
-    for field in labels:
-        if len(cells[field].texts) <= 1000:
-            rows = cells[field].test(
-                lambda text: vocabulary.SUM_LABEL.fullmatch(vocabulary.fold(text[:40]))
-            )
-            if rows.sum() == 1 < len(rows):
-                reading.guesses.append(f"Left out row {cells.number_of(rows)}, a total.")
-                return rows
-    return np.zeros(len(cells), bool)
+def _find_elsewhere(place: str, sheet: Sheet, cells: Table, roles: Roles) -> tuple[Roles, bool]:
+    """Look for a place that no column of places has. Say whether the table is now all its own."""
+    reading, name = sheet.reading, vocabulary.fold(place)
+    if roles.are_deaths and (own := heading_places.columns_of(place, roles.values)):
+        return replace(roles, values=own), True
+    if holder := labels.column_holding(place, cells, [*roles.labels, *roles.groups]):
+        groups = [field for field in roles.groups if field is not holder]
+        return replace(roles, places=[*roles.places, holder], groups=groups), False
+    if name == vocabulary.fold(reading.sheet):
+        return roles, True
+    if not any(any(cells[field].texts) for field in roles.places):
+        heading_places.refuse_other_heading(sheet, place, roles.values)
+        for other in reading.other_sheets:
+            if f" {name} " in f" {vocabulary.fold(other)} ":
+                raise reading.error(
+                    f"{quote(place)} is not on the sheet {quote(reading.sheet)}.",
+                    f"Use {option(FLAG.sheet, other)}.",
+                )
+    return roles, False
 
 
-def _rows_of_deaths(cells: Table, labels: list[Field], reading: Reading) -> Bools:
-    """Where no heading says deaths, a column such as "indicator" may say it of some rows."""
-    for field in labels:
-        texts = cells[field].texts if len(cells[field].texts) <= 1000 else []
-        meanings = {text: vocabulary.fold_heading(text[:200]) for text in texts}
-        deaths = [text for text in texts if vocabulary.DEATHS.search(meanings[text])]
-        counts = [text for text in deaths if not vocabulary.DERIVED.search(meanings[text])]
-        if len(counts) == 1 or len(deaths) == len(texts) == 1:
-            label = (counts or deaths)[0]
-            reading.guesses.append(
-                f"Deaths are the rows where {field} is {quote(label)} ({FLAG.where})."
-            )
-            return cells[field].test(label.__eq__)
-        if deaths or (texts and all(map(vocabulary.OTHER_MEASURE.search, meanings.values()))):
-            raise reading.error(
-                f"no one label in {field} means a count of deaths: {listing(deaths or texts)}.",
-                f'Choose one with {FLAG.where} "{field.name}=LABEL", or use another file.',
-            )
-    name = vocabulary.fold_heading(PurePath(reading.source).stem)
-    if not vocabulary.DEATHS.search(name):
-        if other := vocabulary.INFECTIONS.search(name):
-            raise reading.error(
-                f"no heading says deaths, and the file's name says {quote(other[0])}.",
-                "Use the file of deaths, or put that word in its name.",
-            )
-        reading.warn(
-            "not_named_deaths",
-            "Nothing in the table says that its numbers are deaths.",
-            "Check that.",
-        )
-    return np.ones(len(cells), bool)
+def _dated_deaths(sheet: Sheet, cells: Table, roles: Roles) -> tuple[Table, Dates]:
+    """Keep the rows that have a date and are about deaths."""
+    reading = sheet.reading
+    if reading.options.counts == "rows":
+        labels.refuse_survivors(cells, roles.labels, reading)
+        cells = _with_a_date(cells, roles, reading)
+    units = [each[2] for each in roles.datings if len(each) == 3 and each[2].kind == "text"]
+    if any(len(cells[field].texts) > 1 for field in units):  # each place has a rhythm of its own
+        own = _own_rows(sheet, cells, roles)
+        cells = cells if own is None else cells.take(own)
+    dates = date_columns.choose_dates(cells, roles.datings, reading)
+    rows = date_columns.dated_rows(cells, dates, roles.values, reading, [*units, *roles.labels])
+    cells, dates = cells.take(rows), dates.take(rows)
+    rows = ~labels.rows_noted_as_totals(cells, roles.labels, reading)
+    cells, dates = cells.take(rows), dates.take(rows)
+    if not roles.are_deaths:
+        rows = labels.rows_of_deaths(cells, roles.labels, _own_rows(sheet, cells, roles), reading)
+        cells, dates = cells.take(rows), dates.take(rows)
+    return cells, dates
 
 
-def _unheaded_places(
-    cells: Table, labels: list[Field], place: str | None, wide: bool
-) -> list[Field]:
-    """With no heading for places, take the column that holds the place asked for."""
-    texts = [field for field in labels if field.kind == "text"]
-    if place is not None:
-        for field in texts:
-            if vocabulary.fold(place) in map(vocabulary.fold, cells[field].texts):
-                return [field]
-    return [field for field in texts if wide and len(cells[field].texts) > 1][:1]
+def _own_rows(sheet: Sheet, cells: Table, roles: Roles) -> Ints | None:
+    """Return the rows of the place asked for, if a column has it."""
+    if sheet.reading.place is None or not (places := Places(sheet, cells, roles.places)).columns:
+        return None
+    return places.find(sheet.reading.place, sheet.reading.fork()).rows
 
 
-def _population(sheet: Sheet, cells: Table, fields: list[Field]) -> Numbers | None:
+def _with_a_date(cells: Table, roles: Roles, reading: Reading) -> Table:
+    dated = np.logical_or.reduce([cells[each[0]].test(bool) for each in roles.datings])
+    if dated.all() or not dated.any():
+        return cells
+    reading.warn(
+        "rows_left_out",
+        f"Left out {counted((~dated).sum(), 'row')} with no date in {roles.datings[0][0]}, "
+        f"starting at row {cells.number_of(~dated)}.",
+    )
+    return cells.take(dated)
+
+
+def _population(sheet: Sheet, cells: Table, field: Field | None) -> Numbers | None:
     try:
-        return read_headcounts(sheet, cells, fields[0]) if fields else None
+        return read_headcounts(sheet, cells, field) if field else None
     except InputError as error:
         if sheet.reading.options.population_column:
             raise
-        sheet.reading.warn("unused_population", f"The populations are not used. {error}")
+        told = error.message
+        sheet.reading.warn(
+            "unused_population", f"The populations are not used. {told.cause}", told.fix
+        )
         return None

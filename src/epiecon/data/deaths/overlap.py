@@ -1,156 +1,290 @@
 """Keep each death once where a table lists totals beside their parts."""
 
-import re
 from collections.abc import Callable
-from itertools import compress, pairwise
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
 from epiecon.arrays import Bools, Floats, Ints
+from epiecon.data.deaths.ages import age_band, overlapping_bands
+from epiecon.data.deaths.summing import as_grid
+from epiecon.data.deaths.sums import CLOSE, Sum, find_sums
 from epiecon.data.tables import vocabulary
-from epiecon.data.tables.read_log import Reading, listing, quote
-from epiecon.data.tables.table import Column, Field
+from epiecon.data.tables.read_log import Reading, listing, option, quote
+from epiecon.data.tables.table import MAX_ROWS, Column, Field, where
+from epiecon.errors import InputError
 from epiecon.messages import FLAG
 
-_CLOSE = 0.02  # how far a total may be from its parts, for rows of unknown region and the like
 _OUTLYING = 0.05  # the most that territories add to a mainland's row
+_MOST_OFFERED = 60
 
 
-class Split(NamedTuple):
+@dataclass(frozen=True)
+class Split:
     """A place's rows, labelled by one column."""
 
     field: Field
     labels: Column
     days: Ints
     values: Floats
+    cumulative: bool
+    of_places: bool = False  # whether --place would choose one of the labels
 
-    def sums(self) -> Floats:
-        """Return each label's counts, summed over all dates."""
+    @cached_property
+    def grid(self) -> Floats:
+        """The counts by label and date; no dates if there would be too many counts to hold."""
+        dates = np.cumsum(np.bincount(self.days - self.days.min()) > 0) - 1
+        if len(self.labels.texts) * int(dates[-1] + 1) > MAX_ROWS:
+            return np.zeros((len(self.labels.texts), 1))
+        numbers = dates[self.days - self.days.min()]
+        return as_grid(self.values, self.labels.codes.astype(np.int64), numbers)[0]
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """Each label's counts, summed over all dates."""
         sums = np.bincount(self.labels.codes, np.nan_to_num(self.values), len(self.labels.texts))
         return sums.astype(float)
 
+    @cached_property
+    def _folded(self) -> list[str]:
+        return [vocabulary.fold(text[:200]) for text in self.labels.texts]
+
     def meaning(self, holds: Callable[[str], object]) -> Bools:
         """Return, for each label, whether something holds of its folded text."""
-        return np.array([bool(holds(vocabulary.fold(text[:200]))) for text in self.labels.texts])
+        return np.array([bool(holds(text)) for text in self._folded])
+
+    def marking(self, labels: list[int]) -> Bools:
+        """Return, for each label, whether it is one of these."""
+        return np.isin(np.arange(len(self.sizes)), labels)
 
     def texts(self, marked: Bools) -> list[str]:
         """Return the labels marked."""
         return list(compress(self.labels.texts, marked))
+
+    def reports_whenever(self, label: int, others: Bools) -> bool:
+        """Say whether a label has counts on as many dates as some others have between them."""
+        known = np.isfinite(self.values)
+        own, rest = known & (self.labels.codes == label), known & others[self.labels.codes]
+        return len(np.unique(self.days[own])) >= len(np.unique(self.days[rest]))
 
 
 def rows_counted_once(split: Split, within: Ints, place: str, reading: Reading) -> Bools:
     """Mark the rows to keep. `within` numbers the wider groups, which may each have a total."""
     codes = split.labels.codes
     is_plain = split.meaning(vocabulary.WHOLE_LABEL.fullmatch)
-    is_sum = is_plain | split.meaning(vocabulary.SUM_LABEL.search)
-    is_aggregate = split.meaning(vocabulary.AGGREGATE_LABEL.fullmatch)
-    if (whole := _stated_total(split, is_plain, is_sum, is_aggregate)) is not None:
-        _note_total(split.field, split.labels.texts[whole], reading)
-        return np.where(np.isin(within, within[codes == whole]), codes == whole, ~is_sum[codes])
-
-    is_part = ~is_sum
-    if is_sum.any():
-        totals = listing(split.texts(is_sum))
-        reading.guesses.append(f"In {split.field}, totals of other rows are left out: {totals}.")
-    if reading.options.repeated_rows == "sum":
-        return is_part[codes]
-    if is_aggregate.any() and (is_part & ~is_aggregate).any():
-        label = split.texts(is_aggregate)[0]
-        raise reading.error(
-            f"in {split.field}, {quote(label)} may include other rows.",
-            f'Leave it out with {FLAG.where} "{split.field.name}!={label}", or add '
-            f"{FLAG.repeated_rows} sum if it does not.",
-        )
-    is_age = split.field.says(vocabulary.AGE)
-    if is_age and _are_separate_ages(split.field, split.texts(is_part), reading):
-        return is_part[codes]
-    whole = _unstated_total(split, is_part, place, reading)
-    return is_part[codes] if whole is None else np.equal(codes, whole)
-
-
-def _stated_total(split: Split, is_plain: Bools, is_sum: Bools, is_aggregate: Bools) -> int | None:
-    """Return the label that calls itself the total, if it has all the dates and is large enough."""
-    claims = is_plain if is_plain.any() else is_sum | split.meaning(vocabulary.ALL_LABEL.search)
-    if not claims.any():
-        return None
-    sums, codes = split.sums(), split.labels.codes
-    whole = int(np.where(claims, sums, -np.inf).argmax())
-    is_part = ~is_sum & ~is_aggregate & (np.arange(len(sums)) != whole)
-    reported = np.isfinite(split.values)
-    own, others = (
-        np.unique(split.days[rows & reported]) for rows in (codes == whole, is_part[codes])
-    )
-    is_large = is_plain[whole] or sums[whole] >= (1 - _CLOSE) * sums[is_part].sum()
-    return whole if len(own) >= len(others) and is_large else None
-
-
-def _unstated_total(split: Split, is_part: Bools, place: str, reading: Reading) -> int | None:
-    """Return the largest label if it is the sum of the others on each date. Ask if nearly so."""
-    field, codes = split.field, split.labels.codes
-    sums = np.where(is_part, split.sums(), -np.inf)
-    largest = int(sums.argmax())
-    label = split.labels.texts[largest]
-    is_own_name = vocabulary.fold(label) == vocabulary.fold(place) and not field.says(
-        vocabulary.GROUP
-    )
-    unnamed = is_own_name or not vocabulary.fold(label)  # M is both Madrid and a sex
-    if (sums > 0).sum() < (2 if unnamed else 3):
-        return None
-    dates, values = np.unique(split.days, return_inverse=True)[1], np.nan_to_num(split.values)
-    is_own = codes == largest
-    shared = np.bincount(dates, is_own) > 0
-    own = np.bincount(dates, values * is_own)[shared]
-    rest = np.bincount(dates, values * (is_part[codes] & ~is_own))[shared]
-    size, gap = np.abs(own).sum(), np.abs(own - rest).sum()
-    if np.count_nonzero(own) >= 3 and gap <= (_CLOSE if unnamed else 1e-9) * size:
-        _note_total(field, label, reading)
-        return largest
-    if gap <= _CLOSE * size or (unnamed and _OUTLYING * size < rest.sum() < (1 + _CLOSE) * size):
-        raise reading.error(
-            f"the rows where {field} is {_label(label)} may be the total of the others.",
-            f'Add {FLAG.where} "{field.name}={label}" if so, or {FLAG.repeated_rows} sum if not.',
-        )
-    if unnamed and rest.sum() <= _OUTLYING * size:
+    is_named = is_plain | split.meaning(vocabulary.SUM_LABEL.search)
+    whole, sums = _plain_total(split, is_plain, within), []
+    if whole is None:
+        if _are_separate_ages(split):
+            return np.ones(len(codes), bool)
+        sums = find_sums(split.grid, split.cumulative)
+        whole = _found_total(split, sums, is_named, place)
+    if whole is not None:
         reading.guesses.append(
-            f"The rows where {field} is {_label(label)} are taken to leave out the others, which "
-            f'add {rest.sum() / size:.1%}. For them alone, add {FLAG.where} "{field.name}={label}".'
+            f"The rows where {split.field} is {_label(split.labels.texts[whole])} are the total, "
+            "so the others are not added."
         )
-    return None
+        has_total = np.isin(within, within[codes == whole])
+        return np.where(has_total, codes == whole, ~is_named[codes])
+
+    is_named &= not is_named.all()  # "Total men" and "Total women" are parts
+    kept, doubts = without_sums(split, sums, is_named, reading)
+    is_named &= ~split.marking([each.totals[0] for each in sums])  # those left to explain
+    if reading.options.repeated_rows != "sum":
+        _refuse_overlapping_ages(split, kept & ~is_named, reading)
+        _refuse_doubts(split, doubts, kept, reading)
+        _refuse_by_name(split, kept, is_named, place, reading)
+    elif likely := [at for each in doubts if each.verdict == "likely" for at in each.totals]:
+        reading.warn(
+            "overlapping_parts",
+            f"In {split.field}, these look like totals of other rows, and are added to them: "
+            f"{listing(split.texts(split.marking(likely)))}.",
+            f"Check {FLAG.repeated_rows}.",
+        )
+    kept &= ~is_named
+    _warn_if_unchecked(split, kept, reading)
+    if not kept.all():
+        left_out = listing(split.texts(~kept))
+        reading.guesses.append(f"In {split.field}, these are counted in other rows: {left_out}.")
+    return kept[codes]
+
+
+def _plain_total(split: Split, is_plain: Bools, within: Ints) -> int | None:
+    """Return the label that says only "total", if it has all the dates and none is larger."""
+    if not is_plain.any():
+        return None
+    codes, whole = split.labels.codes, int(np.where(is_plain, split.sizes, -np.inf).argmax())
+    beside = np.isin(within, within[codes == whole])
+    sizes = np.bincount(codes, np.nan_to_num(split.values) * beside)
+    is_largest = sizes[whole] >= (1 - CLOSE / 4) * sizes.max()
+    return whole if is_largest and split.reports_whenever(whole, ~is_plain) else None
+
+
+def _are_separate_ages(split: Split) -> bool:
+    """Say whether labels are bands of age that do not overlap, and at most a few deaths besides."""
+    if not split.field.says(vocabulary.AGE):
+        return False
+    is_band = np.array([age_band(text) is not None for text in split.labels.texts])
+    few_others = split.sizes[~is_band].sum() <= CLOSE * split.sizes.sum() and is_band.sum() >= 2
+    return bool(few_others and not overlapping_bands(dict.fromkeys(split.labels.texts, 1.0)))
+
+
+def _is_unnamed(split: Split, label: int, place: str) -> bool:
+    """Say whether a label is empty or only repeats the place. M is both Madrid and a sex."""
+    folded = vocabulary.fold(split.labels.texts[label])
+    is_own = folded == vocabulary.fold(place) and not split.field.says(vocabulary.GROUP)
+    return is_own or not folded
+
+
+def _found_total(split: Split, sums: list[Sum], is_named: Bools, place: str) -> int | None:
+    """Return the largest label if it holds all the others: exactly, or nearly and by its name."""
+    whole = int(split.sizes.argmax())
+    own = next((each for each in sums if each.totals == [whole]), None)
+    is_part = ~split.marking([whole, *(at for each in sums for at in each.totals)])
+    if not split.reports_whenever(whole, is_part) and not _omits_only_zeros(split, whole):
+        return None
+    if own and own.verdict == "exact":
+        return None if split.sizes[is_part & ~split.marking(own.parts)].any() else whole
+    if not is_part.any() or (is_named & is_part).any():
+        return None
+    if _is_unnamed(split, whole, place):
+        counts, rest = split.grid[whole], np.nansum(split.grid[is_part], axis=0)
+        is_close = np.nansum(np.abs(counts - rest)) <= CLOSE * np.nansum(np.abs(counts))
+        return whole if is_close and np.count_nonzero(np.nan_to_num(counts)) >= 3 else None
+    claims = is_named | split.meaning(vocabulary.ALL_LABEL.search)
+    is_part &= ~split.meaning(vocabulary.AGGREGATE_LABEL.fullmatch)
+    parts = split.sizes[is_part].sum()
+    # "T" is the total of the sexes, and Tarragona; "Total north" may be just the larger half.
+    is_large = split.sizes[whole] >= (1 - CLOSE) * parts
+    if claims[whole] and is_large and (own is None or split.marking(own.parts)[is_part].all()):
+        return whole
+    is_letter = split.labels.texts[whole].upper() == "T" and split.field.says(vocabulary.GROUP)
+    return whole if is_letter and is_large else None
+
+
+def _omits_only_zeros(split: Split, label: int) -> bool:
+    return not np.nansum(split.grid[:, np.isnan(split.grid[label])])
+
+
+def without_sums(
+    split: Split, sums: list[Sum], is_named: Bools, reading: Reading
+) -> tuple[Bools, list[Sum]]:
+    """Mark the labels to add, taking a sum or its parts but not both. Return any sums in doubt."""
+    kept, doubts = np.ones(len(split.sizes), bool), []
+    is_layered = any(each.verdict == "exact" for each in sums)
+    is_large = split.sizes >= _OUTLYING * split.sizes.sum()
+    for each in sums:
+        total, *others = each.totals
+        if each.verdict == "copy" and not is_layered and not is_named[total]:
+            first, second = (_label(split.labels.texts[at]) for at in (*each.parts, total))
+            reading.warn(
+                "overlapping_parts",
+                f"In {split.field}, {first} and {second} have the same counts, and both are added.",
+                f"If they are the same deaths, leave one out with {FLAG.where}.",
+            )
+        elif others and not (each.verdict == "exact" and kept[each.parts].all()):
+            doubts.append(each)
+        elif each.verdict in ("exact", "copy") or is_named[total]:
+            kept[each.totals] = False
+        elif each.verdict != "chance" or is_layered or is_large[total]:
+            doubts.append(each)
+    # An exact total can only be fuller than its parts, some of which may be blank.
+    for each in reversed(sums):
+        total, parts = each.totals[0], split.marking(each.parts)
+        is_plain_sum = each.verdict == "exact" and each.totals == [total] and not doubts
+        if is_plain_sum and kept[parts].all() and _is_fuller(split, total, parts):
+            kept[parts], kept[total] = False, True
+    return kept, doubts
+
+
+def _is_fuller(split: Split, total: int, parts: Bools) -> bool:
+    rest = np.nansum(split.grid[parts], axis=0)
+    return split.reports_whenever(total, parts) and bool((split.grid[total] > rest).any())
+
+
+def _warn_if_unchecked(split: Split, kept: Bools, reading: Reading) -> None:
+    """With far more parts than dates, a sum of some of them can pass for one more part."""
+    sizes, (parts, dates) = np.where(kept, split.sizes, 0), split.grid.shape
+    if parts > max(8, 1.5 * dates) and sizes.max() > 0.2 * sizes.sum():
+        reading.warn(
+            "overlapping_parts",
+            f"{_label(split.labels.texts[sizes.argmax()])} has {sizes.max() / sizes.sum():.0%} of "
+            f"the deaths in {split.field}, and there are too few dates to rule out that it is a "
+            "total of other rows.",
+            f"If it is, leave it out with {FLAG.where}.",
+        )
+
+
+def _refuse_overlapping_ages(split: Split, kept: Bools, reading: Reading) -> None:
+    deaths = dict(zip(split.texts(kept), split.sizes[kept].tolist(), strict=True))
+    if split.field.says(vocabulary.AGE) and (labels := overlapping_bands(deaths)):
+        raise reading.error(
+            f"in {split.field}, other bands overlap {listing(labels)}.",
+            f"Count each age once with {_without(split, labels)}.",
+        )
+
+
+def _refuse_doubts(split: Split, doubts: list[Sum], kept: Bools, reading: Reading) -> None:
+    """Ask about labels that follow the sum of others closely, but not exactly."""
+    if not doubts:
+        return
+    doubtful = split.marking([at for each in doubts for at in each.totals])
+    labels, largest = split.texts(doubtful), doubts[-1]
+    fix = f"Leave {'it' if len(labels) == 1 else 'them'} out with {_without(split, labels)}"
+    is_left = kept & ~doubtful & ~split.marking(largest.parts)
+    if len(largest.totals) == 1 and not split.sizes[is_left].any():
+        fix = f"Take the whole with {_only(split, largest.totals[0])}"
+    are = f"{_label(labels[0])} may be the total of the others"
+    if len(labels) > 1 or split.sizes[is_left].any():
+        are = f"{listing(labels)} may count the deaths of other rows again"
+    is_sure = any(each.verdict in ("exact", "likely") for each in doubts)
+    raise _question(f"in {split.field}, {are}.", fix, not is_sure, reading)
+
+
+def _refuse_by_name(
+    split: Split, kept: Bools, is_named: Bools, place: str, reading: Reading
+) -> None:
+    """Ask about labels that sound as if they held others, though the numbers do not show it."""
+    field, sizes = split.field, np.where(kept, split.sizes, 0)
+    is_aggregate = split.meaning(vocabulary.AGGREGATE_LABEL.fullmatch) & kept
+    is_unexplained = is_named & kept
+    if (is_wide := is_unexplained | is_aggregate).any() and (kept & ~is_wide).any():
+        labels = split.texts(is_wide)
+        raise _question(
+            f"in {field}, {listing(labels)} may include other rows.",
+            f"If so, add {_without(split, labels)}",
+            not is_unexplained.any() and is_aggregate.sum() >= (kept & ~is_wide).sum(),
+            reading,
+        )
+    largest = int(sizes.argmax())
+    own, rest = sizes[largest], sizes.sum() - sizes[largest]
+    if not _is_unnamed(split, largest, place) or not 0 < rest < (1 + CLOSE) * own:
+        return
+    rows = f"rows where {field} is {_label(split.labels.texts[largest])}"
+    if rest > _OUTLYING * own:
+        cause = f"the {rows} may be the total of the others."
+        raise _question(cause, f"If so, add {_only(split, largest)}", True, reading)
+    reading.guesses.append(
+        f"The {rows} are taken to leave out the others, which add {rest / own:.1%}. For them "
+        f"alone, add {where(field, split.labels.texts[largest])}."
+    )
+
+
+def _question(cause: str, fix: str, may_be_parts: bool, reading: Reading) -> InputError:
+    adding = f" If no death is in two rows, add {FLAG.repeated_rows} sum." if may_be_parts else ""
+    return reading.error(cause, f"{fix}.{adding}")
+
+
+def _only(split: Split, label: int) -> str:
+    text = split.labels.texts[label]
+    return option(FLAG.place, text) if split.of_places and text else where(split.field, text)
+
+
+def _without(split: Split, labels: list[str]) -> str:
+    return " ".join(where(split.field, label, "!=") for label in labels[:_MOST_OFFERED])
 
 
 def _label(text: str) -> str:
     return quote(text) if text else "empty"
-
-
-def _note_total(field: Field, label: str, reading: Reading) -> None:
-    reading.guesses.append(
-        f"The rows where {field} is {_label(label)} are the total, so the others are not added."
-    )
-
-
-def _are_separate_ages(field: Field, labels: list[str], reading: Reading) -> bool:
-    """Say whether labels are bands of age; refuse bands that overlap."""
-    bands = sorted((band, label) for label in labels if (band := _age_band(label)))
-    for ((_, end), first), ((start, _), second) in pairwise(bands):
-        if start < end:
-            raise reading.error(
-                f"in {field}, {quote(first)} and {quote(second)} overlap.",
-                f'Leave one out with {FLAG.where} "{field.name}!={first}", or add '
-                f"{FLAG.repeated_rows} sum if they do not.",
-            )
-    return len(bands) >= max(2, len(labels) - 1)
-
-
-def _age_band(label: str) -> tuple[float, float] | None:
-    ages = [int(age) for age in re.findall(r"[0-9]{1,3}", label[:200])]
-    text = vocabulary.unaccented(label[:200])
-    if re.search(r"month|day|week", text):
-        return None
-    if len(ages) == 2:
-        return ages[0], ages[1]
-    if len(ages) == 1 and re.search(r"[+>≥]|over|older|plus|mehr|alter|mas|ge\d", text):
-        return ages[0], np.inf
-    if len(ages) == 1 and re.search(r"[<≤]|under|unter|less|moins|menos|lt\d", text):
-        return 0, ages[0]
-    return None

@@ -65,8 +65,9 @@ def own_days(totals: Totals, dates: Dates, reading: Reading) -> tuple[Ints, Ints
     if dates.period in _MONTHS_IN:
         following = _as_days(months + np.timedelta64(_MONTHS_IN[dates.period], "M"))
         return following - 1, following - days
-    if not len(gaps):
-        return days, np.ones(1, np.int64)
+    is_list = reading.options.counts == "rows" and (gaps % WEEK).any() and gaps.min() < 28
+    if not len(gaps) or is_list:
+        return days, np.ones(len(days), np.int64)
 
     mark = reading.options.dates_mark
     if end_of_range(dates.column[0]):
@@ -161,7 +162,7 @@ def _with_absent_days(
     absent = gaps - spans
     if not absent.any():
         return Intervals(last_days, spans, deaths)
-    choice = reading.options.absent_days
+    choice = reading.options.absent_days or ("zero" if reading.options.counts == "rows" else None)
     if choice:
         included = (absent > 0) & (choice == "included")
     else:

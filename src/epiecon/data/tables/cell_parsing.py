@@ -6,7 +6,7 @@ from datetime import date
 from functools import cache, lru_cache
 from typing import Literal
 
-from epiecon.data.tables.vocabulary import unaccented
+from epiecon.data.tables.vocabulary import WEEK, unaccented
 
 Kind = Literal["blank", "number", "date", "text"]
 
@@ -76,8 +76,8 @@ _WEEKDAYS = (
     "domenica segunda terca quarta quinta sexta maandag dinsdag woensdag donderdag vrijdag "
     "zaterdag zondag"
 )
-_FILLERS = "st nd rd th er o de del of the den le feira x r m ending 年 月 日"
-_WEEK_WORDS = {"w", "wk", "week", "kw", "cw", "woche", "s", "semaine", "semana", "settimana", "v"}
+_FILLERS = "st nd rd th er o de del of the den le feira x r m ending 年 月 日 년 월 일"
+_WEEK_LETTERS = {"w", "cw", "s", "se", "v", "u"}
 _TIME = re.compile(
     r"(?:t|\bat )?(?<!\d)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.?m\b\.?|uhr)? ?"
     r"(?:z\b|utc|gmt|bst|[cewm]es?t|[ecmp][sd]t)? ?(?:[-+]\d\d(?::?\d\d)?)?"
@@ -103,7 +103,7 @@ def _month_by_prefix() -> dict[str, int]:
 @cache
 def _idle_words() -> set[str]:
     weekdays = {name[:length] for name in _WEEKDAYS.split() for length in range(2, len(name) + 1)}
-    return weekdays | set(_FILLERS.split())
+    return weekdays | set(unaccented(_FILLERS).split())
 
 
 def _day(year: str, month: str | int, day: str | int) -> int | None:
@@ -175,7 +175,7 @@ def _from_digits(digits: str) -> dict[str, int | None]:
 def _from_parts(numbers: list[str], words: list[str]) -> dict[str, int | None]:
     months = [_month_by_prefix()[word] for word in words if word in _month_by_prefix()]
     others = set(words) - _month_by_prefix().keys() - _idle_words()
-    if others - _WEEK_WORDS - {"q"}:
+    if not all(word in _WEEK_LETTERS or WEEK.fullmatch(word) for word in others - {"q"}):
         return {}
     if months:
         month = months[-1]  # "mar" is also Tuesday, which would come first

@@ -1,21 +1,39 @@
 """Find the columns that date a table, and set aside the rows that have no date."""
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
 from epiecon.arrays import Bools, Ints
 from epiecon.data.tables import vocabulary
+from epiecon.data.tables.calendar_columns import (
+    Dating,
+    is_compact_date,
+    says_count,
+    spelled,
+    spread_datings,
+)
 from epiecon.data.tables.cell_parsing import as_date, as_number
 from epiecon.data.tables.dates import NO_DATE, Dates, iso, read_dates
 from epiecon.data.tables.header import dates_across
 from epiecon.data.tables.read_log import Reading, counted, listing, quote
-from epiecon.data.tables.table import Codes, Column, Field, Sheet, Table, group_numbers
+from epiecon.data.tables.table import (
+    Codes,
+    Column,
+    Field,
+    Sheet,
+    Table,
+    count_groups,
+    group_numbers,
+    where,
+)
+from epiecon.errors import InputError
 from epiecon.limits import MAX_DAYS
 from epiecon.messages import FLAG
 
-Dating = tuple[Field, ...]  # one column, or a year with its month, week, or month and day
-
+_TIME_OF_DAY = re.compile(r"[T ]\d\d?:\d\d.*")
 _LOOKS_LIKE_A_DATE = re.compile(r"\W*(?:\w{2,9}\W+)?\d+\W+\w+\W+\d+\W*|[\d\W]+|\d\S+")
 
 
@@ -29,21 +47,20 @@ def find_datings(sheet: Sheet) -> list[Dating]:
     """Return the best ways in which the table's first rows could be dated."""
     if named := sheet.named(sheet.reading.options.date_column, FLAG.date_column):
         return [(named,)]
-    year, month, day, week = (
-        next((field for field in sheet.fields if pattern.fullmatch(field.words)), None)
-        for pattern in (vocabulary.YEAR, vocabulary.MONTH, vocabulary.DAY, vocabulary.WEEK)
-    )
+    by_day, by_week, by_month = spread_datings(sheet.fields)
     headed = [field for field in sheet.fields if field.says(vocabulary.DATE)]
-    counts = (vocabulary.DEATHS, vocabulary.OTHER_MEASURE, vocabulary.CUMULATIVE, vocabulary.TOTAL)
-    numeric = [f for f in headed if f.kind == "number" and not any(map(f.says, counts))]
+    numeric = [
+        f for f in headed if f.kind == "number" and (not says_count(f) or is_compact_date(f))
+    ]
     if not sheet.has_header or sheet.fields[0].name == "column 1":
         numeric.append(sheet.fields[0])
+    numeric += [f for f in sheet.fields[:100] if f not in numeric and is_compact_date(f)]
     ranks: list[list[Dating]] = [
-        [(year, month, day)] if year and month and day else [],
+        by_day,
         [(field,) for field in headed if field.kind == "date" or field in numeric],
         [(field,) for field in sheet.fields if field.kind == "date"],
-        [(year, week)] if year and week else [],
-        [(year, month)] if year and month else [],
+        by_week,
+        by_month,
         [(field,) for field in numeric if field not in headed],
     ]
     found = [[dating for dating in rank if _sample_has_dates(dating)] for rank in ranks]
@@ -60,7 +77,9 @@ def require_datings(sheet: Sheet) -> list[Dating]:
     if datings := find_datings(sheet):
         return datings
     for field in sheet.fields:
-        if field.says(vocabulary.DATE) and (example := next(filter(None, field.sample), None)):
+        is_headed = field.says(vocabulary.DATE) or field.says(vocabulary.WEEK)
+        is_count = field.kind == "number" and says_count(field)
+        if is_headed and not is_count and (example := next(filter(None, field.sample), None)):
             raise sheet.reading.error(
                 f"{field} holds {quote(example)}, which is not a date with its year.",
                 f"Write dates such as 2020-03-31, or name another column with {FLAG.date_column}.",
@@ -70,29 +89,18 @@ def require_datings(sheet: Sheet) -> list[Dating]:
             "there are headings but no rows.", "Check that the file is whole."
         )
     raise sheet.reading.error(
-        "no column holds dates.", f"Name one with {FLAG.date_column}: {sheet.headings()}."
+        f"no column holds dates: {sheet.headings()}.", "Add one, with dates such as 2020-03-31."
     )
-
-
-def _spell(dating: Dating, cells: list[str]) -> str:
-    if len(cells) == 1:
-        return cells[0]
-    year, middle, *day = (cell.removesuffix(".0") for cell in cells)
-    if not (year.isdigit() and middle and all(day)):
-        return " ".join(cells).strip()
-    if dating[1].says(vocabulary.WEEK):
-        return f"{year}-W{middle}" if middle.isdigit() else f"{year} {middle}"
-    return "-".join([year, middle, *day]) if day or not middle.isdigit() else f"{year}M{middle}"
 
 
 def _sample_texts(dating: Dating) -> list[str]:
     rows = zip(*(field.sample for field in dating), strict=True)
-    return [text for cells in rows if (text := _spell(dating, list(cells)))]
+    return list(filter(None, spelled(dating, rows)))
 
 
 def _sample_has_dates(dating: Dating) -> bool:
-    texts = _sample_texts(dating)
-    return bool(texts) and 2 * sum(bool(as_date(text)) for text in texts) >= len(texts)
+    texts = Counter(_sample_texts(dating))
+    return bool(texts) and 2 * sum(n for text, n in texts.items() if as_date(text)) >= texts.total()
 
 
 def _read(table: Table, dating: Dating, reading: Reading) -> Dates:
@@ -100,18 +108,23 @@ def _read(table: Table, dating: Dating, reading: Reading) -> Dates:
         return read_dates(dating[0], table[dating[0]], reading)
     groups = group_numbers(len(table), *(table[field].codes for field in dating))
     firsts = np.unique(groups, return_index=True)[1]
-    texts = [_spell(dating, [table[field][row] for field in dating]) for row in firsts]
+    texts = spelled(dating, ([table[field][row] for field in dating] for row in firsts))
     joined = Field(", ".join(field.name for field in dating), dating[0].position)
     return read_dates(joined, Column(groups.astype(np.int32), texts), reading)
 
 
 def choose_dates(table: Table, datings: list[Dating], reading: Reading) -> Dates:
     """Read the dates from the finest of the columns, or ask if they disagree."""
-    forks = [reading.fork() for _ in datings]
-    read = [_read(table, dating, fork) for dating, fork in zip(datings, forks, strict=True)]
-    detail = [len(np.unique(dates.days[dates.days != NO_DATE])) for dates in read]
-    days = [dates for dates, n in zip(read, detail, strict=True) if dates.period == "day" and n > 1]
-    rivals = days or [read[int(np.argmax(detail))]]
+    forks: dict[int, Reading] = {}
+    read: list[Dates] = []
+    for dating in _finest(table, datings):
+        try:
+            read.append(_read(table, dating, fork := reading.fork()))
+            forks[id(read[-1])] = fork
+        except InputError:
+            if not read:  # else a column that is no finer can do without it
+                raise
+    rivals = [dates for dates in read if dates.period == "day"] or read[:1]
     # Of a week's first and last days, take the last.
     chosen = max(rivals, key=lambda dates: (dates.field.says(vocabulary.END), dates.days.max()))
     for other in rivals:
@@ -123,13 +136,52 @@ def choose_dates(table: Table, datings: list[Dating], reading: Reading) -> Dates
                 f"several columns hold dates: {listing(dates.field.name for dates in rivals)}.",
                 f"Name one with {FLAG.date_column}.",
             )
-    reading.guesses[:] = forks[[dates is chosen for dates in read].index(True)].guesses
+    reading.guesses[:] = forks[id(chosen)].guesses
     if reading.options.date_column is None and chosen.field.position >= 0:
         reading.guesses.append(f"Dates are in {chosen.field} ({FLAG.date_column}).")
     return chosen
 
 
-def dated_rows(table: Table, dates: Dates, values: list[Field], reading: Reading) -> Bools:
+def _finest(table: Table, datings: list[Dating]) -> list[Dating]:
+    """Order datings by their number of dates, without those such as the day of publication."""
+    if len(datings) == 1:
+        return datings
+
+    def detail(dating: Dating) -> int:
+        if len(dating) > 1:
+            return count_groups(len(table), *(table[field].codes for field in dating))
+        return len({_TIME_OF_DAY.sub("", text) for text in table[dating[0]].texts} - {""})
+
+    details = {dating: detail(dating) for dating in datings}
+    most = max(details.values())
+    fine = [each for each, n in details.items() if n == most or (n > 1 and 3 * n > most)]
+    return sorted(fine, key=lambda dating: -details[dating])
+
+
+def unmerged(table: Table, datings: list[Dating], labels: list[Field], reading: Reading) -> Table:
+    """Fill in a date that is written once for several rows, or a year once for its weeks."""
+    for field, *others in datings:
+        column = table[field]
+        if "" not in column.texts or (filled := column.test(bool)).mean() > 0.6:
+            continue
+        # The rows under one merged cell differ by a label that comes again under other dates.
+        kinds = group_numbers(len(table), *(table[label].codes for label in others or labels))
+        rows = table[others[0]].test(bool) if others else np.bincount(kinds)[kinds] > 1
+        rows &= ~filled & (filled.cumsum() > 0)
+        both = rows | filled
+        blocks = count_groups(int(both.sum()), filled.cumsum()[both], kinds[both])
+        if rows.sum() >= 2 and (others or blocks == both.sum()):
+            above = np.maximum.accumulate(np.where(filled, np.arange(len(table)), 0))
+            table = table.with_column(
+                field, column.take(np.where(rows, above, np.arange(len(rows))))
+            )
+            reading.guesses.append(f"An empty cell in {field} repeats the one above it.")
+    return table
+
+
+def dated_rows(
+    table: Table, dates: Dates, values: list[Field], reading: Reading, labels: Sequence[Field] = ()
+) -> Bools:
     """Mark the rows of data. Notes and totals are passed over; any other number needs a date."""
     dated: Bools = dates.days != NO_DATE
     require_aligned(table, dated, reading)
@@ -156,9 +208,8 @@ def dated_rows(table: Table, dates: Dates, values: list[Field], reading: Reading
         order = f" in the order {dates.order}" if dates.order else ""
         what = "a date" if dates.period == "day" else f"a {dates.period} like the others"
         problem = f"is {quote(text)}, which is not {what}{order}" if text else "is empty"
-        raise reading.error(
-            f"{dates.field} {problem}.", "Correct it, or delete the row.", rest.number_of(faulty)
-        )
+        fix = _keeping(table, dated, undated[faulty], labels) or "Correct it, or delete the row."
+        raise reading.error(f"{dates.field} {problem}.", fix, rest.number_of(faulty))
     if not dated.any():
         raise reading.error(
             f"{dates.field} holds no dates in that order.", f"Check {FLAG.date_order}."
@@ -174,6 +225,16 @@ def dated_rows(table: Table, dates: Dates, values: list[Field], reading: Reading
     if doubtful.any():
         reading.warn("rows_left_out", left_out(doubtful, "at the end with a number but no date"))
     return dated
+
+
+def _keeping(table: Table, dated: Bools, undated: Ints, labels: Sequence[Field]) -> str | None:
+    """Offer to keep the dated rows by a label, where the others are another kind of row."""
+    for field in labels:
+        kept, others = (table[field].take(rows).texts for rows in (dated, undated))
+        if 0 < len(kept) <= 3 and all(kept) and len(undated) > 1 and not {*kept} & {*others}:
+            options = " ".join(where(field, label) for label in kept)
+            return f"Such rows have another {field}: keep the rest with {options}."
+    return None
 
 
 def _says_total(text: str) -> bool:

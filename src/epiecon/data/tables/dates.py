@@ -65,14 +65,7 @@ def read_dates(field: Field, column: Column, reading: Reading) -> Dates:
         for order in _ORDERS
     }
     is_period = field.says(vocabulary.WEEK) or field.says(vocabulary.MONTH)
-    for period in _PERIODS:
-        allowed = (is_period or not text.isdigit() for text in column.texts)  # 200301 is a day
-        ways[period] = np.array(
-            [
-                c.get(period, NO_DATE) if ok else NO_DATE
-                for c, ok in zip(cells, allowed, strict=True)
-            ]
-        )
+    ways |= {period: np.array([c.get(period, NO_DATE) for c in cells]) for period in _PERIODS}
     read = {way: int((days != NO_DATE).sum()) for way, days in ways.items()}
     best = [way for way in ways if read[way] == max(read.values())]
     if not read[best[0]]:

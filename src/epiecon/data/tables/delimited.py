@@ -13,7 +13,6 @@ from operator import itemgetter
 import numpy as np
 
 from epiecon.data.tables.cell_parsing import kind_of
-from epiecon.data.tables.encoding import to_utf8
 from epiecon.data.tables.header import find_header
 from epiecon.data.tables.read_log import Reading, counted
 from epiecon.data.tables.regular_rows import read_regular_rows
@@ -60,16 +59,14 @@ class Text:
 
 
 def read_text(content: bytes, reading: Reading) -> Text:
-    """Work out how a file's text is encoded and delimited."""
+    """Work out how UTF-8 text is delimited."""
     for start in range(0, len(content) - _LONGEST_LINE, _LONGEST_LINE):
         if all(content.find(end, start, start + _LONGEST_LINE) < 0 for end in (b"\n", b"\r")):
             raise reading.error("a line is over 1 MB long.", "Check that this is a table.")
-    text = Text(to_utf8(content, reading), ",")
+    text = Text(content, ",")
     first = clean(next((line for line in islice(text.lines(), 50) if clean(line)), ""))
-    if re.match(r"<[!?a-zA-Z]|\{\s*(\"|$)|\[\s*([{\[]|$)", first):
-        raise reading.error(
-            "this is a web page, XML or JSON, not a table.", "Save it as CSV or xlsx."
-        )
+    if re.match(r"<[!?a-zA-Z]", first):
+        raise reading.error("this is a web page or XML, not a table.", "Save it as CSV or xlsx.")
     if first.startswith("version https://git-lfs"):
         raise reading.error("this is a Git LFS pointer, not the data.", "Download the file itself.")
     text = replace(text, delimiter=_find_delimiter(text))

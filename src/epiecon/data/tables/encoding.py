@@ -3,6 +3,7 @@
 import codecs
 import re
 from contextlib import suppress
+from itertools import islice
 
 from epiecon.data.tables.read_log import Reading
 from epiecon.data.tables.vocabulary import is_known_heading
@@ -11,6 +12,15 @@ from epiecon.files import decode
 from epiecon.messages import FLAG
 
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp850", "mac_roman")
+# East Asian code pages: the first bytes of their everyday characters, and the least second byte.
+_COMMON_LEADS = {
+    "cp932": ({*range(0x81, 0x84), *range(0x88, 0x99)}, 0x40),
+    "cp949": ({0xA1, 0xA3, *range(0xB0, 0xC9)}, 0xA1),
+    "gb18030": ({0xA1, 0xA3, *range(0xB0, 0xD8)}, 0xA1),
+    "euc_jp": ({0xA1, 0xA3, 0xA4, 0xA5, *range(0xB0, 0xD0)}, 0xA1),
+    "cp950": ({0xA1, *range(0xA4, 0xC7)}, 0x40),
+}
+_NOT_ASCII = re.compile(rb"\w{0,30}[\x80-\xff][^\r\n]*")
 
 
 def to_utf8(content: bytes, reading: Reading) -> bytes:
@@ -42,15 +52,35 @@ def _find_encoding(content: bytes, reading: Reading) -> str:
             ) from None
         return given
     _refuse_damaged_text(content, reading)
-    merits = {}
-    for page in _CODE_PAGES:
+    lines = b"\n".join(islice((line[0] for line in _NOT_ASCII.finditer(content)), 2000))
+    merits = {page: _merit(lines, page, reading) for page in (*_CODE_PAGES, *_COMMON_LEADS)}
+    for page in sorted(merits, key=merits.__getitem__, reverse=True):
         with suppress(UnicodeDecodeError):
-            words = re.findall(r"\w+", content.decode(page)[:2000])
-            known = sum(is_known_heading(word) for word in words if not word.isascii())
-            merits[page] = (known, any(re.fullmatch("[А-я]{4,}", word) for word in words))
-    page = max(merits, key=lambda page: merits[page])
+            content.decode(page)
+            break
     reading.guesses.append(f"The text is not UTF-8, and is read as {page} ({FLAG.encoding}).")
     return page
+
+
+def _merit(lines: bytes, page: str, reading: Reading) -> tuple[int, bool, float]:
+    """Rank a code page: by the words that it makes known, the place asked for, then its letters."""
+    try:
+        text = lines.decode(page)
+    except UnicodeDecodeError:
+        return -1, False, 0.0
+    words = [word for word in re.findall(r"\w+", text[:2000]) if not word.isascii()]
+    known = sum(map(is_known_heading, set(words)))
+    has_place = bool(reading.place and not reading.place.isascii() and reading.place in text)
+    if page not in _COMMON_LEADS:
+        return known, has_place, 0.5 * any(re.fullmatch("[А-я]{4,}", word) for word in words)
+    # Read so, European accents become lone, rare characters among Latin letters.
+    letters = set(re.findall(r"[^\0-\x7f]", text))
+    paired = set("".join(re.findall(r"[^\0-\x7f]{2,}|(?<=\d)[^\0-\x7f]", text)))
+    codes = (letter.encode(page, "replace") for letter in letters & paired)
+    leads, lowest_trail = _COMMON_LEADS[page]
+    common = sum(len(c) == 2 and c[0] in leads and c[1] >= lowest_trail for c in codes)
+    share = common / max(1, len(letters))
+    return known, has_place, share if share >= 0.75 else -1.0
 
 
 def _refuse_damaged_text(content: bytes, reading: Reading) -> None:

@@ -1,15 +1,16 @@
 """Read a column of numbers, settling its decimal mark from the column as a whole."""
 
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, compress
 
 import numpy as np
 
 from epiecon.arrays import Bools, Floats, Ints
 from epiecon.data.options import DecimalMark
+from epiecon.data.tables import vocabulary
 from epiecon.data.tables.cell_parsing import as_number, is_missing
 from epiecon.data.tables.read_log import Reading, quote
-from epiecon.data.tables.table import Field, Sheet, Table
+from epiecon.data.tables.table import Column, Field, Sheet, Table
 from epiecon.errors import InputError
 from epiecon.messages import FLAG
 
@@ -59,7 +60,11 @@ def read_numbers(sheet: Sheet, table: Table, field: Field, *, whole: bool = Fals
         mark = "point" if need_point >= need_comma else "comma"
     if mark is None and open_to_both.any():
         example = column.texts[int(open_to_both.argmax())]
+        sizes = with_point if "," in example else with_comma  # were the mark one of thousands
+        is_count = whole and not field.says(vocabulary.DERIVED)
         mark = _mark_from_context(sheet, example, whole)
+        if mark is None and is_count and _are_thousands(sheet, column, sizes, open_to_both):
+            mark = "point" if "," in example else "comma"
         if mark is None:
             raise _ambiguity(table, field, open_to_both, reading)
     values = with_comma if mark == "comma" else with_point
@@ -88,6 +93,26 @@ def _mark_from_context(sheet: Sheet, example: str, whole: bool) -> DecimalMark |
     return marks.pop() if len(marks) == 1 else None
 
 
+def _are_thousands(sheet: Sheet, column: Column, sizes: Floats, marked: Bools) -> bool:
+    """Say whether 1.037 is a count of people, in a column where every mark has three digits after.
+
+    Among counts, the cells without a mark are those under a thousand. Among averages, they are
+    the few that happen to be whole, and are no larger than the rest.
+    """
+    if len({"." in text for text in compress(column.texts, marked)}) > 1:
+        return False
+    plain, rows = ~marked & (sizes > 0), np.bincount(column.codes, minlength=len(sizes))
+    largest = sizes[plain].max(initial=0)
+    if largest > 2 * sizes[marked].min():
+        return False
+    if 5 * largest > sizes[marked].min() or (rows[plain].sum() > rows[marked].sum() >= 3):
+        return True
+    # With no such evidence, averages still end in .000 every few days, and counts hardly ever.
+    ends_round = rows[marked & (sizes % 1000 == 0)].sum() + rows[plain].sum() * (largest < 100)
+    is_decimal = sheet.delimiter == "," and "." in column.texts[int(marked.argmax())]
+    return bool(not is_decimal and ends_round <= 0.03 * rows[marked].sum())
+
+
 def _look_like_thousands(values: Floats) -> bool:
     """Spot 998, 1.164, 1.2: counts whose separator some program has taken for a decimal mark."""
     fractions = values[values % 1 > 0]
@@ -99,7 +124,9 @@ def _look_like_thousands(values: Floats) -> bool:
 def _ambiguity(table: Table, field: Field, texts: Bools, reading: Reading) -> InputError:
     rows = texts[table[field].codes]
     text = table[field][rows.argmax()]
-    if text.endswith("e0"):
+    if text.endswith("e0") or any(
+        None in as_number(each) for each in compress(table[field].texts, texts)
+    ):
         return reading.error(
             f"{field} is {text.removesuffix('e0')}, perhaps a count whose thousands separator was "
             "taken for a decimal mark.",

@@ -1,154 +1,144 @@
-"""Open any source as a sheet: a text file, a workbook, an upload or a DataFrame."""
+"""Open any source as a sheet: a file in any format that is read, an upload or a DataFrame."""
 
-import gzip
-import io
 import os
-import zlib
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import PurePosixPath
 
-import numpy as np
 import pandas as pd
 
 from epiecon.data.options import ReadOptions, Source, Upload
+from epiecon.data.tables.archives import GZIP, ZIP, gunzip, packed_files, require_room
 from epiecon.data.tables.delimited import open_text, read_text
+from epiecon.data.tables.encoding import to_utf8
+from epiecon.data.tables.frames import open_frame
+from epiecon.data.tables.parquet import open_parquet
 from epiecon.data.tables.read_log import Reading, listing, quote
-from epiecon.data.tables.table import SAMPLE_ROWS, Column, Field, Sheet, Table, clean, require_size
+from epiecon.data.tables.records import is_json, read_records
+from epiecon.data.tables.table import Sheet
 from epiecon.data.tables.vocabulary import fold
-from epiecon.data.tables.workbook import Worksheet, is_workbook, read_workbook
-from epiecon.data.tables.workbook_process import cell_text
+from epiecon.data.tables.workbook import is_workbook, read_workbook
 from epiecon.errors import InputError, refusal
 from epiecon.files import read_bytes
-from epiecon.limits import MAX_TABLE_BYTES, MEGABYTE, require_memory
+from epiecon.limits import MAX_TABLE_BYTES
 from epiecon.messages import FLAG
 
 FRAME_NAME = "the DataFrame"
 
-_OTHER_FORMATS = {b"%PDF": "a PDF", b"PAR1": "Parquet", b"\x89HDF": "HDF5", b"\x89PNG": "a picture"}
+_OTHER_FORMATS = {b"%PDF": "a PDF", b"\x89HDF": "HDF5", b"\x89PNG": "a picture"}
+
+Opener = Callable[[Reading], Sheet]
+Suits = Callable[[Sheet], object]
 
 
 def open_sheet(
     source: Source,
     options: ReadOptions | None,
-    suits: Callable[[Sheet], object],
+    suits: Suits,
     *,
     secondary: bool = False,
+    place: str | None = None,
 ) -> Sheet:
-    """Find a source's headings. `suits` says which of a workbook's sheets could be the one."""
+    """Find a source's headings. Of several tables, `suits` says which could be the one."""
     options = options or ReadOptions()
     if not isinstance(options, ReadOptions):
-        raise InputError('reading must be a ReadOptions, such as ReadOptions(counts="daily").')
+        raise refusal(
+            "reading is not a ReadOptions.", 'Give one, such as ReadOptions(counts="daily").'
+        )
     if isinstance(source, pd.DataFrame | pd.Series):
-        return _open_frame(pd.DataFrame(source), Reading(FRAME_NAME, options, secondary))
+        return open_frame(pd.DataFrame(source), Reading(FRAME_NAME, options, secondary, place))
     if isinstance(source, Upload):
         name, content = source
     elif isinstance(source, str | os.PathLike):
         name, content = os.fspath(source), read_bytes(source, MAX_TABLE_BYTES)
     else:
         raise refusal(f"Cannot read a {type(source).__name__}.", "Give a path or a DataFrame.")
-    reading = Reading(name, options, secondary)
-    if content.startswith(b"\x1f\x8b"):
-        content = _gunzip(content, reading)
-    if len(content) > MAX_TABLE_BYTES:
-        raise _too_large(reading)
+    reading = Reading(name, options, secondary, place)
+    if content.startswith(GZIP):
+        content = gunzip(content, reading)
+    require_room(len(content), reading)
+    if content.startswith(ZIP) and (files := packed_files(content, reading)):
+        openers: dict[str, Opener] = {
+            name: partial(_open, file, suits) for name, file in files.items()
+        }
+        return _choose(openers, list(files), suits, reading, is_packed=True)
+    return _open(content, suits, reading)
+
+
+def _open(content: bytes, suits: Suits, reading: Reading) -> Sheet:
     if other := _OTHER_FORMATS.get(content[:4]):
         raise reading.error(
             f"this is {other}, which is not read.", "Save the table as CSV or xlsx."
         )
-    require_memory(3 * len(content), f"Reading {name}", "Keep only the part you need.")
+    if content.startswith(GZIP) or (content.startswith(ZIP) and packed_files(content, reading)):
+        raise reading.error("this is an archive inside an archive.", "Unpack the table first.")
+    if content.startswith(b"PAR1"):
+        return open_parquet(content, reading)
     if is_workbook(content):
-        return _choose_sheet(read_workbook(content, reading), suits, reading)
+        if not (sheets := read_workbook(content, reading)):
+            raise reading.error("the workbook is empty.", "Check that it was saved whole.")
+        shown = [each.name for each in sheets if each.visible] or [each.name for each in sheets]
+        return _choose({s.name: partial(open_text, s.text) for s in sheets}, shown, suits, reading)
+    content = to_utf8(content, reading)
+    if is_json(content):
+        tables = read_records(content, reading)
+        return _choose(tables, list(tables), suits, reading)
     return open_text(read_text(content, reading), reading)
 
 
-def _too_large(reading: Reading) -> InputError:
-    return reading.error(
-        f"the table is larger than the limit of {MAX_TABLE_BYTES / MEGABYTE:,.0f} MB.",
-        "Keep only the part you need.",
-    )
-
-
-def _gunzip(content: bytes, reading: Reading) -> bytes:
-    try:
-        with gzip.open(io.BytesIO(content)) as file:
-            size = file.seek(MAX_TABLE_BYTES + 1)  # measures it without keeping it
-            if size > MAX_TABLE_BYTES:
-                raise _too_large(reading)
-            require_memory(3 * size, f"Reading {reading.source}", "Keep only the part you need.")
-            file.seek(0)
-            return file.read()
-    except (OSError, EOFError, zlib.error):
-        raise reading.error("the gzip file is damaged or cut short.", "Fetch it again.") from None
-
-
-def _choose_sheet(
-    worksheets: list[Worksheet], suits: Callable[[Sheet], object], reading: Reading
+def _choose(
+    tables: dict[str, Opener],
+    shown: list[str],
+    suits: Suits,
+    reading: Reading,
+    is_packed: bool = False,
 ) -> Sheet:
-    if not worksheets:
-        raise reading.error("the workbook is empty.", "Check that it was saved whole.")
-    names = listing(worksheet.name for worksheet in worksheets)
-    if (wanted := reading.options.sheet) is not None:
-        named = [each for each in worksheets if each.name == wanted]
-        for worksheet in named or [each for each in worksheets if fold(each.name) == fold(wanted)]:
-            return open_text(worksheet.text, reading)
+    """Open the table that is named, or else the only one that is shown and suits."""
+
+    def opened(name: str, reading: Reading) -> Sheet:
+        reading.sheet = _short(name) if is_packed else name or reading.sheet
+        reading.other_sheets = tuple(other for other in shown if other != name)
+        return tables[name](reading)
+
+    wanted = reading.options.sheet
+    if wanted is not None and (len(tables) > 1 or not is_packed):  # else a packed workbook's sheet
+        named = [name for name in tables if fold(wanted) in (fold(name), fold(_short(name)))]
+        if named:
+            rest = replace(reading.options, sheet=None) if is_packed else reading.options
+            return opened(wanted if wanted in named else named[0], replace(reading, options=rest))
         if not reading.secondary:
             raise reading.error(
-                f"no sheet {quote(wanted)} has cells.", f"Give {FLAG.sheet} one of: {names}."
+                f"no sheet {quote(wanted)} has cells.",
+                f"Give {FLAG.sheet} one of: {listing(tables)}.",
             )
-    shown = [worksheet for worksheet in worksheets if worksheet.visible] or worksheets
     if len(shown) == 1:
-        return open_text(shown[0].text, reading)
-    suitable = {}
-    for worksheet in shown:
+        return opened(shown[0], reading)
+    suitable, readable = {}, []
+    for name in shown:
         try:
-            sheet = open_text(worksheet.text, reading.fork())
+            sheet = opened(name, reading.fork())
             if suits(sheet):
-                suitable[worksheet.name] = sheet
+                suitable[name] = sheet
+            readable.append(name)
         except InputError:
             continue
-    if len(suitable) != 1:
+    of_place = [
+        name for name in suitable if reading.place and fold(_short(name)) == fold(reading.place)
+    ]
+    if len(choices := of_place or list(suitable)) != 1:
         raise reading.error(
-            "the workbook has several sheets.", f"Give {FLAG.sheet} one of: {names}."
+            "the file has several tables.",
+            f"Give {FLAG.sheet} one of: {listing(choices or readable or shown)}.",
         )
-    name, sheet = suitable.popitem()
-    sheet.reading.guesses.insert(0, f"The table is on the sheet {quote(name)} ({FLAG.sheet}).")
+    sheet = suitable[choices[0]]
+    sheet.reading.guesses.insert(
+        0, f"The table is on the sheet {quote(choices[0])} ({FLAG.sheet})."
+    )
     return sheet
 
 
-def _open_frame(frame: pd.DataFrame, reading: Reading) -> Sheet:
-    index = frame.index
-    if any(index.names) or not pd.api.types.is_integer_dtype(index):
-        frame = frame.reset_index(allow_duplicates=True)
-    if frame.empty:
-        raise reading.error("there are no rows.", "Check that the table is whole.")
-    require_size(1, frame.shape[1], reading)
-
-    def column(position: int, rows: int | None = None) -> Column:
-        cells = frame.iloc[:rows, position]
-        try:
-            codes, values = pd.factorize(cells)
-        except TypeError:  # lists and the like
-            codes, values = pd.factorize(cells.astype(str))
-        texts = ["", *(clean(_frame_text(value)) for value in values)]
-        return Column.merging((codes + 1).astype(np.int32), texts).take(np.arange(len(cells)))
-
-    def read(wanted: list[Field]) -> Table:
-        require_size(len(frame), len(wanted), reading)
-        numbers = np.arange(1, len(frame) + 1, dtype=np.int32)
-        columns = {field: column(field.position) for field in wanted}
-        return Table(columns, numbers, np.zeros_like(numbers))
-
-    fields = []
-    for position, heading in enumerate(frame.columns):
-        parts = heading if isinstance(heading, tuple) else (heading,)
-        name = " ".join(clean(_frame_text(part)) for part in parts).strip()
-        unnamed = isinstance(heading, int) or name in ("", "index")
-        head = column(position, SAMPLE_ROWS)
-        sample = [head.texts[code] for code in head.codes]
-        fields.append(Field(f"column {position + 1}" if unnamed else name, position, sample))
-    return Sheet(reading, fields, read, has_header=not isinstance(frame.columns, pd.RangeIndex))
-
-
-def _frame_text(value: object) -> str:
-    if isinstance(value, pd.Period) and value.freqstr.startswith("W"):
-        return str(value.end_time.date())
-    return cell_text(float(value) if isinstance(value, np.floating) else value)
+def _short(name: str) -> str:
+    """Return a packed file's name without its folder and ending."""
+    path = PurePosixPath(name)
+    return path.stem if path.suffix[1:].isalpha() else name

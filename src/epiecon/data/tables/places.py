@@ -75,7 +75,7 @@ class Places:
         if self._named not in self.columns:
             self._named = None
         for field in list(self.columns)[:1]:
-            self.columns[field] = _fill_down(field, self.columns[field], sheet.reading)
+            self.columns[field] = unmerged(field, self.columns[field], sheet.reading)
 
     @cached_property
     def every(self) -> list[Place]:
@@ -150,6 +150,11 @@ class Places:
             reading.guesses.append(f"{quote(name)} is {quote(best.name)} in {best.field}.")
         return best
 
+    def holds(self, name: str) -> bool:
+        """Say whether any column has this place."""
+        folded = {vocabulary.fold(name)}
+        return any(self._match(f, folded | other_names(name, f.words)) for f in self.columns)
+
     def _match(self, field: Field, names: set[str]) -> list[Place]:
         texts = {vocabulary.fold(text) for text in self.columns[field].texts} - {""}
         if not any(name in texts or name.startswith(tuple(texts)) for name in names):
@@ -199,10 +204,12 @@ class Places:
         return {field: np.bincount(column.codes) for field, column in self.columns.items()}
 
 
-def _fill_down(field: Field, column: Column, reading: Reading) -> Column:
+def unmerged(field: Field, column: Column, reading: Reading) -> Column:
     """Merged cells leave a name on the first row of each block, and blanks below it."""
+    if "" not in column.texts:
+        return column
     named = column.test(bool)
     if not named[0] or named.mean() > 0.5 or named.sum() != len(column.texts) - 1:
         return column
     reading.guesses.append(f"An empty cell in {field} repeats the name above it.")
-    return column.take(np.maximum.accumulate(np.where(named, np.arange(len(named)), 0)))
+    return column.filled_down()

@@ -1,5 +1,6 @@
 """The record of reading one source: what was asked, what was guessed and what is in doubt."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Self
@@ -8,7 +9,7 @@ from epiecon.data.options import ReadOptions
 from epiecon.errors import InputError, refusal
 from epiecon.messages import Message
 
-_LONGEST_QUOTE = 60
+_LONGEST_QUOTE = 500  # far beyond any label that someone would have to type
 _LONGEST_LIST = 12
 
 
@@ -21,6 +22,9 @@ class Reading:
     # One set of options serves all the files of a command. A secondary file, such as mobility
     # beside deaths, passes over those that cannot be meant for it.
     secondary: bool = False
+    place: str | None = None  # the one asked for, which can show the encoding or the sheet
+    sheet: str = ""  # the sheet or packed file that is read, if the source can have several
+    other_sheets: tuple[str, ...] = ()
     guesses: list[str] = field(default_factory=list)
     warnings: list[Message] = field(default_factory=list)
 
@@ -45,6 +49,13 @@ class Reading:
 def quote(text: str) -> str:
     """Quote a user's text, shortened to fit in a message."""
     return f'"{text}"' if len(text) <= _LONGEST_QUOTE else f'"{text[:_LONGEST_QUOTE]}…"'
+
+
+def option(flag: str, value: str) -> str:
+    """Write an option as it is typed in a shell."""
+    if re.fullmatch(r"\w+", value[: _LONGEST_QUOTE + 1]):
+        return f"{flag} {quote(value)[1:-1]}"
+    return flag + " " + quote(re.sub(r'(["$`]|\\(?=["$`\\]|$))', r"\\\1", value))
 
 
 def listing(texts: Iterable[str]) -> str:

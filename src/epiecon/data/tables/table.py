@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
 
@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from epiecon.arrays import Bools, Ints
 from epiecon.data.tables.cell_parsing import Kind, kind_of
-from epiecon.data.tables.read_log import Reading, listing, quote
+from epiecon.data.tables.read_log import Reading, listing, option, quote
 from epiecon.data.tables.vocabulary import fold, fold_heading
 from epiecon.limits import MAX_DAYS
 from epiecon.messages import FLAG
@@ -25,6 +25,7 @@ MAX_ROWS = 20_000_000
 MAX_COLUMNS = MAX_DAYS + 100
 MAX_CELLS = 50_000_000
 SAMPLE_ROWS = 300
+_MOST_CHOICES = 8
 
 Codes = NDArray[np.int32]
 
@@ -98,10 +99,20 @@ class Column:
         codes, used = pd.factorize(self.codes[rows])
         return Column(codes.astype(np.int32), [self.texts[code] for code in used.tolist()])
 
+    def filled_down(self) -> Column:
+        """Give each empty cell the text above it, as a merged cell shows it."""
+        filled = self.test(bool)
+        return self.take(np.maximum.accumulate(np.where(filled, np.arange(len(filled)), 0)))
+
     def as_labels(self) -> Column:
         """Give one spelling to texts that differ only in case, accents or punctuation."""
+        return self._labels
+
+    @cached_property
+    def _labels(self) -> Column:
         spelling = {"": ""}
-        return Column.merging(self.codes, [spelling.setdefault(fold(t), t) for t in self.texts])
+        texts = [spelling.setdefault(fold(text), text) for text in self.texts]
+        return Column.merging(self.codes, texts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,12 +136,18 @@ class Table:
         columns = {field: column.take(rows) for field, column in self.columns.items()}
         return Table(columns, self.row_numbers[rows], self.surplus[rows])
 
+    def with_column(self, field: Field, column: Column) -> Table:
+        """Add or replace a column."""
+        return replace(self, columns=self.columns | {field: column})
+
     def number_of(self, rows: Bools) -> int:
         """Return the row number of the first row marked."""
         return int(self.row_numbers[rows.argmax()])
 
-    def stack(self, fields: Sequence[Field], heading: Field, value: Field) -> Table:
-        """Turn several columns into one of their headings and one of their values."""
+    def stack(
+        self, fields: Sequence[Field], heading: Field, value: Field, names: list[str] | None = None
+    ) -> Table:
+        """Turn several columns into one of their headings, or `names`, and one of their values."""
         copies = len(fields)
         offsets = np.cumsum([0, *(len(self[field].texts) for field in fields)], dtype=np.int32)
         codes = [self[field].codes + at for field, at in zip(fields, offsets, strict=False)]
@@ -142,7 +159,7 @@ class Table:
             for field, column in self.columns.items()
             if field not in stacked
         }
-        columns[heading] = Column.merging(which, [field.name for field in fields])
+        columns[heading] = Column.merging(which, names or [field.name for field in fields])
         columns[value] = Column.merging(np.concatenate(codes), texts)
         return Table(columns, np.tile(self.row_numbers, copies), np.tile(self.surplus, copies))
 
@@ -188,28 +205,58 @@ class Sheet:
 
     def load(self, fields: Iterable[Field]) -> Table:
         """Read some columns in one pass, and keep the rows that --where asks for."""
-        wanted: dict[tuple[Field, bool], list[str]] = {}
-        for condition in self.reading.options.where:
-            name, _, value = condition.partition("=")
-            if field := self.named(name.removesuffix("!").strip(), FLAG.where):
-                wanted.setdefault((field, not name.endswith("!")), []).append(value.strip())
-        table = self.read(list(dict.fromkeys([*fields, *(field for field, _ in wanted)])))
+        table = self.load_every_row(fields)
+        return table.take(self.rows_wanted(table))
+
+    def load_every_row(self, fields: Iterable[Field], made: Sequence[Field] = ()) -> Table:
+        """Read some columns and those that --where names, but for any yet to be `made`."""
+        tested = [field for field, _ in self._conditions(made) if field not in made]
+        table = self.read(list(dict.fromkeys([*fields, *tested])))
         if not len(table):
             raise self.reading.error(
                 "there are headings but no rows.", "Check that the file is whole."
             )
+        return table
+
+    def rows_wanted(self, table: Table, made: Sequence[Field] = ()) -> Bools:
+        """Mark the rows that meet every --where."""
         keep = np.ones(len(table), bool)
-        for (field, equal), values in wanted.items():
-            folded = [fold(text) for text in table[field].texts]
+        for (field, equal), values in self._conditions(made).items():
+            texts = table[field].texts
+            folded = [fold(text) for text in texts]
             if unknown := [value for value in values if fold(value) not in folded]:
                 raise self.reading.error(
                     f"{FLAG.where} names {listing(unknown)}, which {field} never holds.",
-                    f"Use one of: {listing(table[field].texts)}.",
+                    f"Use one of: {listing(texts)}.",
                 )
             keep &= np.isin(folded, [fold(value) for value in values])[table[field].codes] == equal
         if not keep.any():
             raise self.reading.error(f"no row meets every {FLAG.where}.", "Leave one out.")
-        return table.take(keep)
+        return keep
+
+    def _conditions(self, made: Sequence[Field]) -> dict[tuple[Field, bool], list[str]]:
+        sheet = replace(self, fields=[*self.fields, *made])
+        wanted: dict[tuple[Field, bool], list[str]] = {}
+        for condition in self.reading.options.where:
+            whole = (f.name for f in sheet.fields if condition.startswith(f.name))
+            skip = max((len(name) for name in whole if "=" in name), default=0)  # as in "age>=65"
+            at = condition.index("=", skip if "=" in condition[skip:] else 0)
+            name, value = condition[:at], condition[at + 1 :]
+            if field := sheet.named(name.removesuffix("!").strip(), FLAG.where):
+                wanted.setdefault((field, not name.endswith("!")), []).append(value.strip())
+        return wanted
+
+
+def where(field: Field, label: str, sign: str = "=") -> str:
+    """Write the option that keeps the rows with a label, or with != leaves them out."""
+    return option(FLAG.where, f"{field.name}{sign}{label}")
+
+
+def one_of(field: Field, labels: Sequence[str]) -> str:
+    """Write a choice between the options that each keep one label."""
+    more = len(labels) - _MOST_CHOICES
+    choices = " or ".join(where(field, label) for label in labels[:_MOST_CHOICES])
+    return choices + (f", or another of its {len(labels):,} labels" if more > 0 else "")
 
 
 def group_numbers(length: int, *keys: Codes | Ints) -> Ints:

@@ -1,13 +1,9 @@
 """Workbooks (xlsx, xlsb, xls, ods), read within limits on size, memory and time."""
 
-import io
 import json
-import lzma
 import subprocess
 import sys
 import time
-import zipfile
-import zlib
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import NamedTuple
@@ -15,13 +11,13 @@ from typing import NamedTuple
 import psutil
 
 from epiecon.data.tables import workbook_process
+from epiecon.data.tables.archives import ZIP, unpacked_size
 from epiecon.data.tables.delimited import Text
 from epiecon.data.tables.read_log import Reading
 from epiecon.data.tables.table import MAX_CELLS
-from epiecon.errors import InputError
 from epiecon.limits import MAX_UNPACKED_WORKBOOK_BYTES, MEGABYTE
 
-_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_OLE = b"\xd0\xcf\x11\xe0"
 _DAMAGED = "the workbook is damaged or cut short.", "Save it again, as xlsx or CSV."
 
 # What the parser may use: a fixed allowance, and more in step with the unpacked size.
@@ -39,16 +35,15 @@ class Worksheet(NamedTuple):
 
 def is_workbook(content: bytes) -> bool:
     """Tell a workbook by its first bytes, since its name may mislead."""
-    return content.startswith((_ZIP, _OLE))
+    return content.startswith((ZIP, _OLE))
 
 
 def read_workbook(content: bytes, reading: Reading) -> list[Worksheet]:
     """Return a workbook's sheets as delimited text."""
-    size = _unpacked_size(content, reading) if content.startswith(_ZIP) else len(content)
+    size = unpacked_size(content, reading) if content.startswith(ZIP) else len(content)
     if size > MAX_UNPACKED_WORKBOOK_BYTES:
         raise reading.error(
-            f"the workbook unpacks to {size / MEGABYTE:,.0f} MB, and the limit is "
-            f"{MAX_UNPACKED_WORKBOOK_BYTES / MEGABYTE:,.0f} MB.",
+            f"the workbook is over the limit of {MAX_UNPACKED_WORKBOOK_BYTES / MEGABYTE:,.0f} MB.",
             "Save the sheet you need as CSV.",
         )
     code, output, complaint = _parse(content, size)
@@ -66,33 +61,6 @@ def read_workbook(content: bytes, reading: Reading) -> list[Worksheet]:
         Worksheet(name, visible, Text(text.encode(errors="replace"), ",", from_workbook=True))
         for name, visible, text in json.loads(output)
     ]
-
-
-def _unpacked_size(content: bytes, reading: Reading) -> int:
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if not any(name.startswith(("xl/", "content.xml")) for name in archive.namelist()):
-                raise reading.error(
-                    "this is an archive, not a workbook.", "Unpack the table first."
-                )
-            size = sum(member.file_size for member in archive.infolist())
-            # The checksums also expose a part that is larger than it claims.
-            if size <= MAX_UNPACKED_WORKBOOK_BYTES and archive.testzip() is not None:
-                raise zipfile.BadZipFile
-            return size
-    except InputError:
-        raise
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        lzma.LZMAError,
-        EOFError,
-        OSError,
-        OverflowError,
-        RuntimeError,
-        ValueError,
-    ):
-        raise reading.error(*_DAMAGED) from None
 
 
 def _parse(content: bytes, size: int) -> tuple[int, bytes, bytes]:

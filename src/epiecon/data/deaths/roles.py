@@ -1,0 +1,222 @@
+"""What each column of a table of deaths is for, going by its heading and first cells."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from epiecon.data.populations import find_population_fields
+from epiecon.data.tables import date_columns, vocabulary
+from epiecon.data.tables.calendar_columns import Dating, is_calendar, is_row_number
+from epiecon.data.tables.places import find_place_fields
+from epiecon.data.tables.read_log import listing
+from epiecon.data.tables.table import Field, Sheet
+from epiecon.errors import InputError
+from epiecon.messages import FLAG
+
+_MOST_LABELS = 8
+_MOST_DEATH_COLUMNS = 400
+_SEXES = {"m", "f", "w", "male", "female", "men", "women", "mannlich", "weiblich"}
+
+
+@dataclass(frozen=True)
+class Roles:
+    """The columns that matter."""
+
+    datings: list[Dating]  # none if each date has a column of its own
+    values: list[Field]  # none if each row is one death
+    are_deaths: bool  # whether their headings, or the user, say so
+    places: list[Field]
+    groups: list[Field]  # ages, sexes and the like
+    labels: list[Field]  # whatever else may tell rows apart
+    population: Field | None
+    cases: Field | None
+
+    @property
+    def fields(self) -> list[Field]:
+        """Every column that has a role."""
+        dating = [field for each in self.datings for field in each]
+        others = filter(None, (self.population, self.cases))
+        return [*dating, *self.values, *self.places, *self.groups, *self.labels, *others]
+
+    @property
+    def values_are_places(self) -> bool:
+        """Whether each column of numbers is a place."""
+        return bool(self.datings) and not self.are_deaths and not all(map(_is_plain, self.values))
+
+
+def find_roles(sheet: Sheet) -> Roles:
+    """Give each column its role, or say which one is missing."""
+    options = sheet.reading.options
+    by_date = date_columns.date_headings(sheet)
+    datings = [] if by_date else date_columns.require_datings(sheet)
+    cases = sheet.named(options.cases_column, FLAG.cases_column)
+    rest = _without(sheet.fields, [cases, *by_date, *(field for each in datings for field in each)])
+    by_rows = options.counts == "rows"
+    named = [] if by_date else _death_fields(sheet, rest, datings)
+    if by_rows:
+        _refuse_counted_rows(sheet, by_date or [f for f in named if len(set(f.sample)) > 3])
+        datings = [each for each in datings if each[0].says(vocabulary.DEATHS)] or datings
+    rest = _without(rest, named)
+    asked_column = sheet.named(options.place_column, FLAG.place_column)
+    changes = _changing_with_time(rest, datings)
+    places = [
+        f for f in find_place_fields(sheet) if f in rest and (f is asked_column or not changes(f))
+    ]
+    population = next((f for f in reversed(find_population_fields(sheet)) if f in rest), None)
+    rest = _without(rest, [*places, population])
+    groups = [field for field in rest if _divides_people(field) and not changes(field)][
+        :_MOST_LABELS
+    ]
+    rest = _without(rest, groups)
+    values = [] if by_rows else by_date or named or _unnamed_values(sheet, rest, datings, places)
+    labels = [field for field in _without(rest, values) if _could_be_label(field)]
+    asked = vocabulary.fold(sheet.reading.place or "")
+    labels.sort(key=lambda f: (f.kind != "text", not asked or asked not in _folded_sample(f)))
+    labels = [*(named if by_rows else ()), *labels[:_MOST_LABELS]]
+    return Roles(datings, values, bool(named), places, groups, labels, population, cases)
+
+
+def suits(sheet: Sheet) -> bool:
+    """Say whether a sheet has dates and a heading for deaths, or a column for each date."""
+    if date_columns.date_headings(sheet):
+        return True
+    datings = date_columns.find_datings(sheet)
+    rest = _without(sheet.fields, [field for each in datings for field in each])
+    is_named = vocabulary.DEATHS.search(vocabulary.fold_heading(sheet.reading.sheet[:200]))
+    is_list = sheet.reading.options.counts == "rows"
+    return bool(datings and (is_named or is_list or _death_fields(sheet, rest, datings)))
+
+
+def _without(fields: list[Field], taken: list[Field] | list[Field | None]) -> list[Field]:
+    left_out = set(taken)
+    return [field for field in fields if field not in left_out]
+
+
+def _folded_sample(field: Field) -> set[str]:
+    return {vocabulary.fold(text[:200]) for text in set(field.sample)}
+
+
+def _changing_with_time(fields: list[Field], datings: list[Dating]) -> Callable[[Field], bool]:
+    """Return a test for counts under headings such as "Capital Region" or "In hospital".
+
+    Where text tells each date's rows apart, a number that changes under one text is no label.
+    """
+    texts = [field.sample for field in fields[:100] if field.kind == "text"]
+    dated = [field.sample for each in datings for field in each]
+    is_told = bool(dated) and len(set(zip(*dated, *texts, strict=True))) == len(dated[0])
+    series = len(set(zip(*texts, strict=True))) or 1
+
+    def changes(field: Field) -> bool:
+        if not is_told or field.kind != "number" or field.says(vocabulary.AGE):
+            return False
+        return len(set(zip(field.sample, *texts, strict=True))) > 2 * series
+
+    return changes
+
+
+def _death_fields(sheet: Sheet, fields: list[Field], datings: list[Dating]) -> list[Field]:
+    reading = sheet.reading
+    if named := sheet.named(reading.options.deaths_column, FLAG.deaths_column):
+        if named.says(vocabulary.DERIVED):
+            reading.warn("not_counts", f"{named} sounds like a rate or an average, not a count.")
+        return [named]
+    headed = [field for field in fields if _names_deaths(field) and field.kind != "date"]
+    if _looks_like_a_list(datings):  # of people, with a number and an age at death for each
+        headed = [f for f in headed if not (is_row_number(f) or f.words.startswith("age "))]
+    numeric = [field for field in headed if field.kind != "text" and not is_calendar(field)] or [
+        field for field in headed if not _divides_people(field) and "cause" not in field.words
+    ]
+    counts = [field for field in numeric if not field.says(vocabulary.DERIVED)]
+    if numeric and not counts:
+        raise reading.error(
+            f"only rates or averages of deaths are here: {listing(f.name for f in numeric)}.",
+            f"Use a file of counts, or name a column with {FLAG.deaths_column} if it does hold "
+            "counts.",
+        )
+    is_yes_or_no = all(f.kind == "text" and len(set(f.sample)) <= 4 for f in counts)
+    if counts and is_yes_or_no and _looks_like_a_list(datings) and not reading.options.counts:
+        raise _no_counts(sheet, [], datings)
+    return counts[:_MOST_DEATH_COLUMNS]
+
+
+def _names_deaths(field: Field) -> bool:
+    """Say whether a heading speaks of deaths, and not of something "without deaths"."""
+    found = vocabulary.DEATHS.search(field.words)
+    return found is not None and not vocabulary.WITHOUT.search(field.words[: found.start()])
+
+
+def _is_plain(field: Field) -> bool:
+    """Say whether a heading is only words such as "value", "count" and "new"."""
+    return not vocabulary.PLAIN_VALUE.sub("", field.words).strip()
+
+
+def _looks_like_a_list(datings: list[Dating]) -> bool:
+    """Spot a row for each person: dates then have all sorts of numbers of rows."""
+    for dating in datings:
+        dates = Counter(zip(*(field.sample for field in dating), strict=True))
+        if len({rows for date, rows in dates.items() if all(date)}) >= 3:
+            return True
+    return False
+
+
+def _unnamed_values(
+    sheet: Sheet, fields: list[Field], datings: list[Dating], places: list[Field]
+) -> list[Field]:
+    """With no heading for deaths, take plain values, or else a column for each place."""
+    numeric = [f for f in fields if f.kind == "number" and not is_calendar(f)]
+    numeric = [field for field in numeric if not is_row_number(field)] or (
+        [] if _looks_like_a_list(datings) else numeric
+    )
+    plain = list(filter(_is_plain, numeric))
+    has_labels = places or any(field.kind == "text" for field in fields)
+    measures = any(f.says(vocabulary.OTHER_MEASURE) or f.says(vocabulary.DERIVED) for f in numeric)
+    if plain and (len(plain) == len(numeric) or places or (has_labels and measures)):
+        return plain[:20]
+    is_wide = len(numeric) > 1 and not measures and not _looks_like_a_list(datings)
+    asked = vocabulary.fold(sheet.reading.place or "")
+    if is_wide and (not places or asked in (vocabulary.fold(field.name) for field in numeric)):
+        return numeric
+    raise _no_counts(sheet, numeric, datings)
+
+
+def _no_counts(sheet: Sheet, numeric: list[Field], datings: list[Dating]) -> InputError:
+    is_list = _looks_like_a_list(datings) or any(d[0].says(vocabulary.DEATHS) for d in datings)
+    fixes = [f"If each row is one death, add {FLAG.counts} rows."] if is_list or not numeric else []
+    if counts := [field.name for field in numeric if not is_list or _is_often_small(field)]:
+        fixes.append(
+            f"If a column counts them, name it with {FLAG.deaths_column}: {listing(counts)}."
+        )
+    return sheet.reading.error("no heading says deaths.", " ".join(fixes))
+
+
+def _is_often_small(field: Field) -> bool:
+    """Say whether numbers could be deaths in a finely divided table, unlike ages or codes."""
+    return 10 * sum(text in ("0", "1", "2") for text in field.sample) >= len(field.sample)
+
+
+def _refuse_counted_rows(sheet: Sheet, counts: list[Field]) -> None:
+    if counts:
+        raise sheet.reading.error(
+            f"{counts[0]} holds counts, so a row is not one death.", f"Drop {FLAG.counts} rows."
+        )
+
+
+def _divides_people(field: Field) -> bool:
+    if field.says(vocabulary.GROUP):
+        is_measure = field.says(vocabulary.OTHER_MEASURE) or field.says(vocabulary.DERIVED)
+        return not is_measure and field.kind != "date"
+    return field.kind == "text" and len(_folded_sample(field) & _SEXES) >= 2
+
+
+def _could_be_label(field: Field) -> bool:
+    repeats = 3 * len(set(field.sample)) <= len(field.sample)
+    if field.kind != "number":
+        return field.kind == "text" or (field.kind == "date" and repeats)
+    measures = (
+        vocabulary.OTHER_MEASURE,
+        vocabulary.DERIVED,
+        vocabulary.DEATHS,
+        vocabulary.POPULATION,
+    )
+    is_whole = all(text.isdigit() for text in field.sample if text)
+    return repeats and is_whole and not (is_calendar(field) or any(map(field.says, measures)))

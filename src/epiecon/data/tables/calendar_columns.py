@@ -1,0 +1,131 @@
+"""Dates that are spread over columns: a year beside its week or month, or its month and day."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+
+from epiecon.data.tables import vocabulary
+from epiecon.data.tables.cell_parsing import as_date
+from epiecon.data.tables.table import Field
+
+# One column; or a year with a week, a month, a month and day, or a number and its unit.
+Dating = tuple[Field, ...]
+
+_PARTS = (vocabulary.YEAR, vocabulary.MONTH, vocabulary.DAY, vocabulary.WEEK)
+_COUNTS = (vocabulary.DEATHS, vocabulary.OTHER_MEASURE, vocabulary.CUMULATIVE, vocabulary.TOTAL)
+_FEWEST_STEPS = 4
+
+
+def says_count(field: Field) -> bool:
+    """Say whether a heading speaks of something counted, as "cases this week" does."""
+    return any(map(field.says, _COUNTS))
+
+
+def _whole_numbers(field: Field) -> list[int]:
+    """Return the first cells, if they are all whole numbers but for a few notes."""
+    cells = [text.removesuffix(".0") for text in field.sample if text]
+    numbers = [int(text) for text in cells if text.isdecimal() and len(text) < 10]
+    return numbers if len(numbers) >= 0.8 * len(cells) else []
+
+
+def _counts_up(numbers: list[int]) -> bool:
+    """Say whether numbers go one by one, in either direction, but for starting again."""
+    steps = [later - earlier for earlier, later in pairwise(numbers) if later != earlier]
+    return len(steps) >= _FEWEST_STEPS and max(map(steps.count, (1, -1))) >= 0.8 * len(steps)
+
+
+def is_row_number(field: Field) -> bool:
+    """Say whether a column only numbers the rows."""
+    numbers = _whole_numbers(field)
+    return len(set(numbers)) == len(numbers) >= 2 * _FEWEST_STEPS and _counts_up(numbers)
+
+
+def is_compact_date(field: Field) -> bool:
+    """Spot 20200331, which no count would be on every row."""
+    cells = [text for text in field.sample[:20] if text]
+    return bool(cells) and all(len(text) == 8 and "ymd" in as_date(text) for text in cells)
+
+
+def is_calendar(field: Field) -> bool:
+    """Say whether a column of numbers tells the time, and so is neither a count nor a label."""
+    numbers = _whole_numbers(field)
+    if field.says(vocabulary.YEAR):  # AN is also the Andamans, and KW is Kuwait
+        return _is_year(field) or (_is_part(field) and len(set(numbers)) <= 3 and all(numbers))
+    if _is_part(field) and all(1 <= number <= 53 for number in numbers):
+        return True
+    is_headed = field.says(vocabulary.DATE) or field.says(vocabulary.WEEK)
+    return is_compact_date(field) or (is_headed and _counts_up(numbers))
+
+
+def _is_part(field: Field) -> bool:
+    return any(part.fullmatch(field.words) for part in _PARTS)
+
+
+def _is_year(field: Field) -> bool:
+    years = set(_whole_numbers(field))
+    return bool(years) and 1900 <= min(years) <= max(years) < min(min(years) + len(years), 2100)
+
+
+def _unit(text: str) -> str | None:
+    folded = vocabulary.fold(text[:20])
+    return next(
+        (unit for unit, words in vocabulary.PERIODS.items() if words.fullmatch(folded)), None
+    )
+
+
+def spread_datings(fields: list[Field]) -> tuple[list[Dating], list[Dating], list[Dating]]:
+    """Return any dating by day, by week (or by a stated unit), and by month."""
+    year, month, day, week = (
+        next((field for field in fields if part.fullmatch(field.words)), None) for part in _PARTS
+    )
+    rest = [field for field in fields[:100] if not says_count(field)]
+    years = sorted(filter(_is_year, rest), key=lambda field: not field.says(vocabulary.YEAR))
+    if not (year := year or next(iter(years), None)):
+        return [], [], []
+    small = {f: n for f in rest if (n := _whole_numbers(f)) and min(n) >= 1 and max(n) <= 53}
+    units = [f for f in rest if f.kind == "text" and all(map(_unit, filter(None, f.sample)))]
+    numbered = [field for field in small if field.says(vocabulary.DATE)]
+    numbered = numbered or [field for field in small if _counts_up(small[field])]
+    weekly: list[Dating] = []
+    if week := week or next((field for field in small if field.says(vocabulary.WEEK)), None):
+        weekly = [(year, week)]
+    elif len(numbered) == 1 and units:
+        weekly = [(year, numbered[0], units[0])]
+    elif len(numbered) == 1 and not (month or day) and _goes_round_a_year(numbered[0], small):
+        weekly = [(year, numbered[0])]
+    return [(year, month, day)] if month and day else [], weekly, [(year, month)] if month else []
+
+
+def _goes_round_a_year(field: Field, small: dict[Field, list[int]]) -> bool:
+    """Tell weeks and months, under any heading, from days of the month and numbers of rows."""
+    numbers = small[field]
+    restarts = {max(pair) for pair in pairwise(numbers) if min(pair) == 1 and max(pair) > 2}
+    if not _counts_up(numbers) or restarts & {28, 29, 30, 31}:
+        return False
+    if max(numbers) in restarts & {12, 52, 53}:
+        return True
+    has_month = any(max(each) <= 12 for other, each in small.items() if other is not field)
+    is_weeks = max(numbers) > 31 or (max(numbers) > 12 and not has_month)
+    return is_weeks and (numbers[0] > 1 or field.says(vocabulary.DATE))
+
+
+def spelled(dating: Dating, rows: Iterable[Iterable[str]]) -> list[str]:
+    """Write the cells of each row as one date."""
+    if len(dating) == 1:
+        return [text for cells in rows for text in cells]
+    by_unit = len(dating) == 3 and dating[2].kind == "text" and not _is_part(dating[2])
+    is_month = dating[1].says(vocabulary.MONTH) or max(_whole_numbers(dating[1]), default=0) <= 12
+    unit = "M" if is_month and not dating[1].says(vocabulary.WEEK) else "W"
+
+    def spell(cells: list[str]) -> str:
+        year, middle, *last = (cell.removesuffix(".0") for cell in cells)
+        if not (year.isdigit() and middle and all(last)):
+            return " ".join(cells).strip()
+        if last and not by_unit:
+            return "-".join([year, middle, *last])
+        return (
+            f"{year}-{_unit(last[0]) if last else unit}{middle}"
+            if middle.isdigit()
+            else f"{year} {middle}"
+        )
+
+    return [spell(list(cells)) for cells in rows]

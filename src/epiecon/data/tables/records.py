@@ -1,0 +1,206 @@
+"""The tables in a JSON file: lists of records, wherever they stand and however they nest."""
+
+import json
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epiecon.data.tables.cell_parsing import as_date, kind_of
+from epiecon.data.tables.frames import open_columns
+from epiecon.data.tables.read_log import Reading
+from epiecon.data.tables.table import MAX_CELLS, Sheet, require_size
+from epiecon.limits import MAX_NESTING, require_memory
+
+Record = dict[str, Any]
+
+_START = re.compile(rb'\s*(?:\{\s*(?:"|\}|$)|\[\s*(?:[{\[\]]|$))')
+_STRING = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+(?:"|\Z)', re.DOTALL)
+_BYTES_PER_BYTE = 30  # of memory, for the most wasteful JSON
+_MOST_TABLES = 100
+
+
+def is_json(content: bytes) -> bool:
+    """Tell JSON by its first characters."""
+    return _START.match(content[:1000]) is not None
+
+
+def read_records(content: bytes, reading: Reading) -> dict[str, Callable[[Reading], Sheet]]:
+    """Return a way to open each table, by the key that it stands under."""
+    require_memory(_BYTES_PER_BYTE * len(content), f"Reading {reading.source}", "Save it as CSV.")
+    if _depth(content) > MAX_NESTING:
+        raise reading.error(
+            f"the JSON is nested deeper than the limit of {MAX_NESTING}.", "Save the table as CSV."
+        )
+    tables = list(_tables(_parsed(content, reading), ""))[:_MOST_TABLES]
+    if not tables:
+        raise reading.error("the JSON holds no list of records.", "Save the table as CSV.")
+    return {name: _Opener(node) for name, node in tables}
+
+
+def _depth(content: bytes) -> int:
+    others = bytes(set(range(256)) - set(b"[]{}"))
+    brackets = np.frombuffer(_STRING.sub(b"", content).translate(None, others), np.uint8)
+    steps = np.where(np.isin(brackets, list(b"[{")), np.int8(1), np.int8(-1))
+    return int(steps.cumsum(dtype=np.int32).max(initial=0))
+
+
+def _parsed(content: bytes, reading: Reading) -> Any:
+    """Read one value, or one on each line. Whole numbers stay text, which has no size limit."""
+    decoder, text = json.JSONDecoder(parse_int=str, strict=False), content.decode(errors="replace")
+    values, at, filled = [], 0, re.compile(r"\S")
+    try:
+        while start := filled.search(text, at):
+            value, at = decoder.raw_decode(text, start.start())
+            values.append(value)
+    except json.JSONDecodeError as error:
+        raise reading.error(
+            f"the JSON is damaged or cut short at line {error.lineno}, character {error.colno}.",
+            "Correct it, or fetch the file again.",
+        ) from None
+    return values[0] if len(values) == 1 else values
+
+
+def _tables(node: Any, name: str) -> Iterator[tuple[str, Any]]:
+    """Yield a node as one table, or its children if they are several unlike tables."""
+    if isinstance(node, dict) and not _is_keyed(node) and not _columns(node):
+        children = [(key, child) for key, child in node.items() if _has_rows(child)]
+        if len(children) > 1:
+            for key, child in children:
+                yield from _tables(child, f"{name} {key}".strip())
+            return
+    if _has_rows(node):
+        yield name, node
+
+
+def _has_rows(node: Any) -> bool:
+    if isinstance(node, list):
+        return bool(node) and isinstance(node[0], dict | list)
+    if not isinstance(node, dict):
+        return False
+    return bool(_columns(node)) or _is_keyed(node) or any(map(_has_rows, node.values()))
+
+
+def _is_dated(node: Record) -> bool:
+    def is_date(key: str) -> bool:
+        return kind_of(key) == "date" or (len(key) > 7 and bool(as_date(key)))
+
+    return len(node) > 1 and all(map(is_date, islice(node, 3)))
+
+
+def _is_numbered(node: Record) -> bool:
+    return len(node) > 1 and all(map(str.isdigit, islice(node, 3)))
+
+
+def _is_keyed(node: Record) -> bool:
+    """Say whether the keys are data: dates, or places that each have a table of the same shape."""
+    children = list(node.values())
+    if _is_dated(node) or (_is_numbered(node) and isinstance(children[0], dict)):
+        return True
+    if len(children) < 2 or not all(map(_has_rows, children[:20])):
+        return False
+    first, *others = map(_keys, children[:20])
+    return bool(first) and all(
+        2 * len(first & keys) > min(len(first), len(keys)) for keys in others
+    )
+
+
+def _keys(node: Any) -> set[str]:
+    record = node[0] if isinstance(node, list) else node
+    return set(record) if isinstance(record, dict) else set()
+
+
+def _columns(node: Record) -> dict[str, list[Any] | Record]:
+    """Return the children if they are columns: lists, or values by date or row number."""
+    columns = {
+        key: child
+        for key, child in node.items()
+        if isinstance(child, list | dict)
+        and len(child) > 1
+        and not isinstance(
+            next(iter(child.values() if isinstance(child, dict) else child)), dict | list
+        )
+        and (isinstance(child, list) or _is_dated(child) or _is_numbered(child))
+    }
+    shapes = {len(each) if isinstance(each, list) else 0 for each in columns.values()}
+    is_table = len(shapes) == 1 and (len(columns) > 1 or shapes == {0})
+    return columns if is_table and not isinstance(node.get("data"), list) else {}
+
+
+def _rows(node: Any, shared: Record, prefix: str = "") -> Iterator[Record]:
+    """Yield flat records. Each inherits the plain values of the records that it stands in."""
+    if isinstance(node, list):
+        if node and isinstance(node[0], list):  # a row of headings, then rows
+            node = [
+                dict(zip(map(str, node[0]), row, strict=False))
+                for row in node[1:]
+                if isinstance(row, list)
+            ]
+        for child in node:
+            if isinstance(child, dict):
+                yield from _rows(child, shared)
+    elif not any(isinstance(child, dict | list) for child in node.values()) and not _is_dated(node):
+        yield shared | node
+    elif isinstance(node.get("columns"), list) and isinstance(node.get("data"), list):
+        yield from _rows([node["columns"], *node["data"]], shared)
+    elif columns := _columns(node):
+        cells: dict[str, dict[Any, Any]] = {
+            k: dict(enumerate(c)) if isinstance(c, list) else c for k, c in columns.items()
+        }
+        shared = shared | _plain(node, columns)
+        for key in dict.fromkeys(key for column in cells.values() for key in column):
+            dated = (
+                {"date": key}
+                if isinstance(key, str) and (len(key) > 7 or not key.isdigit())
+                else {}
+            )
+            yield shared | dated | {name: column.get(key) for name, column in cells.items()}
+    elif _is_keyed(node):
+        heading = "date" if _is_dated(node) else "name" if "name" not in shared else "region"
+        for key, child in node.items():
+            inner = child if isinstance(child, dict | list) else {prefix or "value": child}
+            is_row_number = heading != "date" and key.isdigit() and not _has_rows(inner)
+            yield from _rows(inner, shared if is_row_number else shared | {heading: key})
+    elif tables := {key: child for key, child in node.items() if _has_rows(child)}:
+        key = max(tables, key=lambda key: len(tables[key]))
+        yield from _rows(tables[key], shared | _plain(node, tables), key)
+    else:
+        yield shared | _plain(node, {})
+
+
+def _plain(node: Record, taken: Record, prefix: str = "") -> Record:
+    """Return a record's single values. Nested keys are joined, as in "deaths.new"."""
+    plain: Record = {}
+    for key, child in node.items():
+        if isinstance(child, dict) and key not in taken:
+            plain |= _plain(child, {}, f"{prefix}{key}.")
+        elif not isinstance(child, dict | list):
+            plain[prefix + key] = child
+    return plain
+
+
+@dataclass(frozen=True)
+class _Opener:
+    node: Any
+
+    def __call__(self, reading: Reading) -> Sheet:
+        records: list[Record] = []
+        keys: dict[str, Any] = {}
+        for record in _rows(self.node, {}):
+            records.append(record)
+            if not record.keys() <= keys.keys():
+                keys |= record
+            if len(records) * len(keys) > MAX_CELLS:  # inherited values multiply
+                require_size(len(records), len(keys), reading)
+        names = list(keys)
+
+        def cells(position: int, rows: int | None) -> "pd.Series[str]":
+            return pd.Series(
+                [record.get(names[position]) for record in records[:rows]], dtype=object
+            )
+
+        return open_columns(names, len(records), cells, reading)
