@@ -18,10 +18,12 @@ def partly_filled(
 ) -> tuple[int, str]:
     """Count the last dates to leave out, and say why. `is_cut`: the table has later ones."""
     cumulative, totals = counts.likely_cumulative, np.nansum(grid, axis=0)
-    for dates in range(min(_MOST_DATES, len(days) - _DATES_BEFORE), 0, -1):
+    every, filled, _ = counts.by_date
+    recent = filled[np.searchsorted(every, days[-_MOST_DATES - 1 :])]
+    is_full = recent[-1] == recent.max() and (len(grid) == 1 or (grid[:, -1] > 0).all())
+    most = 0 if is_full or np.isnan(grid[:, -1]).all() else _MOST_DATES
+    for dates in range(min(most, len(days) - _DATES_BEFORE), 0, -1):
         before, last = slice(-dates - _DATES_BEFORE, -dates), slice(-dates, None)
-        if np.isnan(grid[:, -1]).all():
-            break
         if (part := _absent_part(grid[:, before], grid[:, last], counts)) is not None:
             return dates, f"{quote(names[part])} has no count"
         if _sums_fewer_rows(counts, days[before.start :], totals[before.start :], dates):

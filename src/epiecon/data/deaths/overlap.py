@@ -210,7 +210,7 @@ def _warn_if_unchecked(split: Split, kept: Bools, reading: Reading) -> None:
     if parts > max(8, 1.5 * dates) and sizes.max() > 0.2 * sizes.sum():
         reading.warn(
             "overlapping_parts",
-            f"{_label(split.labels.texts[sizes.argmax()])} has {sizes.max() / sizes.sum():.0%} of "
+            f"{_label(split.labels.texts[int(sizes.argmax())])} has {sizes.max() / sizes.sum():.0%} of "
             f"the deaths in {split.field}, and there are too few dates to rule out that it is a "
             "total of other rows.",
             f"If it is, leave it out with {FLAG.where}.",

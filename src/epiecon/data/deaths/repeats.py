@@ -1,6 +1,7 @@
 """Choose the rows of a place to add up, so that no death is counted twice."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class Rows:
     at: Ints
     divisions: tuple[Field, ...] = ()
 
-    @property
+    @cached_property
     def days(self) -> Ints:
         """Their dates."""
         return self.counts.table.dates.days[self.at]
@@ -53,6 +54,8 @@ class Rows:
 
     def names(self) -> list[str]:
         """Name each part."""
+        if not self.divisions:
+            return [""]
         examples = replace(self, at=self.at[np.unique(self.parts(), return_index=True)[1]])
         columns = [examples.column(field) for field in self.divisions]
         return [", ".join(column[row] for column in columns) for row in range(len(examples.at))]

@@ -1,5 +1,6 @@
 """Read a column of numbers, settling its decimal mark from the column as a whole."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain, compress
 
@@ -45,8 +46,7 @@ class Numbers:
 def read_numbers(sheet: Sheet, table: Table, field: Field, *, whole: bool = False) -> Numbers:
     """Read a column. `whole` says that it counts people, so that 1.164 is suspect."""
     column, reading = table[field], sheet.reading
-    missing = np.array([is_missing(text) for text in column.texts], bool)
-    both = np.fromiter(chain.from_iterable(map(as_number, column.texts)), float).reshape(-1, 2)
+    both, missing = _both_readings(column.texts)
     both[missing | (np.abs(both) >= _LARGEST).any(axis=1)] = np.nan
     with_point, with_comma = both.T
     need_point = int((np.isnan(with_comma) & ~np.isnan(with_point)).sum())
@@ -77,6 +77,18 @@ def read_numbers(sheet: Sheet, table: Table, field: Field, *, whole: bool = Fals
             f"In {field}, {column.texts[at]} is read as {values[at]:.12g} ({FLAG.decimal_mark})."
         )
     return Numbers(field, table, values[column.codes], (np.isnan(values) & ~missing)[column.codes])
+
+
+def _both_readings(texts: Sequence[str]) -> tuple[Floats, Bools]:
+    """Return each text's value with a decimal point and with a comma, and whether it is missing."""
+    # Plain digits, which most are, need no patterns.
+    plain = np.array([len(t) < 19 and t.isascii() and t.isdigit() for t in texts], bool)
+    others = list(compress(texts, ~plain))
+    both, missing = np.empty((len(texts), 2)), np.zeros(len(texts), bool)
+    both[plain] = np.fromiter(map(float, compress(texts, plain.tolist())), float)[:, None]
+    both[~plain] = np.fromiter(chain.from_iterable(map(as_number, others)), float).reshape(-1, 2)
+    missing[~plain] = list(map(is_missing, others))
+    return both, missing
 
 
 def _mark_from_context(sheet: Sheet, example: str, whole: bool) -> DecimalMark | None:
