@@ -280,6 +280,41 @@ READ = {
         [],
         NORTH + WEST,
     ),
+    "changes in new deaths": (
+        table({"date": DAYS, "deaths": NORTH, "deaths change": np.diff(NORTH, prepend=0)}),
+        [],
+        NORTH,
+    ),
+    "the day before": (
+        table({"date": DAYS, "deaths": NORTH, "deaths before": np.r_[0, NORTH[:-1]]}),
+        [],
+        NORTH,
+    ),
+    "a second date": (
+        table({"date": DAYS, "dateChecked": [day + timedelta(1) for day in DAYS], "deaths": NORTH}),
+        [],
+        NORTH,
+    ),
+    "weeks under any heading": (
+        table({"yrwk": 202000 + WEEKS, "deaths": by_week(NORTH)}),
+        [],
+        NORTH,
+    ),
+    "a merged year": (
+        table({"Year": [2020] + [""] * 9, "Week": WEEKS, "Deaths": by_week(NORTH)}),
+        [],
+        NORTH,
+    ),
+    "persons, some of unknown sex": (
+        upload(long({"M": NORTH, "F": SOUTH, "Persons": NORTH + SOUTH + ISLE}, "sex")),
+        [],
+        NORTH + SOUTH + ISLE,
+    ),
+    "a place of two words in a heading": (
+        table({"Datum": DAYS, "Todesfälle Bayern": NORTH, "Todesfälle Baden-Württemberg": SOUTH}),
+        place("Baden-Württemberg"),
+        SOUTH,
+    ),
     "places in headings": (
         table({"date": DAYS, "DeathsNewYork": NORTH, "DeathsTexas": SOUTH}),
         ALL,
@@ -332,7 +367,7 @@ ASKED = {
     "a subtotal with unlisted deaths": (
         upload(long(REGIONS | {"Highlands": SOUTH + WEST + ISLE})),
         ALL,
-        [WHOLE],
+        [NEARLY],
     ),
     "a nation beside itself and a neighbour": (
         upload(long({"CH": NORTH, "CHFL": NORTH + ISLE})),
@@ -349,6 +384,21 @@ ASKED = {
         upload(long({'deaths, "all" $5': NORTH, "deaths in care=yes": WEST}, "a=b", "value")),
         [],
         [NORTH, WEST],
+    ),
+    "a total of all but one": (
+        upload(long(REGIONS | {"Total": NORTH + SOUTH})),
+        ALL,
+        [NORTH + SOUTH, WHOLE],
+    ),
+    "a nation within a union": (
+        upload(long({"E": NORTH, "E and W": NORTH + WEST, "S": SOUTH})),
+        ALL,
+        [WHOLE],
+    ),
+    "ones and zeros": (
+        table({"date": PEOPLE, "died": (NUMBERS % 4 == 0) * 1}),
+        [],
+        [NUMBERS % 4 == 0],
     ),
     "vintages": (VINTAGES, [], [NORTH, NORTH + ISLE]),
     "english": (ENGLISH, [], [WHOLE, DEATHS + WHOLE]),

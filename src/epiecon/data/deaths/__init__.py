@@ -88,7 +88,8 @@ def _choose_place(table: DeathTable, name: str | None) -> Place:
         )
         return table.places.only(reading, fix) or _whole(table)
     if fold(name) in _EVERYWHERE:
-        return _whole(table, "All places")
+        own = [place for place in table.places.every if place.name == name] if name != "all" else []
+        return own[0] if own else _whole(table, "All places")
     if table.is_the_places:
         return _whole(table, name)
     if not table.places.columns:

@@ -123,13 +123,17 @@ class _Sample:
             np.nan_to_num(self._values[new][known][1:]),
         )
         telling = (np.diff(self._series[known]) == 0) & (news != 0)
+        if 4 * (news[telling] < 0).sum() > max(4, telling.sum()):  # changes in new deaths
+            return False
         return bool(telling.any() and np.isclose(rises, news)[telling].mean() >= _AGREEMENT)
 
     def _is_derived(self, field: Field, base: Field) -> bool:
-        """Spot a sum or mean over some days, or a rate, of a running total or of new counts."""
+        """Spot a rate, an earlier value, a change, or a sum or mean over some days."""
         values, counts = self._values[field], self._values[base]
         has_fractions = (values % 1 > 0).sum() > 0.2 * (values > 0).sum()
         if has_fractions and self._is_rate(values, counts):
+            return True
+        if any(_agree(values, self._later(counts, -days), 0) for days in (1, 7)):
             return True
         for running in (counts, np.nancumsum(counts)):
             for days in _WINDOWS:
@@ -137,7 +141,7 @@ class _Sample:
                 for shifted in (sums, self._later(sums, days // 2)) if days == 7 else (sums,):
                     if has_fractions and self._is_rate(values, shifted):
                         return True
-                    is_sum = days > 1 and _agree(values, shifted, 1e-6)
+                    is_sum = (days > 1 or running is counts) and _agree(values, shifted, 1e-6)
                     if is_sum or (days > 1 and _agree(values, shifted / days, 0.99)):
                         return True
         return False

@@ -81,5 +81,7 @@ def refuse_other_heading(sheet: Sheet, place: str, counts: list[Field]) -> None:
     raise sheet.reading.error(
         f"{quote(place)} is in the heading {listing(field.name for field in named)}, but the "
         f"deaths would come from {listing(field.name for field in counts)}.",
-        f"If its own deaths are there, use {offers}." if offers else f"Drop {FLAG.place}.",
+        f"If its own deaths are there, use {offers}."
+        if offers
+        else "Use a file that has its deaths.",
     )

@@ -1,73 +1,19 @@
 """Keep each death once where a table lists totals beside their parts."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import compress
-
 import numpy as np
 
-from epiecon.arrays import Bools, Floats, Ints
+from epiecon.arrays import Bools, Ints
 from epiecon.data.deaths.ages import age_band, overlapping_bands
-from epiecon.data.deaths.summing import as_grid
+from epiecon.data.deaths.split import Split
 from epiecon.data.deaths.sums import CLOSE, Sum, find_sums
 from epiecon.data.tables import vocabulary
 from epiecon.data.tables.read_log import Reading, listing, option, quote
-from epiecon.data.tables.table import MAX_ROWS, Column, Field, where
+from epiecon.data.tables.table import where
 from epiecon.errors import InputError
 from epiecon.messages import FLAG
 
 _OUTLYING = 0.05  # the most that territories add to a mainland's row
 _MOST_OFFERED = 60
-
-
-@dataclass(frozen=True)
-class Split:
-    """A place's rows, labelled by one column."""
-
-    field: Field
-    labels: Column
-    days: Ints
-    values: Floats
-    cumulative: bool
-    of_places: bool = False  # whether --place would choose one of the labels
-
-    @cached_property
-    def grid(self) -> Floats:
-        """The counts by label and date; no dates if there would be too many counts to hold."""
-        dates = np.cumsum(np.bincount(self.days - self.days.min()) > 0) - 1
-        if len(self.labels.texts) * int(dates[-1] + 1) > MAX_ROWS:
-            return np.zeros((len(self.labels.texts), 1))
-        numbers = dates[self.days - self.days.min()]
-        return as_grid(self.values, self.labels.codes.astype(np.int64), numbers)[0]
-
-    @cached_property
-    def sizes(self) -> Floats:
-        """Each label's counts, summed over all dates."""
-        sums = np.bincount(self.labels.codes, np.nan_to_num(self.values), len(self.labels.texts))
-        return sums.astype(float)
-
-    @cached_property
-    def _folded(self) -> list[str]:
-        return [vocabulary.fold(text[:200]) for text in self.labels.texts]
-
-    def meaning(self, holds: Callable[[str], object]) -> Bools:
-        """Return, for each label, whether something holds of its folded text."""
-        return np.array([bool(holds(text)) for text in self._folded])
-
-    def marking(self, labels: list[int]) -> Bools:
-        """Return, for each label, whether it is one of these."""
-        return np.isin(np.arange(len(self.sizes)), labels)
-
-    def texts(self, marked: Bools) -> list[str]:
-        """Return the labels marked."""
-        return list(compress(self.labels.texts, marked))
-
-    def reports_whenever(self, label: int, others: Bools) -> bool:
-        """Say whether a label has counts on as many dates as some others have between them."""
-        known = np.isfinite(self.values)
-        own, rest = known & (self.labels.codes == label), known & others[self.labels.codes]
-        return len(np.unique(self.days[own])) >= len(np.unique(self.days[rest]))
 
 
 def rows_counted_once(split: Split, within: Ints, place: str, reading: Reading) -> Bools:
@@ -81,9 +27,11 @@ def rows_counted_once(split: Split, within: Ints, place: str, reading: Reading) 
             return np.ones(len(codes), bool)
         sums = find_sums(split.grid, split.cumulative)
         whole = _found_total(split, sums, is_named, place)
+    else:
+        _refuse_places_outside(split, whole, reading)
     if whole is not None:
         reading.guesses.append(
-            f"The rows where {split.field} is {_label(split.labels.texts[whole])} are the total, "
+            f"The rows where {split.field} is {split.label(whole)} are the total, "
             "so the others are not added."
         )
         has_total = np.isin(within, within[codes == whole])
@@ -153,15 +101,13 @@ def _found_total(split: Split, sums: list[Sum], is_named: Bools, place: str) -> 
         counts, rest = split.grid[whole], np.nansum(split.grid[is_part], axis=0)
         is_close = np.nansum(np.abs(counts - rest)) <= CLOSE * np.nansum(np.abs(counts))
         return whole if is_close and np.count_nonzero(np.nan_to_num(counts)) >= 3 else None
-    claims = is_named | split.meaning(vocabulary.ALL_LABEL.search)
     is_part &= ~split.meaning(vocabulary.AGGREGATE_LABEL.fullmatch)
-    parts = split.sizes[is_part].sum()
-    # "T" is the total of the sexes, and Tarragona; "Total north" may be just the larger half.
-    is_large = split.sizes[whole] >= (1 - CLOSE) * parts
-    if claims[whole] and is_large and (own is None or split.marking(own.parts)[is_part].all()):
-        return whole
-    is_letter = split.labels.texts[whole].upper() == "T" and split.field.says(vocabulary.GROUP)
-    return whole if is_letter and is_large else None
+    is_large = split.sizes[whole] >= (1 - CLOSE) * split.sizes[is_part].sum()
+    holds_all = own is None or split.marking(own.parts)[is_part].all()
+    claims = is_named[whole] or split.meaning(vocabulary.ALL_LABEL.search)[whole]
+    if split.field.says(vocabulary.GROUP):  # "T" is both sexes here, and elsewhere Tarragona
+        claims |= split.labels.texts[whole] in ("T", "t") or bool(own and own.verdict == "likely")
+    return whole if claims and is_large and holds_all else None
 
 
 def _omits_only_zeros(split: Split, label: int) -> bool:
@@ -178,7 +124,7 @@ def without_sums(
     for each in sums:
         total, *others = each.totals
         if each.verdict == "copy" and not is_layered and not is_named[total]:
-            first, second = (_label(split.labels.texts[at]) for at in (*each.parts, total))
+            first, second = (split.label(at) for at in (*each.parts, total))
             reading.warn(
                 "overlapping_parts",
                 f"In {split.field}, {first} and {second} have the same counts, and both are added.",
@@ -208,11 +154,11 @@ def _warn_if_unchecked(split: Split, kept: Bools, reading: Reading) -> None:
     """With far more parts than dates, a sum of some of them can pass for one more part."""
     sizes, (parts, dates) = np.where(kept, split.sizes, 0), split.grid.shape
     if parts > max(8, 1.5 * dates) and sizes.max() > 0.2 * sizes.sum():
+        label, share = split.label(sizes.argmax()), sizes.max() / sizes.sum()
         reading.warn(
             "overlapping_parts",
-            f"{_label(split.labels.texts[int(sizes.argmax())])} has {sizes.max() / sizes.sum():.0%} of "
-            f"the deaths in {split.field}, and there are too few dates to rule out that it is a "
-            "total of other rows.",
+            f"{label} has {share:.0%} of the deaths in {split.field}, and there are too few dates "
+            "to rule out that it is a total of other rows.",
             f"If it is, leave it out with {FLAG.where}.",
         )
 
@@ -230,17 +176,39 @@ def _refuse_doubts(split: Split, doubts: list[Sum], kept: Bools, reading: Readin
     """Ask about labels that follow the sum of others closely, but not exactly."""
     if not doubts:
         return
-    doubtful = split.marking([at for each in doubts for at in each.totals])
-    labels, largest = split.texts(doubtful), doubts[-1]
-    fix = f"Leave {'it' if len(labels) == 1 else 'them'} out with {_without(split, labels)}"
-    is_left = kept & ~doubtful & ~split.marking(largest.parts)
-    if len(largest.totals) == 1 and not split.sizes[is_left].any():
-        fix = f"Take the whole with {_only(split, largest.totals[0])}"
-    are = f"{_label(labels[0])} may be the total of the others"
-    if len(labels) > 1 or split.sizes[is_left].any():
-        are = f"{listing(labels)} may count the deaths of other rows again"
+    doubtful, largest = split.marking([at for each in doubts for at in each.totals]), doubts[-1]
     is_sure = any(each.verdict in ("exact", "likely") for each in doubts)
-    raise _question(f"in {split.field}, {are}.", fix, not is_sure, reading)
+    is_whole = not split.sizes[kept & ~doubtful & ~split.marking(largest.parts)].any()
+    cause = f"{listing(split.texts(doubtful))} may count the deaths of other rows again"
+    if is_whole and len(largest.totals) == 1:
+        if doubtful.sum() == 1:
+            cause = f"{split.label(largest.totals[0])} may be the total of the others"
+        fix = f"Take the whole with {_only(split, largest.totals[0])}"
+    else:
+        repeated = split.marking([])
+        for totals, parts, _ in reversed(doubts):  # one that has deaths of its own is kept
+            is_fuller = split.sizes[totals].sum() > (1 + CLOSE) * split.sizes[parts].sum()
+            repeated[parts if is_fuller and not repeated[parts].any() else totals] = True
+        fix = f"Count each once with {_without(split, split.texts(repeated))}"
+    raise _question(f"in {split.field}, {cause}.", fix, not is_sure, reading)
+
+
+def _refuse_places_outside(split: Split, whole: int, reading: Reading) -> None:
+    """Ask if a row headed "total" is the exact sum of only some of the places."""
+    if not split.of_places or split.sizes.sum() <= (2 + CLOSE / 4) * split.sizes[whole]:
+        return
+    sums = find_sums(split.grid, split.cumulative)
+    if own := next((each for each in sums if each.totals == [whole]), None):
+        inside = split.marking([*own.parts, *(at for each in sums for at in each.totals)])
+        is_named = split.meaning(vocabulary.AGGREGATE_LABEL.fullmatch)
+        outside = split.texts(~inside & ~is_named & (split.sizes > 0))
+        if own.verdict == "exact" and outside:
+            label = split.labels.texts[whole]
+            raise reading.error(
+                f"in {split.field}, {quote(label)} adds up all but {listing(outside)}.",
+                f"Take it alone with {where(split.field, label)}, or count the rest too with "
+                f"{_without(split, [label])}.",
+            )
 
 
 def _refuse_by_name(
@@ -262,7 +230,7 @@ def _refuse_by_name(
     own, rest = sizes[largest], sizes.sum() - sizes[largest]
     if not _is_unnamed(split, largest, place) or not 0 < rest < (1 + CLOSE) * own:
         return
-    rows = f"rows where {field} is {_label(split.labels.texts[largest])}"
+    rows = f"rows where {field} is {split.label(largest)}"
     if rest > _OUTLYING * own:
         cause = f"the {rows} may be the total of the others."
         raise _question(cause, f"If so, add {_only(split, largest)}", True, reading)
@@ -284,7 +252,3 @@ def _only(split: Split, label: int) -> str:
 
 def _without(split: Split, labels: list[str]) -> str:
     return " ".join(where(split.field, label, "!=") for label in labels[:_MOST_OFFERED])
-
-
-def _label(text: str) -> str:
-    return quote(text) if text else "empty"

@@ -9,7 +9,8 @@ from epiecon.arrays import Bools, Ints
 from epiecon.data.deaths.counting import Counts
 from epiecon.data.deaths.labels import tells_apart
 from epiecon.data.deaths.layout import may_be_idle
-from epiecon.data.deaths.overlap import Split, rows_counted_once, without_sums
+from epiecon.data.deaths.overlap import rows_counted_once, without_sums
+from epiecon.data.deaths.split import Split
 from epiecon.data.deaths.sums import find_sums
 from epiecon.data.tables import vocabulary
 from epiecon.data.tables.dates import iso
@@ -180,14 +181,16 @@ def _without_repeats(rows: Rows, reading: Reading) -> Rows:
     differs = ~np.isclose(values, kept_value[slots], rtol=0, atol=0, equal_nan=True)
     at = int(differs.argmax()) if differs.any() else int(np.bincount(slots)[slots].argmax())
     numbers = rows.counts.table.cells.row_numbers[rows.at[slots == slots[at]]]
-    if differs.any() or np.isin(values[np.isfinite(values)], (0, 1)).all():
+    is_list = np.isin(values[np.isfinite(values)], (0, 1)).all()
+    if differs.any() or is_list:
         earlier = np.isin(np.arange(len(slots)), last, invert=True)
         change = np.nansum(np.abs(values - kept_value[slots])[earlier])
-        are_alike = differs.any() and change < 0.05 * np.nansum(values[earlier])
-        adding = "" if are_alike else f", or {FLAG.repeated_rows} sum if they are parts"
+        fixes = [] if is_list else [f"{FLAG.repeated_rows} last if they are revisions"]
+        if is_list or change >= 0.05 * np.nansum(values[earlier]):
+            fixes.append(f"{FLAG.repeated_rows} sum if they are parts")
         raise reading.error(
             f"rows {numbers[0]} and {numbers[1]} are both for {iso(rows.days[at])}.",
-            f"Correct the date, or add {FLAG.repeated_rows} last if they are revisions{adding}.",
+            f"Correct the date, or add {', or '.join(fixes)}.",
         )
     reading.warn(
         "rows_left_out",

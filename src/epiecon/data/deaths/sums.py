@@ -84,7 +84,8 @@ class _Series:
         full = ~self.blank[self.sizes > 0].any(axis=0)
         used = self.new[:, full] if 2 * full.sum() > len(full) else self.new
         busy = np.abs(used).sum(axis=0)
-        busiest = np.sort(np.argsort(-busy, kind="stable")[: max(100, 3 * len(grid))])
+        busiest = np.argsort(-busy, kind="stable")[: max(200, 3 * len(grid))]
+        busiest = np.union1d(busiest, np.abs(used).argmax(axis=1))  # so that each series shows
         busiest = busiest[busy[busiest] > 0]
         self.scaled = used[:, busiest] / np.sqrt(busy[busiest])  # alike in noise on each date
 
@@ -173,7 +174,7 @@ class _Series:
         if not is_half and _in_fixed_shares(own, largest):
             return None
         if _evidence_of_moving_with(own, rest) > needed - 2:
-            return "likely" if rest.sum() > 0.8 * own.sum() else "possible"
+            return "likely" if rest.sum() > 0.6 * own.sum() else "possible"
         is_near = _gap(own, rest) <= CLOSE and active.sum() >= _MANY + (not is_whole) * 2 * len(
             members
         )

@@ -40,9 +40,13 @@ def is_row_number(field: Field) -> bool:
 
 
 def is_compact_date(field: Field) -> bool:
-    """Spot 20200331, which no count would be on every row."""
+    """Spot 20200331, which no count would be on every row, and 202014 counting up by weeks."""
     cells = [text for text in field.sample[:20] if text]
-    return bool(cells) and all(len(text) == 8 and "ymd" in as_date(text) for text in cells)
+    if not cells or not all(map(str.isdigit, cells)):
+        return False
+    if all(len(text) == 6 and "week" in as_date(text) for text in cells):
+        return _counts_up(_whole_numbers(field))
+    return all(len(text) == 8 and "ymd" in as_date(text) for text in cells)
 
 
 def is_calendar(field: Field) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 
@@ -94,7 +95,10 @@ def require_datings(sheet: Sheet) -> list[Dating]:
 
 
 def _sample_texts(dating: Dating) -> list[str]:
-    rows = zip(*(field.sample for field in dating), strict=True)
+    samples = [field.sample for field in dating]
+    if len(dating) > 1:  # a year may be written once for all its weeks
+        samples[0] = list(accumulate(samples[0], lambda above, year: year or above))
+    rows = zip(*samples, strict=True)
     return list(filter(None, spelled(dating, rows)))
 
 
@@ -125,6 +129,11 @@ def choose_dates(table: Table, datings: list[Dating], reading: Reading) -> Dates
             if not read:  # else a column that is no finer can do without it
                 raise
     rivals = [dates for dates in read if dates.period == "day"] or read[:1]
+    # Beside a plain "date", others tell when a row was checked or sent.
+    plain = [dates for dates in rivals if vocabulary.DATE.fullmatch(dates.field.words)]
+    if len(plain) == 1 and not any(dates.field.says(vocabulary.DEATHS) for dates in rivals):
+        is_week = plain[0].field.says(vocabulary.WEEK)
+        rivals = rivals if is_week or any(d.field.says(vocabulary.END) for d in rivals) else plain
     # Of a week's first and last days, take the last.
     chosen = max(rivals, key=lambda dates: (dates.field.says(vocabulary.END), dates.days.max()))
     for other in rivals:

@@ -117,11 +117,13 @@ def _are_thousands(sheet: Sheet, column: Column, sizes: Floats, marked: Bools) -
     largest = sizes[plain].max(initial=0)
     if largest > 2 * sizes[marked].min():
         return False
-    if 5 * largest > sizes[marked].min() or (rows[plain].sum() > rows[marked].sum() >= 3):
+    if 5 * largest > sizes[marked].min():
         return True
+    is_decimal = sheet.delimiter == "," and "." in column.texts[int(marked.argmax())]
+    if rows[plain].sum() > rows[marked].sum():
+        return bool(not is_decimal or rows[marked].sum() >= 3)
     # With no such evidence, averages still end in .000 every few days, and counts hardly ever.
     ends_round = rows[marked & (sizes % 1000 == 0)].sum() + rows[plain].sum() * (largest < 100)
-    is_decimal = sheet.delimiter == "," and "." in column.texts[int(marked.argmax())]
     return bool(not is_decimal and ends_round <= 0.03 * rows[marked].sum())
 
 

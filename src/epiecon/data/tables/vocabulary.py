@@ -12,7 +12,13 @@ _WORD_BREAK = re.compile(
     r"(?<=[a-zß-ÿ])(?=[A-ZÀ-Þ])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})|(?<=[A-Za-z])(?=\d)"
     r"|(?<=\d)(?=[A-Za-z])|\."
 )
-_WORDS: set[str] = set()  # every word that a pattern below spells out
+# Words that headings run together: these, and each longer one that a pattern below spells out.
+_JOINED = (
+    "num new cum tot sum avg per pct day age pop nya cas name report reported cumulative nuevos "
+    "novos nouveaux neue nieuwe totali totales nummer vecko morts doda dode diarios acumulados "
+    "cumules kumuliert todesfalle todesfaelle sterbefalle sterbefaelle"
+)
+_WORDS = set(_JOINED.split())
 
 
 def unaccented(text: str) -> str:
@@ -37,12 +43,11 @@ def fold_heading(heading: str) -> str:
 @lru_cache(maxsize=4096)
 def _apart(word: str) -> str:
     """Split a word into the fewest known ones, or failing that, around one that means deaths."""
-    if not 5 < len(word) <= 40 or not word.isalpha():
+    if not 5 < len(word) <= 40 or not word.isalpha() or _DEATH_WITHIN.fullmatch(word):
         return word
     splits: dict[int, list[str]] = {0: []}
     for end in range(3, len(word) + 1):
-        ways = [[*done, word[at:end]] for at, done in splits.items() if word[at:end] in _WORDS]
-        if ways := [way for way in ways if len(way[-1]) > 2]:
+        if ways := [[*done, word[at:end]] for at, done in splits.items() if word[at:end] in _WORDS]:
             splits[end] = min(ways, key=len)
     if len(word) in splits:
         return " ".join(splits[len(word)])
@@ -55,7 +60,7 @@ def _apart(word: str) -> str:
 def _any_of(words: str) -> re.Pattern[str]:
     """Match any whole word listed. A star stands for any letters, an underscore for a space."""
     listed = unaccented(words).split()
-    _WORDS.update(word.strip("*") for word in listed)
+    _WORDS.update(bare for word in listed if len(bare := word.strip("*")) > 3)
     choices = (word.replace("*", r"\w{0,30}").replace("_", " ?") for word in listed)
     return re.compile(rf"(?<!\w)(?:{'|'.join(choices)})(?!\w)")
 
@@ -64,9 +69,6 @@ _DEATH_WITHIN = re.compile(
     r"(deaths?|deceased|fatalities|todesfa?e?lle?|dece(?:ssi|duti|des|sos|s)|fallecidos|muert[eo]s"
     r"|defunciones|obitos|overleden(?:en)?|sterfgevallen|avlidna|dodsfall|zgon(?:y|ow)|umrti)"
 )
-_WORDS.update(("num", "name", "report", "reported", "confirmed", "cumulative", "ratio", "nuevos"))
-_WORDS.update(("novos", "nouveaux", "neue", "nieuwe", "totali", "totales", "nummer", "vecko"))
-_WORDS.update(("morts", "doda", "dode", "diarios", "acumulados", "cumules", "kumuliert", "weeks"))
 
 DEATHS = _any_of(
     "*death* dead died deceased fatalities tote toten *todesf* *gestorben* verstorben* sterbef* "
@@ -83,7 +85,10 @@ DERIVED = _any_of(
     "*mittel* *schnitt inzidenz gemiddeld* *anteil *quote proportion cfr letali* 000_s "
     "tausend milliers *率* *률*"
 )
-WITHOUT = _any_of("without excluding excl minus ohne sans hors sin senza sem zonder utan uden bez")
+WITHOUT = _any_of(
+    "without excluding excl minus not non cases_no ohne nicht sans hors sin senza sem zonder utan "
+    "uden bez"
+)
 CAUSE = _any_of("covid* corona* sars* virus influenza flu ebola cholera cause* other non")
 KIND_OF_COUNT = _any_of(
     "\\d+ probable suspect* possible reported revised hospital* home care male female men women "
