@@ -65,6 +65,19 @@ def find_sums(grid: Floats, cumulative: bool) -> list[Sum]:
         sums.append(Sum(totals, np.flatnonzero(weights > 0).tolist(), verdict))
         if verdict in ("copy", "chance"):
             doubled += np.maximum(weights, 0)
+    return _with_missed_subtotal(series, sums, is_part) if sums else sums
+
+
+def _with_missed_subtotal(series: "_Series", sums: list[Sum], is_part: Floats) -> list[Sum]:
+    """The series that the largest sum leaves out may be the parts of one that it has."""
+    *smaller, largest = sums
+    outside = is_part.copy()
+    outside[largest.parts] = 0
+    for at in np.flatnonzero(series.finals == outside @ series.finals):
+        if at in largest.parts and series.judge(at, outside, is_whole=False) == "exact":
+            inner = Sum([int(at)], np.flatnonzero(outside).tolist(), "exact")
+            parts = [part for part in largest.parts + inner.parts if part != at]
+            return [*smaller, inner, largest._replace(parts=parts)]
     return sums
 
 
@@ -76,11 +89,13 @@ class _Series:
         self.cumulative = cumulative
         if cumulative:
             running = np.nan_to_num(carry_forward(grid))
-            self.new, self.sizes = np.diff(running, prepend=0.0), running.max(axis=1)
+            self.new = np.diff(running, prepend=0.0)
             self.blank[:, 1:] |= self.blank[:, :-1].copy()
         else:
             self.new = np.nan_to_num(grid)
-            self.sizes = self.new.sum(axis=1)
+            running = self.new.cumsum(axis=1)
+        # At the peak, so that deaths which were later taken back still show.
+        self.sizes, self.finals = running.max(axis=1), running[:, -1]
         full = ~self.blank[self.sizes > 0].any(axis=0)
         used = self.new[:, full] if 2 * full.sum() > len(full) else self.new
         busy = np.abs(used).sum(axis=0)
@@ -123,7 +138,9 @@ class _Series:
     def neighbours(self, at: np.intp, is_part: Floats) -> Iterator[Floats]:
         """Propose the parts just above or below it in the table, if they come to its size."""
         for run in (np.arange(at + 1, len(is_part)), np.arange(at - 1, -1, -1)):
-            if len(ends := np.flatnonzero((is_part * self.sizes)[run].cumsum() == self.sizes[at])):
+            if len(
+                ends := np.flatnonzero((is_part * self.finals)[run].cumsum() == self.finals[at])
+            ):
                 yield self._weights(run[: ends[0] + 1], is_part[run[: ends[0] + 1]])
 
     def levels_below(self, at: np.intp) -> Iterator[Floats]:
