@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
 import numpy as np
@@ -97,7 +97,8 @@ def require_datings(sheet: Sheet) -> list[Dating]:
 def _sample_texts(dating: Dating) -> list[str]:
     samples = [field.sample for field in dating]
     if len(dating) > 1:  # a year may be written once for all its weeks
-        samples[0] = list(accumulate(samples[0], lambda above, year: year or above))
+        filled: Iterator[str] = accumulate(samples[0], lambda above, year: year or above)
+        samples[0] = list(filled)
     rows = zip(*samples, strict=True)
     return list(filter(None, spelled(dating, rows)))
 
