@@ -103,6 +103,12 @@ class Disease(Settings):
 
     @model_validator(mode="after")
     def _check_course(self) -> Self:
+        if problems := self.conflicts():
+            raise Conflict(problems)
+        return self
+
+    def conflicts(self) -> list[Problem]:
+        """List the figures that contradict one another."""
         problems, say = [], voice()
         silent_days = self.silent_days
         if self.infectious_days - silent_days < SHORTEST_STAGE_DAYS - 1e-12:
@@ -125,9 +131,7 @@ class Disease(Settings):
             cause = f"is {say.share(self.hospitalisation_rate)}, more than have symptoms."
             fix = f"Keep it within {say.key('symptomatic_share')}{say.either('; 4% is 0.04')}."
             problems.append(Problem(("hospitalisation_rate",), cause, fix))
-        if problems:
-            raise Conflict(problems)
-        return self
+        return problems
 
     @property
     def silent_days(self) -> float:

@@ -76,6 +76,8 @@ def test_the_alternative_path_keeps_the_residual_and_gains_output(history):
         ({"infection_fatality_rate": 0}, "fatality rate of 0"),
         ({"latent_days": 0.5}, "time_step=continuous"),
         ({"incubation_days": 2}, "symptoms must come after"),
+        ({"infectious_days": 2}, "no time with symptoms"),
+        ({"immunity_days": 100}, "immunity_days"),  # a scenario's key, which the paper lacks
         ({"employment_path": "alternative", "rejoin_date": "2020-01-01"}, "after start_date"),
     ],
 )

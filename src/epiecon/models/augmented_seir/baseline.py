@@ -78,7 +78,7 @@ def reconstruct(parameters: Parameters, history: History) -> Reconstruction:
     smoothed = smooth(reported, parameters.smoothing_days)
     inferred = invert(
         smoothed / parameters.population,
-        rates_of(course_of(parameters)),
+        rates_of(course_of(parameters.disease)),
         parameters.baseline_quarantine,
         euler=parameters.time_step == "day",
     )
@@ -99,7 +99,7 @@ def reconstruct(parameters: Parameters, history: History) -> Reconstruction:
 
 def fitted_baseline(parameters: Parameters, history: History) -> Baseline:
     """Take the state on the start date, and transmission from then on, from the deaths."""
-    rates = rates_of(course_of(parameters))
+    rates = rates_of(course_of(parameters.disease))
     if parameters.time_step == "day":
         _require_long_stages(rates)
     past = reconstruct(parameters, history)
@@ -134,7 +134,7 @@ def constant_baseline(parameters: Parameters) -> Baseline:
             "employment_path is 'alternative', which needs the history that it departs from.",
             "Pass --data DIR.",
         )
-    course, infected = course_of(parameters), parameters.infected_share
+    course, infected = course_of(parameters.disease), parameters.infected_share
     rates = rates_of(course)
     _, split = growth_path(rates, course.transmission, parameters.baseline_quarantine)
     normal = np.ones(parameters.days + 1)

@@ -23,9 +23,7 @@ def rates_of(course: Course) -> Rates:
 
 def course_of(disease: Disease) -> Course:
     """Return the course of a disease that belongs to no scenario."""
-    # The paper's parameters extend Disease with keys that a scenario would refuse.
-    own = disease.model_dump(include=set(Disease.model_fields), exclude_unset=True)
-    return Course.of(Scenario(disease=Disease.model_construct(**own)))
+    return Course.of(Scenario(disease=disease))
 
 
 def fatality_rate(rates: Rates) -> float:

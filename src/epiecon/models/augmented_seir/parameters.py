@@ -9,7 +9,7 @@ from epiecon.models._shared.quantities import R0, Factor, PositiveDays
 from epiecon.models.augmented_seir.measures import OUTPUT_PER_CONTACT
 from epiecon.scenario.economy import Money
 from epiecon.scenario.phases import Days
-from epiecon.scenario.sections import Disease, Duration
+from epiecon.scenario.sections import SHORTEST_STAGE_DAYS, Disease, Duration
 from epiecon.scenario.settings import WHOLE, Conflict, Problem, Settings, Share, quantity
 
 
@@ -46,7 +46,7 @@ class Options(Settings):
     ] = "corrected"
 
 
-class Parameters(Disease):
+class Parameters(Settings):
     """Hornstein's (2021) calibration for the United States in 2020, with no policy."""
 
     r0: Annotated[
@@ -168,8 +168,11 @@ class Parameters(Disease):
     ] = 25e9
 
     @model_validator(mode="after")
-    def _check_history(self) -> Self:
-        problems = []
+    def _check_together(self) -> Self:
+        problems = self.disease.conflicts()
+        if (least := self.latent_days + SHORTEST_STAGE_DAYS) > self.incubation_days + 1e-12:
+            cause = f"is {self.incubation_days:g}, but symptoms must come after infectiousness."
+            problems.append(Problem(("incubation_days",), cause, f"Raise it to {least:g} or more."))
         if self.smoothing_days % 2 == 0:
             told = f"is {self.smoothing_days}, but a centred window is odd.", "Add or take away 1."
             problems.append(Problem(("smoothing_days",), *told))
@@ -179,6 +182,11 @@ class Parameters(Disease):
         if problems:
             raise Conflict(problems)
         return self
+
+    @property
+    def disease(self) -> Disease:
+        """The seven figures that the paper shares with a scenario's `[disease]`."""
+        return Disease.model_construct(**self.model_dump(include=set(Disease.model_fields)))
 
     @property
     def final_quarantine(self) -> float:

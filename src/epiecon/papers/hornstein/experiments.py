@@ -97,7 +97,7 @@ def _run_cells(
 
 def _from_calibration() -> dict[FigureKey, float]:
     parameters = Parameters()
-    rates, isolation = rates_of(course_of(parameters)), parameters.baseline_quarantine
+    rates, isolation = rates_of(course_of(parameters.disease)), parameters.baseline_quarantine
     with_symptoms = infectious_days(rates, isolation, 1.0) / infectious_days(rates, isolation, 0.0)
     stages = [[-rates.onset, rates.onset], [0.0, -rates.symptoms - rates.silent_recovery]]
     not_yet_ill = float(expm([[14 * rate for rate in row] for row in stages])[0].sum())
