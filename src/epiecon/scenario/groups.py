@@ -10,14 +10,14 @@ AGE_GROUPS = (
 SETTINGS = ("home", "school", "work", "community")
 # Each with what it holds, and its sections of ISIC Rev. 4.
 SECTORS = {
-    "agriculture": "farming, forestry and fishing (A)",
-    "industry": "mining, manufacturing and utilities (B to E)",
-    "construction": "construction (F)",
-    "retail": "shops and wholesale (G)",
-    "transport": "transport and storage (H)",
-    "hospitality": "hotels, restaurants and bars (I)",
-    "offices": "information, finance, property and business services (J to N)",
-    "health_and_government": "health, care and public administration (O and Q)",
-    "education": "education (P)",
-    "leisure": "arts, sport and personal services (R to T)",
+    "agriculture": "farming, forestry and fishing (ISIC A)",
+    "industry": "mining, manufacturing and utilities (ISIC B to E)",
+    "construction": "construction (ISIC F)",
+    "retail": "shops and wholesale (ISIC G)",
+    "transport": "transport and storage (ISIC H)",
+    "hospitality": "hotels, restaurants and bars (ISIC I)",
+    "offices": "information, finance, property and business services (ISIC J to N)",
+    "health_and_government": "health, care and public administration (ISIC O and Q)",
+    "education": "education (ISIC P)",
+    "leisure": "arts, sport and personal services (ISIC R to T)",
 }
