@@ -487,3 +487,11 @@ def test_a_last_row_that_is_partly_filled_is_left_out(running, asked, shape):
 def test_a_file_cut_off_in_its_last_number():
     content = text(long({"North": NORTH.cumsum()}))[:-3]
     assert read_with(upload(content), []).reported_deaths == NORTH[:-1].sum()
+
+
+def test_a_bad_cell_is_blamed_on_its_own_column():
+    source = table({"date": DAYS, "North": NORTH, "South": ["many", *SOUTH[1:]]})
+    with pytest.raises(InputError, match='row 2: "South" is "many"') as refusal:
+        read_with(source, ALL)
+    assert refusal.value.message.cause.endswith("usable number.")
+    assert refusal.value.message.fix.startswith("Correct it")

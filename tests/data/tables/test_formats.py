@@ -82,7 +82,7 @@ def test_json_by_place(value):
         ("[" * 100_000, f"limit of {MAX_NESTING}"),
         ('{"a": "[[[[[[[[[[[[[[[[[[[[[["}', "no list of records"),
         ("[]", "no list of records"),
-        (json.dumps([{f"key{n}": 1} for n in range(8000)]), "beyond the limit"),
+        (json.dumps([{f"key{n}": 1} for n in range(8000)]), "beyond the limit|GB is free"),
     ],
     ids=lambda value: value[:20],
 )

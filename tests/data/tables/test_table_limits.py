@@ -1,6 +1,7 @@
 """Tables built to explode are refused, in a process with little memory and processor time."""
 
 import gzip
+import json
 import re
 import subprocess
 import sys
@@ -36,6 +37,7 @@ CAUSES = {
     "bomb.zip": "the limit is 500 MB",
     "understated.zip": "damaged",
     "empty_records.json": "GB is free",
+    "inherited.json": "GB is free",
     "far_cell.xlsx": SPANS,
     "declared.xlsx": "read",
     "repeated.ods": SPANS,
@@ -85,6 +87,9 @@ def messages(tmp_path_factory):
         "bomb.zip": claiming(MAX_UNPACKED_WORKBOOK_BYTES + 1, packed({"t.csv": text(plain())})),
         "understated.zip": claiming(10, packed({"t.csv": bytes(10_000_000)})),
         "empty_records.json": b"[" + b"{}," * 10_000_000 + b"{}]",
+        "inherited.json": json.dumps(
+            dict.fromkeys(map("k{}".format, range(1000)), 1) | {"rows": [{}] * 45_000}
+        ).encode(),
         "far_cell.xlsx": edited("xlsx", b"</sheetData>", far),
         "declared.xlsx": edited("xlsx", b'dimension ref="[^"]*"', b'dimension ref="A1:XFD1048576"'),
         "repeated.ods": edited("ods", b"</table:table>", repeated),

@@ -181,12 +181,19 @@ def _unnamed_values(
 
 def _no_counts(sheet: Sheet, numeric: list[Field], datings: list[Dating]) -> InputError:
     is_list = _looks_like_a_list(datings) or any(d[0].says(vocabulary.DEATHS) for d in datings)
-    fixes = [f"If each row is one death, add {FLAG.counts} rows."] if is_list or not numeric else []
+    is_repeated = any(
+        len(set(zip(*(f.sample for f in d), strict=True))) < len(d[0].sample) for d in datings
+    )
+    fixes = []
+    if is_list or (not numeric and (is_repeated or any(map(is_row_number, sheet.fields[:20])))):
+        fixes.append(f"If each row is one death, add {FLAG.counts} rows.")
     if counts := [field.name for field in numeric if not is_list or _is_often_small(field)]:
         fixes.append(
             f"If a column counts them, name it with {FLAG.deaths_column}: {listing(counts)}."
         )
-    return sheet.reading.error("no heading says deaths.", " ".join(fixes))
+    return sheet.reading.error(
+        "no heading says deaths.", " ".join(fixes) or "Use a file that counts deaths."
+    )
 
 
 def _is_often_small(field: Field) -> bool:

@@ -190,6 +190,8 @@ class _Series:
         is_half = is_whole and weights.max() >= 1 and rest.sum() > 0.9 * own.sum()
         if not is_half and _in_fixed_shares(own, largest):
             return None
+        if len(members) == 1 and _are_halves(own, rest):
+            return None
         if _evidence_of_moving_with(own, rest) > needed - 2:
             return "likely" if rest.sum() > 0.6 * own.sum() else "possible"
         is_near = _gap(own, rest) <= CLOSE and active.sum() >= _MANY + (not is_whole) * 2 * len(
@@ -225,11 +227,14 @@ def _in_fixed_shares(own: Floats, part: Floats) -> bool:
         return False
     ratio = own.sum() / part.sum()
     errors = own - ratio * part
-    if np.abs(errors).max() > 1 + ratio:
-        return False
-    if ratio > 1.1:  # had the rest of it been counted, that would have brought noise of its own
-        return bool((errors**2).sum() < 0.15 * (ratio - 1) * own.sum())
-    return bool((own != part).sum() > 0.3 * (own != 0).sum())
+    # Had the rest of it been counted, that would have brought noise of its own.
+    is_quiet = ratio > 1.1 and (errors**2).sum() < 0.15 * (ratio - 1) * own.sum()
+    return bool(is_quiet and np.abs(errors).max() <= 1 + ratio)
+
+
+def _are_halves(own: Floats, other: Floats) -> bool:
+    """Spot one series cut in two, whose halves differ by one when it is odd."""
+    return bool(np.abs(own - other).max() <= 1 and (own != other).sum() > 0.3 * (own != 0).sum())
 
 
 def _evidence_of_moving_with(own: Floats, rest: Floats) -> float:

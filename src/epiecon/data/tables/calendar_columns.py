@@ -1,5 +1,7 @@
 """Dates that are spread over columns: a year beside its week or month, or its month and day."""
 
+import re
+from collections import Counter
 from collections.abc import Iterable
 from itertools import pairwise
 
@@ -13,6 +15,7 @@ Dating = tuple[Field, ...]
 _PARTS = (vocabulary.YEAR, vocabulary.MONTH, vocabulary.DAY, vocabulary.WEEK)
 _COUNTS = (vocabulary.DEATHS, vocabulary.OTHER_MEASURE, vocabulary.CUMULATIVE, vocabulary.TOTAL)
 _FEWEST_STEPS = 4
+_GROUPED_YEAR = re.compile(r"^([12])[,.\s]([09]\d\d)$")
 
 
 def says_count(field: Field) -> bool:
@@ -20,9 +23,14 @@ def says_count(field: Field) -> bool:
     return any(map(field.says, _COUNTS))
 
 
+def _digits(text: str) -> str:
+    """Undo what a spreadsheet does to a year or week: 2020.0, 2,020."""
+    return _GROUPED_YEAR.sub(r"\1\2", text.removesuffix(".0"))
+
+
 def _whole_numbers(field: Field) -> list[int]:
     """Return the first cells, if they are all whole numbers but for a few notes."""
-    cells = [text.removesuffix(".0") for text in field.sample if text]
+    cells = [_digits(text) for text in field.sample if text]
     numbers = [int(text) for text in cells if text.isdecimal() and len(text) < 10]
     return numbers if len(numbers) >= 0.8 * len(cells) else []
 
@@ -76,6 +84,11 @@ def _unit(text: str) -> str | None:
     )
 
 
+def _holds_units(field: Field) -> bool:
+    cells = Counter(filter(None, field.sample))
+    return len(cells) < 8 and 2 * sum(n for text, n in cells.items() if _unit(text)) > cells.total()
+
+
 def spread_datings(fields: list[Field]) -> tuple[list[Dating], list[Dating], list[Dating]]:
     """Return any dating by day, by week (or by a stated unit), and by month."""
     year, month, day, week = (
@@ -86,7 +99,7 @@ def spread_datings(fields: list[Field]) -> tuple[list[Dating], list[Dating], lis
     if not (year := year or next(iter(years), None)):
         return [], [], []
     small = {f: n for f in rest if (n := _whole_numbers(f)) and min(n) >= 1 and max(n) <= 53}
-    units = [f for f in rest if f.kind == "text" and all(map(_unit, filter(None, f.sample)))]
+    units = [f for f in rest if f.kind == "text" and _holds_units(f)]
     numbered = [field for field in small if field.says(vocabulary.DATE)]
     numbered = numbered or [field for field in small if _counts_up(small[field])]
     weekly: list[Dating] = []
@@ -121,7 +134,7 @@ def spelled(dating: Dating, rows: Iterable[Iterable[str]]) -> list[str]:
     unit = "M" if is_month and not dating[1].says(vocabulary.WEEK) else "W"
 
     def spell(cells: list[str]) -> str:
-        year, middle, *last = (cell.removesuffix(".0") for cell in cells)
+        year, middle, *last = map(_digits, cells)
         if not (year.isdigit() and middle and all(last)):
             return " ".join(cells).strip()
         if last and not by_unit:

@@ -36,11 +36,17 @@ class Numbers:
             if is_number:
                 fault, fix = "with another decimal mark than the column", f"see {FLAG.decimal_mark}"
             raise reading.error(
-                f"{self.field} is {quote(text)}, {fault}.",
+                f"{self._heading(faulty[0])} is {quote(text)}, {fault}.",
                 f"Correct it, or {fix}.",
                 int(self.table.row_numbers[faulty[0]]),
             )
         return self.values[rows]
+
+    def _heading(self, row: np.integer) -> str:
+        """Name the file's own column, which stacking has turned into a label."""
+        stacked = [f for f in self.table.columns if f.position < 0 and not f.sample]
+        headings = [self.table[field][row] for field in stacked if field is not self.field]
+        return quote(headings[0]) if headings else str(self.field)
 
 
 def read_numbers(sheet: Sheet, table: Table, field: Field, *, whole: bool = False) -> Numbers:

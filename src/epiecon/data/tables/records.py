@@ -22,6 +22,8 @@ _START = re.compile(rb'\s*(?:\{\s*(?:"|\}|$)|\[\s*(?:[{\[\]]|$))')
 _STRING = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+(?:"|\Z)', re.DOTALL)
 _BYTES_PER_BYTE = 30  # of memory, for the most wasteful JSON
 _MOST_TABLES = 100
+_LONGEST_KEY = 200
+_BYTES_PER_CELL = 50
 
 
 def is_json(content: bytes) -> bool:
@@ -82,7 +84,7 @@ def _has_rows(node: Any) -> bool:
         return bool(node) and isinstance(node[0], dict | list)
     if not isinstance(node, dict):
         return False
-    return bool(_columns(node)) or _is_keyed(node) or any(map(_has_rows, node.values()))
+    return bool(_columns(node)) or _is_indexed(node) or any(map(_has_rows, node.values()))
 
 
 def _is_dated(node: Record) -> bool:
@@ -96,11 +98,15 @@ def _is_numbered(node: Record) -> bool:
     return len(node) > 1 and all(map(str.isdigit, islice(node, 3)))
 
 
+def _is_indexed(node: Record) -> bool:
+    return _is_dated(node) or (_is_numbered(node) and isinstance(next(iter(node.values())), dict))
+
+
 def _is_keyed(node: Record) -> bool:
     """Say whether the keys are data: dates, or places that each have a table of the same shape."""
-    children = list(node.values())
-    if _is_dated(node) or (_is_numbered(node) and isinstance(children[0], dict)):
+    if _is_indexed(node):
         return True
+    children = list(node.values())
     if len(children) < 2 or not all(map(_has_rows, children[:20])):
         return False
     first, *others = map(_keys, children[:20])
@@ -177,7 +183,7 @@ def _plain(node: Record, taken: Record, prefix: str = "") -> Record:
     plain: Record = {}
     for key, child in node.items():
         if isinstance(child, dict) and key not in taken:
-            plain |= _plain(child, {}, f"{prefix}{key}.")
+            plain |= _plain(child, {}, f"{prefix}{key}."[-_LONGEST_KEY:])
         elif not isinstance(child, dict | list):
             plain[prefix + key] = child
     return plain
@@ -190,12 +196,17 @@ class _Opener:
     def __call__(self, reading: Reading) -> Sheet:
         records: list[Record] = []
         keys: dict[str, Any] = {}
+        checked = 100_000
         for record in _rows(self.node, {}):
             records.append(record)
             if not record.keys() <= keys.keys():
                 keys |= record
-            if len(records) * len(keys) > MAX_CELLS:  # inherited values multiply
+            if (size := len(records) * len(keys)) > checked:  # inherited values multiply
                 require_size(len(records), len(keys), reading)
+                require_memory(
+                    _BYTES_PER_CELL * size, f"Reading {reading.source}", "Save it as CSV."
+                )
+                checked = min(2 * size, MAX_CELLS)
         names = list(keys)
 
         def cells(position: int, rows: int | None) -> "pd.Series[str]":
