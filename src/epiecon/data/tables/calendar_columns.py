@@ -98,7 +98,9 @@ def spread_datings(fields: list[Field]) -> tuple[list[Dating], list[Dating], lis
     years = sorted(filter(_is_year, rest), key=lambda field: not field.says(vocabulary.YEAR))
     if not (year := year or next(iter(years), None)):
         return [], [], []
-    small = {f: n for f in rest if (n := _whole_numbers(f)) and min(n) >= 1 and max(n) <= 53}
+    numbers = {field: _whole_numbers(field) for field in rest}
+    numbers = {f: n[:-1] if n[-1] > 53 else n for f, n in numbers.items() if n}  # a row of totals
+    small = {f: n for f, n in numbers.items() if n and min(n) >= 1 and max(n) <= 53}
     units = [f for f in rest if f.kind == "text" and _holds_units(f)]
     numbered = [field for field in small if field.says(vocabulary.DATE)]
     numbered = numbered or [field for field in small if _counts_up(small[field])]
