@@ -209,6 +209,8 @@ def dated_rows(
     is_mistyped = cells.test(
         lambda text: _LOOKS_LIKE_A_DATE.fullmatch(text[:80]) and not _says_total(text)
     )
+    if dates.field not in table.columns:  # a row of totals may add up the weeks' numbers too
+        is_mistyped &= ~(is_total & cells.test(str.isdigit))
     is_total &= ~is_mistyped  # "All" in a column of ages is no reason to pass over a bad date
     last_dated = np.flatnonzero(dated).max(initial=-1)
     is_footer = (undated > last_dated) & ~is_mistyped
