@@ -190,3 +190,9 @@ def test_one_places_fault_does_not_bar_the_others(caplog):
     assert read(rows, "South").reported_deaths == SOUTH.sum()
     assert [series.place for series in read_all_deaths(upload(rows))] == ["South", "West"]
     assert 'Left out "North"' in caplog.text
+
+
+@pytest.mark.parametrize("shares", [(0.4, 0.25, 0.2, 0.15), (0.3, 0.3, 0.2, 0.13, 0.07)])
+def test_estimates_that_share_out_one_series_are_all_parts(shares):
+    parts = {f"R{at}": np.floor(share * DEATHS) for at, share in enumerate(shares)}
+    assert read(long(parts)).reported_deaths == sum(parts.values()).sum()

@@ -96,6 +96,7 @@ class _Series:
             running = self.new.cumsum(axis=1)
         # At the peak, so that deaths which were later taken back still show.
         self.sizes, self.finals = running.max(axis=1), running[:, -1]
+        self.are_shares = _are_shares_of_one(self.new)
         full = ~self.blank[self.sizes > 0].any(axis=0)
         used = self.new[:, full] if 2 * full.sum() > len(full) else self.new
         busy = np.abs(used).sum(axis=0)
@@ -179,6 +180,8 @@ class _Series:
             matched = np.abs(own[matches & active])
             if is_whole and weights.max() >= 1:
                 return "exact" if len(matched) >= 3 else "chance"
+            if self.are_shares:  # equal shares match, and rounding makes small ones add up
+                return None if len(members) == 1 else "chance"
             if (1 + np.log(matched) / 2).sum() < needed:
                 return "chance"
             if len(members) == 1:
@@ -188,7 +191,7 @@ class _Series:
         if 2 * excused.sum() < len(own):
             own, rest, largest, active = (each[~excused] for each in (own, rest, largest, active))
         is_half = is_whole and weights.max() >= 1 and rest.sum() > 0.9 * own.sum()
-        if not is_half and _in_fixed_shares(own, largest):
+        if not is_half and (self.are_shares or _in_fixed_shares(own, largest)):
             return None
         if len(members) == 1 and _are_halves(own, rest):
             return None
@@ -230,6 +233,19 @@ def _in_fixed_shares(own: Floats, part: Floats) -> bool:
     # Had the rest of it been counted, that would have brought noise of its own.
     is_quiet = ratio > 1.1 and (errors**2).sum() < 0.15 * (ratio - 1) * own.sum()
     return bool(is_quiet and np.abs(errors).max() <= 1 + ratio)
+
+
+def _are_shares_of_one(new: Floats) -> bool:
+    """Spot estimates in which every series rises and falls with the largest, but for rounding."""
+    sums = new.sum(axis=1)
+    largest = new[sums.argmax()]
+    if len(new) < 3 or sums.max() <= 0 or len(np.unique(largest)) < 4:  # too few to tell
+        return False
+    if np.abs(new - np.outer(sums / sums.max(), largest)).max() > 3:
+        return False
+    by_size = new[:, np.argsort(largest, kind="stable")]
+    falls = np.maximum.accumulate(by_size, axis=1) - by_size
+    return bool(falls.max() <= 1 and (falls > 0).mean() < 0.05)
 
 
 def _are_halves(own: Floats, other: Floats) -> bool:
