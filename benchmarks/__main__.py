@@ -24,6 +24,7 @@ SUITES = (
     "real_places",
     "scaling",
     "commands",
+    "against_release",
     "fit",
     "reading",
     "explorer",

@@ -127,6 +127,24 @@ def test_the_compile_cache_is_used_but_never_stale_or_fatal(tmp_path):
     assert run()[0] < deaths / 100
 
 
+AHEAD = """
+import epiecon
+from epiecon.analysis.execution import compiling_ahead
+from epiecon.models.augmented_seir.replay import _run as largest
+from epiecon.models.sir_solow.integration import integrate as smaller
+compiling_ahead.usable_cores = lambda: 2
+result = epiecon.compare(models=["augmented_seir", "sir_solow", "targeted_quarantine"])
+print(bool(largest.stats.cache_hits), bool(smaller.stats.cache_hits), *result.summary["deaths"])
+"""
+
+
+def test_a_first_run_has_its_largest_model_compiled_by_another_process(tmp_path):
+    said = python("-c", AHEAD, cwd=tmp_path, NUMBA_CACHE_DIR=tmp_path / "cache").stdout.split()
+    assert said[:2] == ["True", "False"]
+    usual = epiecon.compare(models=["augmented_seir", "sir_solow", "targeted_quarantine"])
+    assert list(map(float, said[2:])) == usual.summary["deaths"].tolist()
+
+
 def test_a_damaged_index_of_the_compile_cache_costs_one_compilation(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     (source := tmp_path / "doubling.py").write_bytes(b"def double(x): return 2 * x")

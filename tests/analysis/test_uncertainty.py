@@ -6,7 +6,7 @@ import epiecon
 from epiecon.analysis.uncertainty.sampling import quantiles, unit_points
 from epiecon.analysis.uncertainty.sobol import saltelli_design, sobol_indices
 from epiecon.scenario.uncertainty import Distribution
-from toys import Quadratic, toy_scenario
+from toys import Quadratic, QuadraticSimulator, toy_scenario
 
 
 @pytest.mark.parametrize(
@@ -116,3 +116,40 @@ def test_a_sweep_of_two_keys_ranks_each_point_and_marks_the_impossible():
     impossible = result.summary[result.summary["disease.r0"] == -1]
     assert impossible["reason"].str.startswith("disease.r0 is -1").all()
     assert impossible["rank"].isna().all()
+
+
+class Sized(epiecon.Settings):
+    agents: int = 100
+
+
+class Roughable(Quadratic):
+    """Its rough runs are slightly noisy with light distancing, and wildly so with heavy."""
+
+    options = Sized
+
+    def calibrate(self, scenario, options):
+        return (
+            RoughSimulator(self, scenario.disease)
+            if options.agents < 100
+            else Full(self, scenario.disease)
+        )
+
+
+class Full(QuadraticSimulator):
+    def rougher_options(self):
+        return {"agents": 25}
+
+
+class RoughSimulator(QuadraticSimulator):
+    def simulate(self, schedule, seed):
+        noise = 1.0 if schedule.strongest("contact_reduction") > 0.5 else 0.01
+        return QuadraticSimulator(Quadratic(noise=noise), self.disease).simulate(schedule, seed)
+
+
+def test_rough_runs_are_kept_only_where_their_noise_is_lost_in_the_spread():
+    scenario = toy_scenario(uncertainty={"disease.r0": {"low": 1, "high": 3}})
+    exact = epiecon.compare(scenario, models=Quadratic(), draws=64).draws["deaths"][0]
+    mixed = epiecon.compare(scenario, models=Roughable(noise=1e-9), draws=64).draws["deaths"][0]
+    noise = np.log(mixed / exact).std("draw")
+    assert float(noise.sel(policy="Light")) == pytest.approx(0.01, rel=0.3)
+    assert float(noise.sel(policy="Heavy")) < 1e-8

@@ -3,6 +3,7 @@
 import os
 from functools import partial
 
+from epiecon.analysis.execution.compiling_ahead import compile_ahead
 from epiecon.errors import refusal
 from epiecon.files import PathLike
 from epiecon.models.protocol import Model
@@ -65,4 +66,6 @@ def resolve(source: ScenarioSource, choice: ModelChoice) -> tuple[Scenario, list
         )
     elif problems := option_problems(source.models, models or ()):
         raise InvalidSettings(problems)
-    return source, models or choose_models(default_models(source.country is not None))
+    models = models or choose_models(default_models(source.country is not None))
+    compile_ahead(models)
+    return source, models

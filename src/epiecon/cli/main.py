@@ -9,6 +9,7 @@ from importlib import import_module
 from cyclopts import App, CycloptsError, Parameter
 
 from epiecon import progress
+from epiecon.cli.process import trim_overheads
 from epiecon.cli.terminal import Notices, ProgressLine, discard, prepare_streams, tell
 from epiecon.errors import InputError, SolverError, Unavailable
 from epiecon.version import __version__
@@ -80,6 +81,7 @@ def execute(arguments: Sequence[str]) -> int:
 def main() -> None:
     """Run the process's own command line."""
     prepare_streams()
+    trim_overheads(sys.argv[1:])
     try:
         sys.exit(execute(sys.argv[1:]))
     except KeyboardInterrupt:

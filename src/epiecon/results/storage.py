@@ -152,7 +152,7 @@ def _with_safe_names(arrays: xr.Dataset) -> xr.Dataset:
 
 def _table_to_arrays(table: pd.DataFrame) -> xr.Dataset:
     """Store numbers, dates and text as themselves, and any other column as JSON, cell by cell."""
-    arrays = xr.Dataset(attrs={"columns": json.dumps({k: str(v) for k, v in table.dtypes.items()})})
+    arrays: dict[Any, Any] = {}
     for name, column in table.items():
         if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biufM":
             arrays[name] = ("row", column.to_numpy())
@@ -161,7 +161,8 @@ def _table_to_arrays(table: pd.DataFrame) -> xr.Dataset:
         else:
             cells = [json.dumps(None if cell is pd.NA else cell) for cell in column.tolist()]
             arrays[name] = ("row", np.array(cells, dtype=str), {"cells": "json"})
-    return arrays
+    types = json.dumps({name: str(dtype) for name, dtype in table.dtypes.items()})
+    return xr.Dataset(arrays, attrs={"columns": types})
 
 
 def _arrays_to_table(arrays: xr.Dataset) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from typing import Any, TypeVar, cast, overload
 
 import numba
 import platformdirs
-from numba.core import config, event
+from numba.core import config, event, types
 
 from epiecon.files import try_writing_in
 
@@ -22,6 +22,10 @@ _PACKAGE = Path(__file__).parents[2]
 # What any kernel may call or be passed, besides the files of its own folder.
 _SHARED_SOURCES = ("models/_shared/*.py", "results/paths.py", "scenario/schedule.py")
 _log = logging.getLogger("epiecon")
+
+# Two processes must not save to one cache at once: numba's index could name the other's file.
+being_filled: dict[Path | None, Callable[[], object]] = {}  # by another process: how to wait for it
+saved_only: set[Path | None] = set()  # in that other process
 
 
 @overload
@@ -36,8 +40,8 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
 
 
 def _compile(function: Any, options: dict[str, Any]) -> Any:
-    options = {"nogil": True, "error_model": "numpy", **options}
-    folder = _cache_folder(Path(function.__code__.co_filename).parent)
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
+    folder = cache_folder(Path(function.__code__.co_filename).parent)
     if folder is None:
         return numba.njit(**options)(function)
     # numba reads this setting once, as it decorates, so other users of numba are not affected.
@@ -50,15 +54,24 @@ def _compile(function: Any, options: dict[str, Any]) -> Any:
     finally:
         settings.CACHE_DIR = usual
     if hasattr(dispatcher, "_cache"):  # absent under NUMBA_DISABLE_JIT
-        _tolerate_cache_faults(dispatcher._cache)
+        _tolerate_cache_faults(dispatcher._cache, folder)
+        _compile_once_for_all_constants(dispatcher)
     return dispatcher
 
 
-def _tolerate_cache_faults(store: Any) -> None:
+def _compile_once_for_all_constants(dispatcher: Any) -> None:
+    """Keep numba from compiling a kernel again for each whole number that it is called with."""
+    template, plain = dispatcher.get_call_template, cast(Any, types).unliteral
+    dispatcher.get_call_template = lambda given, named: template(tuple(map(plain, given)), named)
+
+
+def _tolerate_cache_faults(store: Any, folder: Path) -> None:
     """Let a full disk or a damaged cache file cost a compilation, not the run."""
     load, save = store.load_overload, store.save_overload
 
     def load_or_none(*arguments: Any) -> Any:
+        if wait := being_filled.pop(folder, None):
+            wait()
         try:
             return load(*arguments)
         except Exception:
@@ -68,6 +81,8 @@ def _tolerate_cache_faults(store: Any) -> None:
             return None
 
     def save_if_possible(*arguments: Any) -> None:
+        if saved_only and folder not in saved_only:
+            return
         try:
             save(*arguments)
         except Exception:
@@ -85,7 +100,7 @@ def source_digest(*files: Path) -> str:
 
 
 @cache
-def _cache_folder(source_folder: Path) -> Path | None:
+def cache_folder(source_folder: Path) -> Path | None:
     """Name the cache after all the code a kernel can reach.
 
     numba itself looks only at the file that holds a function, so an edit to something it calls
