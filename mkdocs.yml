@@ -24,6 +24,7 @@ nav:
       - models/targeted-quarantine.md
       - models/contact-network.md
       - models/macro-equilibrium.md
+      - models/age-sector.md
       - reproduction.md
   - Reference:
       - scenario.md

@@ -1,7 +1,7 @@
 """Whole commands against the first release, taken from git, on scenarios with no country."""
 
 import io
-import os
+import shutil
 import subprocess
 import tarfile
 import tempfile
@@ -102,7 +102,7 @@ def measure():
         # An installation has its bytecode, so that is made first, with the kernels set aside.
         in_turns(folder, "compare", "--model", "sir_solow", rounds=1)
         for side in ("release", "now"):
-            os.rename(folder / f"{side}-cache", folder / f"{side}-discarded")
+            shutil.rmtree(folder / f"{side}-cache")
 
         yield time_row("first `compare`, compiling", in_turns(folder, "compare", rounds=1), 0.65)
         yield time_row("`compare`", in_turns(folder, "compare", rounds=5), 0.75)

@@ -11,7 +11,7 @@ from pydantic import BaseModel
 import epiecon
 from epiecon.cli.main import COMMANDS, build_app
 from epiecon.explorer.app import Explorer
-from epiecon.models.registry import model_names
+from epiecon.models.registry import built_in, model_names
 from epiecon.scenario.schedule import Levers
 from samples import FIXTURES, sample_results
 
@@ -67,8 +67,9 @@ def settings():
             yield from (
                 f"{row.used_by} {model} {row.name} may be {choice}" for choice in row.choices
             )
-        for quantity in epiecon.run(model, runs=1).summary["quantity"]:
-            yield f"json run {model} summary.{quantity}"
+        if hasattr(built_in(model), "paper"):
+            for quantity in epiecon.run(model, runs=1).summary["quantity"]:
+                yield f"json run {model} summary.{quantity}"
 
 
 def json_fields(prefix, value):

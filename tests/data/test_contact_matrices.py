@@ -80,3 +80,18 @@ def test_a_named_file_becomes_part_of_the_scenario(tmp_path):
     read_back = epiecon.load_scenario(tmp_path / "whole.toml").models["age_sector"]
     assert (np.array([*read_back["contacts"].values()]) == CONTACTS).all()
     assert read_back["remote_learning"] == 0.5
+
+
+def test_a_command_reads_the_file_beside_the_scenario_and_refuses_a_bad_one(cli, tmp_path):
+    (folder := tmp_path / "study").mkdir()
+    options = 'models.age_sector.contacts = "contacts.csv"'
+    (folder / "s.toml").write_text(
+        f"days = 5\npolicies.Schools.school_closure.share = 1\n{options}"
+    )
+    table().to_csv(folder / "contacts.csv", index=False)
+    assert cli("compare", "study/s.toml", "--model", "age_sector").code == 0
+    saved = epiecon.load_result("epiecon-out/result.nc").scenario.models["age_sector"]
+    assert (np.array([*saved["contacts"].values()]) == CONTACTS).all()
+    table().replace(0.25, -1).to_csv(folder / "contacts.csv", index=False)
+    done = cli("compare", "study/s.toml", "--model", "age_sector")
+    assert (done.code, "row 4" in done.err) == (2, True)

@@ -102,7 +102,10 @@ def test_every_key_of_the_schema_has_a_control_whose_slider_is_valid_and_holds_t
     options = schema["properties"]["models"]["properties"]
     pairs += [(known["models"][name], rules) for name, rules in options.items()]
     for table, rules in pairs:
-        assert [control["key"] for control in table["fields"]] == list(rules["properties"])
+        keys = [
+            k for k in rules["properties"] if k not in ("contacts", "output_shares", "job_shares")
+        ]
+        assert [control["key"] for control in table["fields"]] == keys
         for control in (one for one in table["fields"] if one["kind"] == "number"):
             rule, slider = rules["properties"][control["key"]], control["slider"]
             low, *_, high = slider.get("stops") or (slider["min"], slider["max"])

@@ -1,9 +1,10 @@
 """Scenarios checked against the models that will run them."""
 
 import os
-from functools import partial
+from pathlib import Path
 
 from epiecon.analysis.execution.compiling_ahead import compile_ahead
+from epiecon.analysis.option_files import with_files_read, without_files
 from epiecon.errors import refusal
 from epiecon.files import PathLike
 from epiecon.models.protocol import Model
@@ -43,8 +44,14 @@ def load_scenario(
     if path is None:
         return example_scenario() if country is None else country_scenario(country)
     own = [] if models is None else choose_models(models)
-    scenario = read_scenario(path, partial(option_problems, own=own))
-    if country is None or (name := find_country(country).name) == scenario.country:
+    scenario = read_scenario(path, lambda tables: option_problems(without_files(tables), own))
+    if country is not None:
+        scenario = _moved(scenario, find_country(country).name, path)
+    return with_files_read(scenario, Path(path).parent)
+
+
+def _moved(scenario: Scenario, name: str, path: PathLike) -> Scenario:
+    if name == scenario.country:
         return scenario
     moved = scenario.replace({"country": name})
     if kept := [key for key in _OF_THE_PLACE if key not in moved.sources]:
@@ -64,7 +71,8 @@ def resolve(source: ScenarioSource, choice: ModelChoice) -> tuple[Scenario, list
         raise refusal(
             "A scenario must be a Scenario or a path.", "For a table, use Scenario.from_dict."
         )
-    elif problems := option_problems(source.models, models or ()):
+    source = with_files_read(source, Path())
+    if problems := option_problems(source.models, models or ()):
         raise InvalidSettings(problems)
     models = models or choose_models(default_models(source.country is not None))
     compile_ahead(models)

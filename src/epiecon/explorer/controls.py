@@ -35,7 +35,9 @@ def controls() -> dict[str, Any]:
 
     def table(name: str, kind: Any, rules: dict[str, Any]) -> dict[str, Any]:
         fields = [
-            _control(k, rule, kind.model_fields[k]) for k, rule in rules["properties"].items()
+            _control(key, rule, kind.model_fields[key])
+            for key, rule in rules["properties"].items()
+            if all(part.get("type") != "object" for part in rule.get("anyOf", [rule]))  # a table
         ]
         return {"label": label_of(name), "about": rules.get("description", ""), "fields": fields}
 

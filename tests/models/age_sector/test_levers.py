@@ -170,3 +170,11 @@ def test_contacts_of_the_wrong_shape_or_sign_are_refused(home, facts):
     with pytest.raises(InputError) as refused:
         epiecon.compare(with_policy({}, models={"age_sector": {"contacts": contacts}}))
     assert all(fact in str(refused.value) for fact in facts)
+
+
+def test_the_warning_of_even_vaccination_reaches_the_result():
+    vaccine = {"share_per_day": 0.01, "order": "oldest_first"}
+    scenario = with_policy({"vaccination": vaccine}, days=10)
+    rows = epiecon.compare(scenario, models=["augmented_seir", MODEL.name]).summary
+    warned = rows["warnings"].map(lambda told: "even_vaccination" in map(kind_of, told))
+    assert rows.loc[warned, ["model", "policy"]].to_numpy().tolist() == [["augmented_seir", "P"]]

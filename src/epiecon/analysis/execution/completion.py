@@ -99,6 +99,7 @@ class Calibrated:
             caution, table = further["caution"], schedule.table()
             consequences.price_distancing(paths, caution, table, float(distancing_loss))
             warnings = tuple(text for text in warnings if kind_of(text) != "own_price")
+        warnings += self.gate.warnings(schedule)
         return Outcome(paths, warnings, further, bare.breakdowns)
 
     def _followed(self, bare: Outcome) -> consequences.Followed:

@@ -178,7 +178,7 @@ function textField(control, path) {
 }
 
 function choiceField(control, path) {
-  const onchange = () => setValue(path, select.value, control.label);
+  const onchange = () => setValue(path, control.choices[select.selectedIndex], control.label);
   const options = control.choices.map((choice) => make("option", {}, choice));
   const select = make("select", { id: idOf(path), onchange }, options);
   return frame(control, path, [select])((value) => (select.value = value));

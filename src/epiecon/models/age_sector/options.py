@@ -84,13 +84,7 @@ _BySector = Annotated[
 ]
 
 
-def _tables_apart(schema: dict[str, Any]) -> None:
-    """Keep the tables out of `properties`, each of which the explorer gives a control."""
-    tables = ("contacts", "output_shares", "job_shares")
-    schema["patternProperties"] = {f"^{key}$": schema["properties"].pop(key) for key in tables}
-
-
-class Options(Settings, json_schema_extra=_tables_apart):
+class Options(Settings):
     """`[models.age_sector]` in a scenario."""
 
     contacts: Annotated[

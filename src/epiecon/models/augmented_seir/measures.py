@@ -1,9 +1,9 @@
 """How a day's levers act on the equations."""
 
-from math import exp, expm1
 from typing import NamedTuple
 
 from epiecon.models._shared.compiling import kernel
+from epiecon.models._shared.tracing import infectees
 from epiecon.models.augmented_seir.dynamics import Measures, Rates, State
 from epiecon.scenario.schedule import PaperLevers
 
@@ -41,13 +41,7 @@ def traceable(rates: Rates, testing: float, lookback: float, printed: bool) -> t
         scale *= rates.symptoms / silent_exit
     else:
         silent_exit += testing
-    latent = -expm1(-(silent_exit + onset) * lookback) / (silent_exit + onset)
-    # The chance that case and infectee are both still silent after the lookback, in a form that
-    # holds at φ = k, the paper's own calibration.
-    gap = abs(onset - silent_exit)
-    overlap = -expm1(-gap * lookback) / gap if gap > 0 else lookback
-    both_silent = onset * overlap * exp(-(silent_exit + min(onset, silent_exit)) * lookback)
-    silent = (onset * latent - both_silent) / (2 * silent_exit)
+    latent, silent = infectees(onset, silent_exit, lookback)
     return scale * latent, scale * silent
 
 

@@ -204,5 +204,6 @@ def _weekly(runs: Floats) -> Floats:
 
 def _on_off(grid: Grid, shown: list[str]) -> str:
     policies = grid.scenario.all_policies
-    ruled = any(phase.on_above is not None for p in shown for phase in policies[p].distancing or ())
+    phases = (phase for p in shown for _, lever in policies[p] for phase in lever or ())
+    ruled = any(getattr(phase, "on_off", False) for phase in phases)
     return " An on-off rule is shaded for as long as it stands ready." if ruled else ""
