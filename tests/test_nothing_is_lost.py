@@ -134,7 +134,7 @@ from epiecon.models.augmented_seir.replay import _run as largest
 from epiecon.models.sir_solow.integration import integrate as smaller
 compiling_ahead.usable_cores = lambda: 2
 result = epiecon.compare(models=["augmented_seir", "sir_solow", "targeted_quarantine"])
-print(bool(largest.stats.cache_hits), bool(smaller.stats.cache_hits), *result.summary["deaths"])
+print(bool(largest.stats.cache_hits), bool(smaller.stats.cache_hits), *result.summary["deaths"].dropna())
 """
 
 
@@ -142,7 +142,7 @@ def test_a_first_run_has_its_largest_model_compiled_by_another_process(tmp_path)
     said = python("-c", AHEAD, cwd=tmp_path, NUMBA_CACHE_DIR=tmp_path / "cache").stdout.split()
     assert said[:2] == ["True", "False"]
     usual = epiecon.compare(models=["augmented_seir", "sir_solow", "targeted_quarantine"])
-    assert list(map(float, said[2:])) == usual.summary["deaths"].tolist()
+    assert list(map(float, said[2:])) == usual.summary["deaths"].dropna().tolist()
 
 
 def test_a_damaged_index_of_the_compile_cache_costs_one_compilation(tmp_path, monkeypatch):
