@@ -10,6 +10,7 @@ from rich.cells import cell_len
 
 import epiecon
 from epiecon.cli.main import COMMANDS
+from wording import says
 
 FAST = ("--model", "augmented_seir", "--model", "sir_solow")
 SMALL = """\
@@ -33,8 +34,9 @@ def test_compare_prints_a_table_within_100_columns_and_writes_three_files(cli):
     done = cli("compare", "--runs", 2)
     assert done.code == 0
     assert max(map(cell_len, done.out.splitlines())) <= 100
-    assert all(f"\n{model}\n" in done.out for model in epiecon.describe_models()["model"])
-    assert "not five independent confirmations" in " ".join(done.out.split())
+    assert len(done.out.splitlines()) <= 35
+    assert done.out.count("\nPolicy ") == 1
+    assert "Recommended: “Masks, isolate and trace”" in done.out
     assert "Running contact_network" in done.err
     assert "9,900%" in done.err
     assert {file.name for file in Path("epiecon-out").iterdir()} == {
@@ -42,6 +44,13 @@ def test_compare_prints_a_table_within_100_columns_and_writes_three_files(cli):
         "result.nc",
         "summary.csv",
     }
+
+
+def test_a_flag_adds_the_table_of_each_model(cli):
+    printed = cli("compare", *FAST, "--by-model").out
+    assert says(" ".join(printed.splitlines()), "Silent spread", "Later deaths")
+    assert "\nEconomic growth\n" in printed
+    assert max(map(cell_len, printed.splitlines())) <= 100
 
 
 def test_json_csv_and_the_saved_result_hold_the_same_numbers(cli):
@@ -68,7 +77,7 @@ def test_json_csv_and_the_saved_result_hold_the_same_numbers(cli):
     ],
 )
 def test_each_analysis_prints_names_as_text_within_100_columns(cli, small, arguments):
-    done = cli(arguments[0], small, *FAST, *arguments[1:])
+    done = cli(arguments[0], small, *FAST, "--by-model", *arguments[1:])
     assert done.code == 0
     assert "=Lock [red]down[/red]" in done.out
     assert max(map(cell_len, done.out.splitlines())) <= 100

@@ -56,7 +56,7 @@ class User:
     def use_only(self, *models):
         self.tab("Models")
         for name in ALL_MODELS:
-            self.page.get_by_role("checkbox", name=name, exact=True).set_checked(name in models)
+            self.page.get_by_role("checkbox", name=name).set_checked(name in models)
         self.tab("Disease")
 
     def waits_for(self, state):
@@ -64,8 +64,8 @@ class User:
 
     def sees_the_answer_to(self, scenario, models):
         self.waits_for("complete")
-        expected = headline(epiecon.compare(scenario, models=models))[:2]
-        assert self.page.locator("#headline p").all_text_contents() == expected
+        shown = self.page.locator("#headline p, #cautions span, #reasons span")
+        assert shown.all_text_contents() == headline(epiecon.compare(scenario, models=models))
 
     def download(self, what):
         with self.page.expect_download() as download:
@@ -144,7 +144,7 @@ def test_quick_models_redraw_first_and_the_others_fill_in(visit, gate):
     changed = certain().replace({"disease.r0": 3})
     quick = headline(epiecon.compare(changed, models=QUICK_MODELS))
     expect(user.page.locator("#headline p")).to_have_text([f"So far: {quick[0]}", quick[1]])
-    expect(user.status).to_contain_text("Waiting for contact_network and macro_equilibrium")
+    expect(user.status).to_contain_text("Waiting for Contact network and Household choice")
     expect(plots).to_have_count(3)
     gate.set()
     user.sees_the_answer_to(changed, ALL_MODELS)
@@ -348,9 +348,9 @@ def test_the_keyboard_alone_moves_a_slider_adds_a_policy_and_downloads(visit):
     keys.press("ArrowRight")
     user.tab_to(page.get_by_role("tab", name="Disease"))
     keys.press("End")
-    user.tab_to(page.get_by_role("checkbox", name="contact_network", exact=True))
+    user.tab_to(page.get_by_role("checkbox", name="contact_network"))
     keys.press("Space")
-    expect(page.get_by_role("checkbox", name="contact_network", exact=True)).to_be_focused()
+    expect(page.get_by_role("checkbox", name="contact_network")).to_be_focused()
     user.tab_to(page.get_by_role("tab", name="Models"))
     keys.press("ArrowLeft")
     user.tab_to(page.get_by_role("button", name="Add a policy"))
@@ -490,6 +490,33 @@ def test_another_scenario_can_be_opened_and_a_bad_one_loses_nothing(visit):
     assert list(user.scenario().uncertainty) == [
         key for key in every_key().uncertainty if key != "disease.r0"
     ]
+
+
+def test_a_value_is_given_a_range_of_any_shape_and_a_wrong_one_is_explained(visit):
+    user = visit()
+    user.press("Add a range: Fatality rate")
+    editor = user.page.get_by_role("group", name="Range: Fatality rate")
+    expect(editor.get_by_label("Low")).to_have_value("0.56")
+    editor.get_by_label("High").fill("0.1")
+    expect(user.box("Fatality rate")).to_have_accessible_description(re.compile("high.*above"))
+    editor.get_by_label("High").fill("2")
+    card = user.policy("2021")
+    user.press("Add a range: Transmission stopped", card)
+    card.get_by_role("combobox", name="Range").select_option("normal")
+    card.get_by_label("SD").fill("5")
+    doubt = {
+        "disease.infection_fatality_rate": {"low": 0.0056, "high": 0.02},
+        "policies.2021.masks.transmission_reduction": {
+            "distribution": "normal",
+            "mean": 0.2,
+            "sd": 0.05,
+        },
+    }
+    scenario = user.scenario()
+    assert list(scenario.to_dict()["uncertainty"].values()) == list(doubt.values())
+    assert [scenario.number_at(key) for key in scenario.uncertainty] == [0.007, 0.2]
+    user.sees_the_answer_to(scenario, "sir_solow")
+    expect(user.page.locator("#headline")).to_contain_text("90% intervals")
 
 
 def test_a_preset_replaces_the_disease_and_undo_and_redo_step_over_it(visit):

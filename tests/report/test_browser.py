@@ -37,13 +37,24 @@ def test_printing_opens_every_fold(browser, tmp_path):
         assert page.is_visible("pre")
 
 
+@pytest.mark.both_fonts
+def test_the_first_printed_page_holds_the_whole_brief(browser, tmp_path):
+    case("uncertain").export(tmp_path / "report.html")
+    with opened(browser, tmp_path / "report.html") as page:
+        page.emulate_media(media="print")
+        page.set_viewport_size({"width": 680, "height": 1000})  # A4 within its margins
+        brief = page.locator(".brief")
+        assert brief.evaluate("(part) => part.getBoundingClientRect().bottom") < 1000
+        assert brief.evaluate("(part) => getComputedStyle(part).breakAfter") == "page"
+
+
 def test_a_notebook_shows_the_answer_and_the_main_chart(browser, tmp_path):
     cell = case("hostile")._repr_html_()
     (tmp_path / "notebook.html").write_text(f'<meta charset="utf-8">{cell}', encoding="utf-8")
     with opened(browser, tmp_path / "notebook.html") as page:
         frame = page.frames[1]
         frame.wait_for_selector("html[data-drawn]", timeout=120_000)
-        assert "has the lowest total cost" in page.inner_text("body")
+        assert "Recommended" in page.inner_text("body")
         assert frame.locator(".plot svg").count() == 2
         frame.wait_for_function("document.documentElement.scrollHeight <= innerHeight")
         assert page.evaluate("[window.escaped, window.vega]") == [None, None]

@@ -31,9 +31,9 @@ def test_the_stakes_are_differences_from_no_policy():
     none, trace = result.summary.to_dict("records")
     saved = count(none["deaths"] - trace["deaths"])
     extra = money(trace["economic_cost"] - none["economic_cost"])
-    assert f"With no policy, {count(none['deaths'])} people die in 300 days." in answer(result)
-    assert f"“Trace” saves {saved} lives, and costs the economy {extra} more" in answer(result)
-    _, lives, cost, gain, _ = table(result, "Net gain").rows[0]
+    assert says(answer(result), "no policy", count(none["deaths"]), "300 days")
+    assert says(answer(result), f"saves {saved} lives", f"{extra} more")
+    _, lives, cost, gain = table(result, "Net gain").rows[0]
     assert (lives.text, cost, gain) == (
         saved,
         extra,
@@ -42,41 +42,43 @@ def test_the_stakes_are_differences_from_no_policy():
 
 
 def test_agreement_comes_with_its_caveat():
-    sentences = headline(compare({"Masks": MASKS}))
-    assert sentences[0].startswith("“Masks” has the lowest total cost in both models")
-    assert sentences[-1].endswith("is not two independent confirmations.")
-    assert "independent" not in answer(case("one_of_each"))
+    result = compare({"Masks": MASKS})
+    assert says(headline(result)[0], "lowest total cost", "both models")
+    assert "not two independent confirmations" in render_html(result)
+    assert "independent confirmations" not in render_html(case("one_of_each"))
 
 
 def test_a_disagreement_is_traced_to_the_price_that_differs():
     result = compare({"Lockdown": LOCKDOWN, "Masks": MASKS})
-    assert "one chooses “Lockdown” and one “Masks”" in answer(result)
-    assert "The choice turns on lost output" in answer(result)
+    assert says(answer(result), "runner-up", "cheaper", "one of the two")
     # 70% of contacts, at 2 and at 0.1 of output each, for 300 days of $21.4 trillion a year.
     page = render_html(result)
     assert says(page, "$25 trillion less", "“Lockdown”", "dear")
-    assert "$1.2 trillion less in cheap, which does not" in page
+    assert "The choice turns on lost output" in page
+    assert says(page, "$1.2 trillion less", "cheap", "does not")
 
 
 def test_a_model_that_cannot_express_the_winner_is_not_said_to_disagree():
     weak = {"masks": {"transmission_reduction": 0.02}}
     models = [CHEAP, DEAR, Toy("plain", cannot="tracing_coverage")]
     text = answer(compare({"Trace": TRACE, "Masks": weak}, models))
-    assert says(text, "“Trace”", "lowest", "two of three")
-    assert says(text, "plain", "cannot", "“Trace”", "“Masks”")
+    assert says(text, "lowest", "both models that can judge it")
+    assert says(text, "One model cannot judge “Trace”")
+    assert says(text, "every model can judge", "“Masks”")
     assert "disagree" not in text
 
 
 def test_votes_from_models_that_never_saw_the_rival_are_marked():
     blind = [Toy(name, 0.1, cannot="masks") for name in ("a", "b")]
-    text = answer(compare({"Lockdown": LOCKDOWN, "Masks": MASKS}, [*blind, DEAR]))
-    assert "Two models (a and b) cannot express “Masks”." in text
+    result = compare({"Lockdown": LOCKDOWN, "Masks": MASKS}, [*blind, DEAR])
+    assert result.recommendation["policy"] == "Masks"  # though two of three prefer "Lockdown"
+    assert says(render_html(result), "a and b", "cannot express “Masks”", "“Lockdown”")
 
 
 def test_a_model_with_one_cell_has_no_vote():
     text = answer(compare({"Masks": MASKS}, [CHEAP, DEAR, Toy("plain", cannot="masks")]))
-    assert "in both models that could make a choice" in text
-    assert "plain had only one policy to choose from." in text
+    assert "in both models that can judge it" in text
+    assert "plain model had only one policy to choose from." in text
 
 
 def test_a_gap_within_chance_is_called_so():
@@ -88,19 +90,22 @@ def test_a_gap_within_chance_is_called_so():
 def test_a_policy_that_only_postpones_deaths_is_seen_as_such():
     text = answer(compare({"Lockdown": LOCKDOWN, "Masks": MASKS}, [CHEAP]))
     assert says(text, "“Lockdown”", "postpones", "3 million", "day 300")
-    assert says(text, "day 300", "cheap", "“Masks”")
+    assert says(text, "day 300", "counted", "“Masks”")
     assert "postpone" not in answer(case("one_of_each"))
 
 
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
-        ("no_deaths", "“No policy” and “Masks” tie for the lowest total cost"),
+        ("no_deaths", "“Masks”, costs exactly the same"),
         ("no_deaths", "With no policy, nobody dies in 300 days."),
         ("no_policies", "The scenario has no policy to compare with doing nothing."),
         ("one_day", "The outbreak is not over under “No policy”"),
-        ("unavailable", "no model could run this scenario. In a, its cases cannot double"),
-        ("uncertain", "Allowing for what is uncertain, “Lockdown” is the best in 0% to"),
+        (
+            "unavailable",
+            "no model could run this scenario. In the a model, its cases cannot double",
+        ),
+        ("uncertain", "loses most draws"),
     ],
 )
 def test_edges_read_as_sentences(name, expected):
@@ -124,9 +129,9 @@ def test_a_choice_changes_at_the_values_of_a_life_that_are_stated():
 
 def test_defaults_dates_seed_and_citation_are_shown():
     result = compare({"Trace": TRACE}, [CHEAP], disease={"r0": 3.0}, start_date="2020-03-01")
-    rows = {name.note: value for name, value in table(result, "Assumption").rows}
-    assert rows["disease.r0"][:2] == ("3", "")
-    assert rows["economy.gdp"][:2] == ("$21.4 trillion a year", "default")
+    rows = {key.note: (a.text, b.text) for key, a, b in table(result, "Assumption").rows}
+    assert rows["disease.r0"] == ("The scenario", "3")
+    assert says(" ".join(rows["economy.gdp"]), "Default", "$21.4 trillion a year")
     page = render_html(replace(result, version="0.9"))
     for text in (
         "epiecon 0.9, with seed 0",

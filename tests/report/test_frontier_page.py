@@ -44,8 +44,8 @@ def case(name):
 
 
 def test_the_choice_is_given_with_the_value_of_a_life_at_which_it_changes():
-    choice, holds, point, caveat = headline(case("one"))
-    assert choice.startswith("“Heavy” has the lowest total cost in quadratic")
+    choice, holds, point, _, caveat = headline(case("one"))
+    assert choice == "Recommended: “Heavy”. It has the lowest total cost in the quadratic model."
     assert says(holds, "$1.5 million or more")
     assert says(holds, "Below $1.5 million", "“Light”")
     assert says(point, "quadratic", "45 deaths")
@@ -58,9 +58,9 @@ def test_across_models_the_nearest_switch_on_each_side_is_named():
     # Heavy overtakes Light at 5 million × price, and Light no policy at 2.78 million × price.
     text = answer(case("five"))
     assert says(text, "Every model", "$4 to $5.5 million")
-    assert "Below $4 million, “Light” takes over in model_2." in text
-    assert "Above $5.5 million, “Heavy” takes over in model_3." in text
-    assert text.endswith("is not five independent confirmations.")
+    assert "Below $4 million, “Light” takes over in the model_2 model." in text
+    assert "Above $5.5 million, “Heavy” takes over in the model_3 model." in text
+    assert "not five independent confirmations" in text
 
 
 def test_the_points_are_drawn_unjoined_and_the_best_is_ringed():
@@ -99,7 +99,7 @@ def test_later_deaths_move_the_choice_once_they_count():
     model = Quadratic(later=0.002)  # 2,000 × x die later
     assert "up to 1,700 more die after day 365" in answer(frontier(model))
     result = frontier(model, count_later_deaths=True)
-    assert headline(result)[0].startswith("“Light” has the lowest total cost")
+    assert headline(result)[0].startswith("Recommended: “Light”")
     [ring] = drawn(page_of(result).chart().panels[0], "point")
     assert ring["x"] == pytest.approx(1545, rel=0.005)
 
@@ -122,19 +122,19 @@ def test_without_policies_the_best_point_leads():
 @pytest.mark.parametrize("key", ["economy.value_of_life", "disease.infection_fatality_rate"])
 def test_if_lives_cost_nothing_no_policy_wins(key):
     result = frontier(scenario=toy_scenario().replace({key: 0}))
-    assert headline(result)[0].startswith("“No policy” has the lowest total cost")
+    assert headline(result)[0].startswith("Recommended: do nothing")
     assert "The best policy at each value of a life" in render_html(result)
 
 
 def test_a_model_that_cannot_express_the_winner_is_not_left_seeming_to_reject_it():
     result = frontier([ONE, Quadratic("weak", limit=0.5)], toy_scenario(search={}))
-    assert "“Heavy” cannot be expressed in weak." in answer(result)
+    assert says(headline(result)[0], "quadratic", "the only one that can judge it")
 
 
 def test_models_that_cannot_run_are_named():
     assert headline(case("unavailable"))[0].startswith("There is no answer")
     result = frontier([ONE, UNABLE[0]])
-    assert "This scenario could not be run in a." in answer(result)
+    assert "This scenario could not be run in the a model." in answer(result)
     assert [panel.title for panel in page_of(result).chart().panels] == ["quadratic"]
 
 

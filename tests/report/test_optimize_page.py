@@ -51,8 +51,9 @@ def case(name):
 
 
 def test_one_models_best_is_given_in_words_with_its_stakes():
-    found, stakes, goal, caveat = headline(case("one"))
-    assert found == "The best policy found in quadratic: contacts cut by 70%, throughout."
+    found, stakes, alone, goal, caveat = headline(case("one"))
+    assert found == "The best policy found in the quadratic model: contacts cut by 70%, throughout."
+    assert says(alone, "quadratic", "alone")
     assert says(stakes, "2,000 people", "365 days")
     assert says(stakes, "1,800 lives", "$4.2 billion more")
     assert says(goal, "total cost", "$5 million")
@@ -69,7 +70,7 @@ def test_the_robust_policy_comes_with_its_worst_regret():
     assert says(text, "1,700 lives", "$1.2 to $8.4 billion more")
     assert "its total cost is at most $900 million above" in text
     assert "costs $3.6 billion more than the best" in text
-    assert text.endswith("is not two independent confirmations.")
+    assert "not two independent confirmations" in text
     assert table(result, "Worst case") == [
         ["No policy", "$8.1B", "$900M", "$8.1B"],
         ["Best for cheap", "$0", "$3.6B", "$3.6B"],
@@ -121,14 +122,14 @@ def test_if_nothing_keeps_the_caps_the_nearest_is_not_called_the_best():
     assert table(result, "Worst case")[-1] == ["Robust policy", *["over a cap"] * 3]
     alone = optimum(Quadratic(), within(0, 0.5), max_deaths=499.9)
     assert headline(alone)[0].endswith(
-        "in quadratic. The nearest: contacts cut by 50%, throughout."
+        "in the quadratic model. The nearest: contacts cut by 50%, throughout."
     )
     assert "500 deaths against a cap of 499.9" in answer(alone)
 
 
 def test_doing_nothing_can_win():
     text = answer(optimum(Quadratic(price=3)))
-    assert text.startswith("The best policy found in quadratic: do nothing.")
+    assert text.startswith("The best policy found in the quadratic model: do nothing.")
     assert "saves" not in text
 
 
@@ -138,7 +139,7 @@ def test_a_model_that_can_run_nothing_in_the_ranges_is_named():
     assert says(answer(result), "No policy", "weak")
     assert table(result, "Lives saved")[-1][1] == "Unavailable: distancing is beyond its limit."
     assert headline(case("unavailable"))[1:] == [
-        f"In {model}, distancing is beyond its limit." for model in "ab"
+        f"In the {model} model, distancing is beyond its limit." for model in "ab"
     ]
 
 

@@ -127,18 +127,19 @@ def test_a_sweep_of_one_key_says_where_each_policy_is_best():
     assert "“Heavy” keeps the lowest total cost" in answer(sweep({"disease.r0": [2, 3]}))
 
 
-def test_several_models_are_counted_at_each_end():
+def test_several_models_give_one_recommendation_at_each_value():
     text = answer(case("five_lines"))
-    assert says(text, "$100,000", "“No policy”", "five")
-    assert says(text, "$100 million", "“Heavy”", "five")
-    assert text.endswith("is not five independent confirmations.")
+    assert says(text, "“No policy”", "$100,000", "“Heavy”", "$100 million")
+    assert "not five independent confirmations" in text
 
 
 def test_impossible_points_are_told_from_those_that_a_model_cannot_run():
     result = case("line")
     assert "Of the 4 points swept, 1 is impossible." in answer(result)
     assert says(answer(result), "80%", "quadratic", "60%", "limited")
-    assert table(result, "Reason") == [["“Heavy” in limited", "Distancing is beyond its limit."]]
+    assert table(result, "Reason") == [
+        ["“Heavy” in the limited model", "Distancing is beyond its limit."]
+    ]
     limited = page_of(result).chart("deaths").panels[1]
     assert drawn(limited, "line")[2]["y"] == [500, 320, None, None]
     assert drawn(limited, "rect")[0]["x"] == pytest.approx(1)
@@ -168,7 +169,9 @@ def test_a_lone_policy_is_not_said_to_win():
 
 @pytest.mark.parametrize("name", ["no_indices", "no_map"])
 def test_with_nothing_available_the_reasons_are_the_answer(name):
-    assert headline(case(name))[1:] == [f"In {m}, distancing is beyond its limit." for m in "ab"]
+    assert headline(case(name))[1:] == [
+        f"In the {m} model, distancing is beyond its limit." for m in "ab"
+    ]
 
 
 def test_every_number_of_the_example_has_a_name_in_words():

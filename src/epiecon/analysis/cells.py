@@ -9,9 +9,12 @@ import numpy as np
 from epiecon.analysis.execution.checkpoint import Batch
 from epiecon.analysis.mean_intervals import margin, mean_interval
 from epiecon.arrays import Floats
-from epiecon.results.comparison import WITH_INTERVALS
+from epiecon.results.comparison import INTERVAL, OF_RUNS, WITH_INTERVALS
 from epiecon.results.ledger import TOTAL, Totals
 from epiecon.scenario.economy import PRICE_CASES
+
+# An outbreak has died out if it infected under this share, and nobody in the last of these days.
+_MINOR_SHARE, _QUIET_DAYS = 0.01, 30
 
 
 @dataclass
@@ -61,8 +64,8 @@ class Cell:
             for case, cost in zip(PRICE_CASES, np.mean(self.costs_by_price, axis=0), strict=True):
                 yield self.model, self.policy, case, float(cost)
 
-    def row(self, stochastic: bool) -> dict[str, Any]:
-        """Return the cell as a row of a summary."""
+    def row(self, stochastic: bool, infections: Floats) -> dict[str, Any]:
+        """Return the cell as a row of a summary. `infections` is run × day, in shares."""
         low = high = np.array(self.mean)
         if stochastic and not self.reason:
             low, high = mean_interval(np.array(self.runs))
@@ -80,7 +83,16 @@ class Cell:
             "warnings": [] if self.reason else self.warnings,
             "interval": "runs" if stochastic and not self.reason and len(self.runs) > 1 else "none",
             **ends,
+            **dict(zip(OF_RUNS, self._of_runs(infections), strict=True)),
         }
+
+    def _of_runs(self, infections: Floats) -> list[float]:
+        if self.reason or len(self.runs) < 2:
+            return [np.nan] * len(OF_RUNS)
+        levels = [(1 - INTERVAL) / 2, (1 + INTERVAL) / 2]
+        ends = np.quantile([run.deaths for run in self.runs], levels)
+        over = ~infections[:, -_QUIET_DAYS:].any(axis=1)
+        return [*ends.tolist(), float((over & (infections.sum(axis=1) < _MINOR_SHARE)).mean())]
 
 
 def ranking(cells: Sequence[Cell]) -> list[dict[str, Any]]:

@@ -1,6 +1,7 @@
 """The main job: every policy in every model."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import product
 from math import nan
 from typing import Any
@@ -12,8 +13,13 @@ import xarray as xr
 from epiecon.analysis.cells import Cell, ranking
 from epiecon.analysis.execution import evaluation
 from epiecon.analysis.execution.executor import Executor
-from epiecon.analysis.execution.jobs import NO_ANSWER, RunJob, reason_for
-from epiecon.analysis.policy_warnings import outcome_warnings, scenario_warnings
+from epiecon.analysis.execution.jobs import NO_ANSWER, RunJob, VariantJob, reason_for
+from epiecon.analysis.policy_warnings import (
+    outcome_warnings,
+    overshoots,
+    scenario_warnings,
+    unpriced_warning,
+)
 from epiecon.analysis.scenarios import ScenarioSource, resolve
 from epiecon.arrays import Floats
 from epiecon.files import PathLike
@@ -22,9 +28,13 @@ from epiecon.models._shared.disease import Course, doubling_days
 from epiecon.models.protocol import Calibration, Model, Translated
 from epiecon.models.registry import ModelChoice, is_stochastic
 from epiecon.models.support import trait
-from epiecon.results.comparison import BREAKDOWN_COLUMNS, Comparison
+from epiecon.results.comparison import BREAKDOWN_COLUMNS, Comparison, every_warning
+from epiecon.results.ledger import TOTAL
 from epiecon.results.paths import COLUMN, MEANING
 from epiecon.scenario.scenario import Scenario
+
+_OTHER_R0 = (0.8, 1.2)  # times the scenario's
+_ABOUT = ("citation", "brings", "caveat", "weighs_lives")
 
 
 def compare(
@@ -52,6 +62,8 @@ def compare(
 
     Example:
         >>> result = epiecon.compare(models=["augmented_seir", "sir_solow"])
+        >>> result.recommendation["policy"] in result.scenario.policies
+        True
         >>> list(result.preferred)  # each with its policy of least total cost
         ['augmented_seir', 'sir_solow']
     """
@@ -59,6 +71,7 @@ def compare(
     require_count("draws", draws, MAX_DRAWS, least=2)
     with Executor(workers, scheduler, checkpoint) as executor:
         central = compare_policies(scenario, chosen, runs, seed, executor)
+        central = _with_advice(central, _at_other_r0(scenario, chosen, executor))
         if not scenario.uncertainty:
             return central
         from epiecon.analysis.uncertainty.draws import (
@@ -89,14 +102,22 @@ def compare_policies(
     prices: list[tuple[Any, ...]] = []
     for index, model in enumerate(models):
         cells = _run_model(model, scenario, seeds, paths[:, index], executor)
-        for cell, rank in zip(cells, ranking(cells), strict=True):
-            rows.append(cell.row(is_stochastic(model)) | rank)
+        infections = paths[COLUMN["infections"], index]
+        own = [
+            cell.row(is_stochastic(model), daily) | rank
+            for cell, daily, rank in zip(cells, infections, ranking(cells), strict=True)
+        ]
+        for place, warning in overshoots(scenario, own, infections.mean(axis=1)):
+            own[place]["warnings"].append(warning)
+        rows += own
+        for cell in cells:
             prices += cell.price_rows()
             parts += cell.breakdown_rows(scenario.population.size)
     calibration["runs"] = [len(seeds) if is_stochastic(model) else 1 for model in models]
+    summary = pd.DataFrame(rows)
     return Comparison(
-        summary=pd.DataFrame(rows),
-        warnings=tuple(scenario_warnings(scenario)),
+        summary=summary,
+        warnings=every_warning(scenario_warnings(scenario), calibration, summary),
         scenario=scenario,
         seed=int(seed),
         paths=_labelled(paths, scenario, models),
@@ -107,6 +128,35 @@ def compare_policies(
         else None,
         breakdowns=pd.DataFrame(parts, columns=list(BREAKDOWN_COLUMNS)) if parts else None,
     )
+
+
+def _at_other_r0(
+    scenario: Scenario, models: Sequence[Model], executor: Executor
+) -> pd.DataFrame | None:
+    """Cost every policy again at a lower and a higher R0, in the models where that is quick."""
+    values = [float(f"{factor * scenario.disease.r0:.3g}") for factor in _OTHER_R0]
+    quick = [model for model in models if trait(model, "quick") and not is_stochastic(model)]
+    if not (quick and scenario.policies and scenario.disease.r0):
+        return None
+    bare, rows = scenario.replace({"search": {}, "uncertainty": {}}), []
+    every = tuple(range(len(scenario.all_policies)))
+    for model in quick:
+        job = VariantJob(model, bare, ("disease.r0",), runs=1, follow_up=False, policies=every)
+        [answer] = executor.batches(job, [np.array([[0, r0] for r0 in values])])
+        costs = answer.arrays[0][..., TOTAL["total_cost"]].flat
+        cases = product(values, scenario.all_policies)
+        rows += [(model.name, p, r0, cost) for (r0, p), cost in zip(cases, costs, strict=True)]
+    return pd.DataFrame(rows, columns=["model", "policy", "r0", "total_cost"])
+
+
+def _with_advice(result: Comparison, other_r0: pd.DataFrame | None) -> Comparison:
+    """Add what bears on the recommendation alone."""
+    scenario, warnings = result.scenario, list(result.warnings)
+    if advice := result.recommendation:
+        name = advice["policy"]
+        warnings += unpriced_warning(scenario, scenario.all_policies[name], f"“{name}”")
+    every = every_warning(warnings, result.calibration, result.summary)
+    return replace(result, warnings=every, other_r0=other_r0)
 
 
 def _run_model(
@@ -134,7 +184,7 @@ def _run_model(
 
 
 def _calibrations(scenario: Scenario, models: Sequence[Model]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    target_doubling_days = doubling_days(Course.of(scenario).growth_rate)
+    course = Course.of(scenario)
     rows, parameters = [], []
     for model in models:
         achieved, reason = Calibration(nan, nan, nan), None
@@ -149,16 +199,27 @@ def _calibrations(scenario: Scenario, models: Sequence[Model]) -> tuple[pd.DataF
                 "reason": reason,
                 "r0": float(achieved.r0),
                 "doubling_days": float(achieved.doubling_days),
-                "target_doubling_days": target_doubling_days,
+                "target_doubling_days": doubling_days(course.growth_rate),
+                **day_zero(scenario),
                 "fatality_rate": float(achieved.fatality_rate),
                 "warnings": list(achieved.warnings),
-                "citation": trait(model, "citation"),
-                "brings": trait(model, "brings"),
+                "title": trait(model, "title") or model.name,
+                **{name: trait(model, name) for name in _ABOUT},
             }
         )
         parameters += [(model.name, *parameter) for parameter in achieved.parameters]
     table = pd.DataFrame(parameters, columns=["model", *Translated._fields])
     return pd.DataFrame(rows), table.astype({"value": float})
+
+
+def day_zero(scenario: Scenario) -> dict[str, float]:
+    """Return R among those not immune on day 0, and how fast that makes infections rise or fall."""
+    course = Course.of(scenario)
+    return {
+        "start_r": course.start_r,
+        "start_doubling_days": doubling_days(course.start_growth),
+        "start_halving_days": doubling_days(-course.start_growth),
+    }
 
 
 def _labelled(paths: Floats, scenario: Scenario, models: Sequence[Model]) -> xr.Dataset:

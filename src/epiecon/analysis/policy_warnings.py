@@ -1,17 +1,39 @@
 """Warnings about a policy that hold whatever the model."""
 
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from epiecon.analysis.scale_warnings import scale_warnings
 from epiecon.arrays import Floats
-from epiecon.messages import Message
+from epiecon.messages import Message, voice
 from epiecon.results.ledger import Totals
 from epiecon.results.paths import COLUMN
 from epiecon.scenario.levers import LEVERS
 from epiecon.scenario.policy import Policy
 from epiecon.scenario.scenario import Scenario
-from epiecon.scenario.schedule import span
+from epiecon.scenario.schedule import Levers, span
 
 # Deaths after the horizon matter once they would change the total by this much.
 _POSTPONED_SHARE = 0.25
 _TOO_LATE_SHARE = 0.5
+_MORE_DEATHS = 1.02  # a smaller rise is not worth a warning
+# The price that pays for each lever. The others are paid for in lost output.
+_PRICES = {
+    "masks": "cost_per_mask_day",
+    "vaccination": "cost_per_vaccination",
+    "mass_testing": "cost_per_test",
+}
+_STRENGTH_OF = {
+    channel: next(name for name, key in lever.channels.items() if key == lever.strength)
+    for lever in LEVERS.values()
+    for channel in lever.channels
+}
+# For each channel, the place of the one that says how strongly its lever is on.
+_STRENGTH = np.array([Levers._fields.index(_STRENGTH_OF[name]) for name in Levers._fields])
+_IS_STRENGTH = np.arange(len(_STRENGTH)) == _STRENGTH
 
 
 def postpones(deaths: float, deaths_after_horizon: float) -> bool:
@@ -47,9 +69,84 @@ def outcome_warnings(
     return warnings
 
 
+def overshoots(
+    scenario: Scenario, rows: Sequence[Mapping[str, Any]], infections: Floats
+) -> Iterator[tuple[int, str]]:
+    """Find one model's policies that do more than another, and only move the wave and enlarge it.
+
+    `infections` is policy × day. Yields a policy's place and its warning.
+    """
+    policies = list(scenario.all_policies.values())
+
+    @cache
+    def levers(place: int) -> Floats:
+        table = scenario.schedule(policies[place]).table()
+        return table[np.searchsorted(table[:, 0], np.arange(scenario.days), "right") - 1, 1:]
+
+    def does_more(place: int, other: int) -> bool:
+        """Whether it has each lever at least as strongly, and with the same further settings."""
+        own, theirs = levers(place), levers(other)
+        alike = (own == theirs) | (theirs[:, _STRENGTH] == 0) | _IS_STRENGTH
+        return bool(((own >= theirs) & alike).all())
+
+    infected, days = infections.sum(axis=1), np.arange(infections.shape[1])
+    mean_day = infections @ days / np.where(infected > 0, infected, np.nan)
+    most_deaths = np.array([row["deaths_high"] for row in rows])
+    for place, row in enumerate(rows):
+        milder = row["deaths_low"] > _MORE_DEATHS * most_deaths + 1
+        milder &= (mean_day < mean_day[place]) & (infected < infected[place])
+        for other in np.flatnonzero(milder).tolist():
+            if does_more(place, other):
+                cause = (
+                    f"It does more than “{rows[other]['policy']}”, yet more people die. The wave "
+                    "is only moved: it comes later, when less holds it back, and overshoots."
+                )
+                yield place, Message(cause, kind="overshoot")
+                break
+
+
+def unpriced_levers(scenario: Scenario, policy: Policy) -> list[str]:
+    """List the levers of a policy that cost nothing in the ledger."""
+    return [
+        lever
+        for lever, price in _PRICES.items()
+        if not getattr(scenario.economy, price)
+        and (phases := getattr(policy, lever)) != getattr(scenario.background, lever)
+        and any(phase.is_active and phase.days != 0 for phase in phases or ())
+    ]
+
+
+def unpriced_warning(scenario: Scenario, policy: Policy, who: str) -> list[str]:
+    """Say that a winner had some of its levers for nothing."""
+    if not (free := unpriced_levers(scenario, policy)):
+        return []
+    levers = " and ".join(lever.replace("_", " ") for lever in free)
+    keys = " and ".join(voice().key(_PRICES[lever]) for lever in free)
+    cause = f"{who} uses {levers}, which the scenario leaves unpriced: being free flatters it."
+    return [Message(cause, f"Set {keys}.", "unpriced")]
+
+
 def scenario_warnings(scenario: Scenario) -> list[str]:
-    """Repeat the scenario's own notes, and warn of levers that never act within the horizon."""
-    return [Message(note, kind="note") for note in scenario.notes] + [
+    """Repeat the scenario's own notes, and warn of whatever in it does not hang together."""
+    notes = [Message(note, kind="note") for note in scenario.notes]
+    return [*notes, *scale_warnings(scenario), *_outside(scenario), *_never_acting(scenario)]
+
+
+def _outside(scenario: Scenario) -> list[str]:
+    return [
+        Message(
+            f"{key} is {value:,.6g}, outside its own range in [uncertainty]. Ranks and the "
+            "recommendation use that value, and the intervals do not.",
+            "Move the value or the range.",
+            "outside_range",
+        )
+        for key, distribution in scenario.uncertainty.items()
+        if not distribution.covers(value := scenario.number_at(key))
+    ]
+
+
+def _never_acting(scenario: Scenario) -> list[str]:
+    return [
         f"In {name}, {lever} starts on day {start}, after the {scenario.days} days that are costed."
         for name, policy in scenario.policies.items()
         for lever, start in _starts(scenario, policy).items()

@@ -5,7 +5,7 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from epiecon.cli import options
-from epiecon.cli.output import deliver
+from epiecon.cli.output import ByModel, deliver
 
 
 def compare(
@@ -18,6 +18,7 @@ def compare(
     draws: Annotated[int, Parameter(help="Draws from [uncertainty], if it is there.")] = 128,
     seed: options.Seed = 0,
     format: options.Format = "table",
+    by_model: ByModel = False,
     out: options.Out = options.DEFAULT_OUT,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
@@ -28,4 +29,4 @@ def compare(
     asked = options.scenario_for(scenario, country)
     job = options.running(out, workers, scheduler, models=model, runs=runs, seed=seed)
     result = epiecon.compare(asked, draws=draws, **job)
-    deliver(result, format, out)
+    deliver(result, format, out, by_model)

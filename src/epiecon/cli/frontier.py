@@ -1,7 +1,7 @@
 """`epiecon frontier`."""
 
 from epiecon.cli import options
-from epiecon.cli.output import deliver
+from epiecon.cli.output import ByModel, deliver
 
 
 def frontier(
@@ -15,6 +15,7 @@ def frontier(
     runs: options.Runs = 8,
     seed: options.Seed = 0,
     format: options.Format = "table",
+    by_model: ByModel = False,
     out: options.Out = options.DEFAULT_OUT,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
@@ -27,4 +28,4 @@ def frontier(
     result = epiecon.frontier(
         asked, count_later_deaths=count_later_deaths, evaluations=evaluations, **job
     )
-    deliver(result, format, out)
+    deliver(result, format, out, by_model)

@@ -5,7 +5,9 @@ from __future__ import annotations
 import json
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
+
+from cyclopts import Parameter
 
 from epiecon.cli.options import FormatName
 from epiecon.cli.terminal import print_table, printable, say, tell
@@ -17,10 +19,11 @@ if TYPE_CHECKING:
     from epiecon.report.page import Page
     from epiecon.results.base import Result
 
+ByModel = Annotated[bool, Parameter(help="Also print a table for each model.")]
 _OUTPUTS = ("report.html", "result.nc", "summary.csv")
 
 
-def deliver(result: Result, format: FormatName, out: Path | None) -> None:
+def deliver(result: Result, format: FormatName, out: Path | None, by_model: bool = False) -> None:
     """Print a result in the chosen format, and write its three files if there is a folder."""
     from epiecon.report import csv_text
     from epiecon.report.output.files import keep_outputs
@@ -33,7 +36,7 @@ def deliver(result: Result, format: FormatName, out: Path | None) -> None:
         elif format == "csv":
             sys.stdout.write(csv_text(result.summary))
         else:
-            _print_page(page)
+            _print_page(page, by_model)
         sys.stdout.flush()
     finally:  # a closed pipe must not cost the files
         for warning in page.warnings():
@@ -61,12 +64,12 @@ def tell_scenario_written(file: Path, what_to_edit: str) -> None:
     tell(f"Wrote {file}. Edit {what_to_edit}, then run: epiecon compare {quoted}")
 
 
-def _print_page(page: Page[Any]) -> None:
+def _print_page(page: Page[Any], by_model: bool) -> None:
     from epiecon.report.blocks import Code, Table
 
     say(page.title(), "bold")
     say(f"{page.subtitle()}\n")
-    blocks = page.terminal()
+    blocks = (getattr(page, "by_model", list)() if by_model else []) + page.terminal()
     for block in blocks:
         if isinstance(block, Table):
             print_block(block)

@@ -4,7 +4,7 @@ from math import isfinite
 from pathlib import Path
 
 from epiecon.cli import options
-from epiecon.cli.output import deliver
+from epiecon.cli.output import ByModel, deliver
 from epiecon.errors import refusal
 from epiecon.limits import MAX_DRAWS
 
@@ -22,6 +22,7 @@ def sensitivity(
     runs: int = 2,
     seed: options.Seed = 0,
     format: options.Format = "table",
+    by_model: ByModel = False,
     out: options.Out = options.DEFAULT_OUT,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
@@ -51,7 +52,7 @@ def sensitivity(
     if len(axes) < len(sweep or ()):
         raise refusal("--sweep names one key twice.", "Sweep two different keys, or one.")
     result = epiecon.sensitivity(asked, sweep=axes, draws=draws, **job)
-    deliver(result, format, out)
+    deliver(result, format, out, by_model)
 
 
 def _parse_sweep(text: str, usual_points: int) -> tuple[str, list[float]]:

@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 
 from epiecon.analysis.compare import compare
 from epiecon.explorer.bounds import size_problems
-from epiecon.explorer.controls import is_quick
+from epiecon.explorer.controls import is_quick, title_of
 from epiecon.explorer.drafts import Draft
 from epiecon.explorer.streaming import Event
 from epiecon.limits import MEGABYTE
 from epiecon.models.registry import choose_models
 from epiecon.report.blocks import Block, Chart, Folded, Panel, Points, columns_for
 from epiecon.report.output.html import blocks_html, render_html
-from epiecon.report.pages.compare import ComparePage, tables
+from epiecon.report.pages.compare import ComparePage, small_print, tables
 from epiecon.report.pages.compare.breakdowns import breakdowns
+from epiecon.report.pages.compare.brief import brief
 from epiecon.report.pages.compare.disagreement import doubts
-from epiecon.report.pages.compare.prices import other_prices
 from epiecon.report.text.field_labels import label_of
 from epiecon.report.text.grammar import sentence
 from epiecon.report.text.policy_text import policy_phrases
@@ -164,14 +164,19 @@ def _shown(result: Comparison, stage: _Stage, last: _Stage, chart: str) -> dict[
     grid, charts, headline = page.grid, page.charts(), page.headline()
     waiting = [model for model in last.models if model not in stage.models]
     chart = chart if chart in charts else next(iter(charts), "")
-    details: list[Block] = [*headline[_LEADING_PARAGRAPHS:]]
+    rest = [(getattr(text, "label", ""), text) for text in headline[_LEADING_PARAGRAPHS:]]
+    details: list[Block] = [brief(grid)] if grid.cells else []
     if grid.choices:
-        details += [tables.savings(grid), tables.total_costs(grid)]
+        details += [Folded("In each model", [tables.savings(grid), tables.total_costs(grid)])]
     folds: dict[str, Sequence[Block]] = {
-        "How firm the answer is": [Points(texts)] if (texts := doubts(grid)) else [],
-        "At another price of distancing": other_prices(grid),
+        "Where the models differ" if len(grid.cells) > 1 else "How firm the answer is": [
+            Points(texts)
+        ]
+        if (texts := doubts(grid))
+        else [],
+        "Other prices, and other values of R₀": page.turning_points(),
         "Who bears it": breakdowns(grid),
-        "Warnings": tables.cautions(grid),
+        "Warnings": small_print.cautions(grid),
     }
     details += [Folded(title, blocks) for title, blocks in folds.items() if blocks]
     return {
@@ -179,6 +184,7 @@ def _shown(result: Comparison, stage: _Stage, last: _Stage, chart: str) -> dict[
         "waiting": waiting,
         "complete": stage == last,
         "headline": headline[:_LEADING_PARAGRAPHS],
+        "reasons": [{"label": label, "text": text} for label, text in rest],
         "charts": [{"name": n, "label": _CHART_LABELS.get(n, label_of(n))} for n in charts],
         "chart": chart,
         "figure": blocks_html([_with_room(charts[chart](), grid.cells, waiting)] if chart else []),
@@ -190,5 +196,5 @@ def _with_room(chart: Chart, models: Iterable[str], waiting: Sequence[str]) -> C
     """Keep a place for each model still to come, so that the panels stay put when it does."""
     if [panel.title for panel in chart.panels] != list(models):
         return chart
-    panels = [*chart.panels, *(Panel(None, model, "Still running…") for model in waiting)]
+    panels = [*chart.panels, *(Panel(None, title_of(model), "Still running…") for model in waiting)]
     return replace(chart, panels=panels, columns=columns_for(panels))

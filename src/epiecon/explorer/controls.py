@@ -17,6 +17,7 @@ from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.search import SUGGESTED_SEARCH
 from epiecon.scenario.sections import SECTIONS
 from epiecon.scenario.settings import Key, Shown, declared
+from epiecon.scenario.uncertainty import NEEDS
 
 Control = dict[str, Any]
 
@@ -52,10 +53,12 @@ def controls() -> dict[str, Any]:
         },
         "models": {
             name: table(name, trait(built_in(name), "options"), rules)
-            | {"label": name, "about": trait(built_in(name), "brings"), "quick": is_quick(name)}
+            | {"label": title_of(name), "about": trait(built_in(name), "brings")}
+            | {"quick": is_quick(name)}
             | {"needs_country": trait(built_in(name), "needs_country")}
             for name, rules in top["models"]["properties"].items()
         },
+        "distributions": NEEDS,
         "countries": [place.name for place in all_countries()],
         "presets": [
             {
@@ -70,6 +73,11 @@ def controls() -> dict[str, Any]:
             lever: [phase] for lever, phase in tomllib.loads(SUGGESTED_SEARCH)["search"].items()
         },
     }
+
+
+def title_of(model: str) -> str:
+    """Name a model in plain words."""
+    return str(trait(built_in(model), "title") or model)
 
 
 def is_quick(model: str) -> bool:

@@ -133,6 +133,8 @@ class Draft(_Shape):
     def _placed(self, problem: Problem) -> tuple[Key, str]:
         if problem.key[:1] == ("uncertainty",):
             for _, name, key in self._uncertain():
+                if problem.key[1:2] == (name,) and len(problem.key) > 2:
+                    return self._path(key), f"In its range, “{problem.key[2]}” {problem.text}"
                 if problem.key[1:2] == (name,):
                     text = "This value is uncertain, so it needs a number. Or make it certain."
                     return self._path(key), text

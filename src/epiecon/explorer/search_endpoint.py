@@ -9,11 +9,12 @@ from epiecon.analysis.search.optimize import optimize
 from epiecon.errors import InputError, refusal
 from epiecon.explorer.bounds import MAX_RANGES
 from epiecon.explorer.compare_endpoint import Question, in_words
+from epiecon.explorer.controls import title_of
 from epiecon.explorer.drafts import listed_phases
 from epiecon.explorer.field_messages import FormVoice
 from epiecon.explorer.streaming import Event
 from epiecon.messages import speaking
-from epiecon.report.text.grammar import listed, sentence
+from epiecon.report.text.grammar import sentence, the_models
 from epiecon.report.text.numbers import money
 from epiecon.results.optimum import ROBUST, Optimum
 from epiecon.scenario.policy import Policy
@@ -53,7 +54,7 @@ def best_policy(question: SearchQuestion) -> Iterator[Event]:
     rows = result.summary.to_dict("records")
     searched = [row for row in rows if row["status"] != "unavailable"]
     left_out = [
-        sentence(f"In {row['model']}, {row['reason']}")
+        sentence(f"In {_named(row['model'])}, {row['reason']}")
         for row in rows
         if row["status"] == "unavailable"
     ]
@@ -73,14 +74,18 @@ def best_policy(question: SearchQuestion) -> Iterator[Event]:
     }
 
 
+def _named(*models: str) -> str:
+    return the_models(map(title_of, models))
+
+
 def _why(result: Optimum, models: list[str]) -> str:
     cost = "economic cost" if "max_deaths" in result.caps else "total cost"
     cost += " within the caps" if result.caps else ""
     if len(models) == 1 or result.robust is None:
-        return f"Of the policies tried, it has the lowest {cost} in {models[0]}."
+        return f"Of the policies tried, it has the lowest {cost} in {_named(models[0])}."
     regret = money(result.robust["worst_regret"], result.scenario.economy.currency)
     return (
         f"Of the policies tried, it stays closest to the lowest {cost} in each of "
-        f"{listed(models)}. At worst, in {result.robust['worst_model']}, it costs {regret} more "
-        "than that model’s own best."
+        f"{_named(*models)}. At worst, in {_named(result.robust['worst_model'])}, it costs "
+        f"{regret} more than that model’s own best."
     )

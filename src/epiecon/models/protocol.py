@@ -79,6 +79,8 @@ class Model(Protocol):
     """Anything that can run a scenario. Subclass it to inherit the defaults."""
 
     name: str
+    title: str = ""  # its name in plain words, for pages and charts: "the TITLE model"
+    caveat: str = ""  # what to bear in mind when an answer rests on it alone, in whole sentences
     stochastic: bool = False  # if so, it is run many times, on the same seeds for every policy
     options: type[Settings] = NoOptions  # the schema of its `[models.NAME]` table
     # The levers and further keys of [disease] that it takes into account. It is refused the rest.
@@ -86,7 +88,8 @@ class Model(Protocol):
     brings: str = ""  # what it adds to the others, in a phrase
     citation: str = ""
     needs_country: bool = False  # if so, it is among the default models only with a country
-    quick: bool = False  # if so, the explorer runs it while a slider moves
+    quick: bool = False  # if so, it runs while a slider moves, and again at other values of R0
+    weighs_lives: bool = False  # if so, its people behave otherwise at another value of a life
 
     def calibrate(self, scenario: Scenario, options: Any) -> Simulator:
         """Match the scenario's disease and population, or raise `Unavailable`."""

@@ -2,10 +2,22 @@
 
 from collections.abc import Sequence, Sized
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 # One set of axes in Vega-Lite, without width or config: see `plots`.
 Spec = dict[str, Any]
+
+
+class Labelled(str):
+    """A paragraph of a headline. A page sets its `label` beside it, and its `detail` beneath."""
+
+    label: str
+    detail: str
+
+    def __new__(cls, text: str, label: str = "", detail: str = "") -> Self:
+        paragraph = super().__new__(cls, text)
+        paragraph.label, paragraph.detail = label, detail
+        return paragraph
 
 
 class Key(NamedTuple):
@@ -89,6 +101,7 @@ class Section:
 
     title: str
     blocks: Sequence[Block]
+    ends_brief: bool = False  # with the headline, it makes a first page that stands alone
 
 
 UNAVAILABLE = Cell("unavailable", style="quiet")

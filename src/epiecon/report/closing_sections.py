@@ -5,6 +5,8 @@ from typing import Any
 
 from pydantic.fields import FieldInfo
 
+from epiecon.analysis.scale_warnings import scale_warnings
+from epiecon.messages import kind_of
 from epiecon.report.blocks import Block, Cell, Code, Folded, Points, Section, Table
 from epiecon.report.text.grammar import on_date, sentence, several, spelt
 from epiecon.report.text.numbers import currency_prefix, number, stated
@@ -17,6 +19,8 @@ from epiecon.scenario.sections import SECTIONS
 from epiecon.scenario.settings import unit_of
 from epiecon.version import __version__
 
+_MOST_CARRIED = 4
+
 
 def shared_calibration(models: int) -> list[str]:
     """Return the caveat that belongs under any headline drawn from several models."""
@@ -24,8 +28,36 @@ def shared_calibration(models: int) -> list[str]:
         return []
     return [
         f"The {spelt(models)} models were calibrated to the same disease, so their agreement on "
-        f"deaths is not {spelt(models)} independent confirmations."
+        f"deaths is not {spelt(models)} independent confirmations, and their spread is not the "
+        "uncertainty."
     ]
+
+
+def carried_warnings(result: Any) -> list[str]:
+    """Return the warnings about the scenario itself, which no headline may leave out."""
+    outside = [text.cause for text in result.warnings if kind_of(text) == "outside_range"]
+    scale = [getattr(text, "cause", text) for text in scale_warnings(result.scenario)]
+    texts = [*scale, *outside, *map(sentence, filter(None, result.scenario.notes))]
+    if len(texts) > _MOST_CARRIED + 1:
+        texts[_MOST_CARRIED:] = [f"There are {spelt(len(texts) - _MOST_CARRIED)} more warnings."]
+    return texts
+
+
+def what_it_does(scenario: Scenario, policy: Policy) -> str:
+    """Say what a policy does, as a sentence."""
+    nothing = "nothing" + (" beyond the background" if has_background(scenario) else "")
+    return sentence("; ".join(policy_phrases(policy, scenario.start_date)) or nothing)
+
+
+def background_note(scenario: Scenario) -> str:
+    """Say what is in force whatever the policy, as the end of a caption."""
+    phrases = "; ".join(policy_phrases(scenario.background, scenario.start_date))
+    return f" {sentence(f'In the background of every policy: {phrases}')}" if phrases else ""
+
+
+def has_background(scenario: Scenario) -> bool:
+    """Say whether any lever is in force even under "No policy"."""
+    return any(phases for _, phases in scenario.background)
 
 
 def warnings_section(warnings: Iterable[str]) -> Section:
@@ -38,11 +70,8 @@ def policies_table(scenario: Scenario, policies: Mapping[str, Policy] | None = N
     """Say what each policy does: by default the scenario's own."""
     policies = scenario.all_policies if policies is None else policies
     background = "; ".join(policy_phrases(scenario.background, scenario.start_date))
-    nothing = "nothing beyond the background" if background else "nothing"
-    rows = [
-        (key, sentence("; ".join(policy_phrases(policies[name], scenario.start_date)) or nothing))
-        for name, key in policy_keys(policies).items()
-    ]
+    keys = policy_keys(policies)
+    rows = [(keys[name], what_it_does(scenario, policy)) for name, policy in policies.items()]
     caption = f"In the background of all of them: {background}." if background else ""
     return Table(["Policy", "What it does"], rows, caption=caption, text_columns=2)
 

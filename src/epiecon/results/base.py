@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import wraps
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from epiecon.files import PathLike
 from epiecon.results.storage import write_result
 
 if TYPE_CHECKING:
     from altair import TopLevelMixin
+
+AnyResult = TypeVar("AnyResult", bound="Result")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -25,6 +30,8 @@ class Result:
 
     Every field is saved: it must be a DataFrame, an xarray Dataset, a Scenario, None or JSON.
     A field added in a later release needs a default, so that earlier files still open.
+
+    The tables are the user's to edit: the answer, the report and the files come from a copy.
     """
 
     kind: ClassVar[str]  # the command's name
@@ -33,9 +40,21 @@ class Result:
     warnings: tuple[str, ...] = ()
     version: str = ""  # the release that computed it; filled in on saving
 
+    def __post_init__(self) -> None:
+        kept = {
+            name: value.copy()  # a Dataset's copy shares its arrays, which can be vast
+            for name, value in vars(self).items()
+            if isinstance(value, pd.DataFrame | xr.Dataset)
+        }
+        vars(self)["_as_computed"] = kept
+
+    def __init_subclass__(cls) -> None:
+        if own := vars(cls).get("to_dict"):
+            cls.to_dict = _on_the_copy(own)  # type: ignore[method-assign, assignment]
+
     def to_dict(self) -> dict[str, Any]:
         """Return what `--format json` prints."""
-        return {"results": records(self.summary), "warnings": plain(self.warnings)}
+        return {"results": records(as_computed(self).summary), "warnings": plain(self.warnings)}
 
     def save(self, path: PathLike) -> None:
         """Write the whole result as netCDF, for `load_result`.
@@ -46,15 +65,15 @@ class Result:
         Example:
             >>> epiecon.compare(models="sir_solow").save("result.nc")
         """
-        write_result(self, path)
+        write_result(as_computed(self), path)
 
     def headline(self) -> list[str]:
         """Return the answer in the few sentences that open the report."""
-        return list(_report().headline(self))
+        return list(_report().headline(as_computed(self)))
 
     def chart_names(self) -> list[str]:
         """List the charts that this result can draw, the main one first."""
-        return list(_report().chart_names(self))
+        return list(_report().chart_names(as_computed(self)))
 
     def chart(self, name: str | None = None) -> TopLevelMixin:
         """Return one of the report's charts as an Altair object.
@@ -65,7 +84,7 @@ class Result:
         Example:
             >>> chart = epiecon.compare(models="sir_solow").chart("deaths")
         """
-        chart: TopLevelMixin = _report().chart(self, name)
+        chart: TopLevelMixin = _report().chart(as_computed(self), name)
         return chart
 
     def export(self, path: PathLike, chart: str | None = None) -> None:
@@ -78,13 +97,24 @@ class Result:
         Example:
             >>> epiecon.compare(models="sir_solow").export("tables.xlsx")
         """
-        _report().export(self, path, chart)
+        _report().export(as_computed(self), path, chart)
 
     def _repr_html_(self) -> str:
-        return str(_report().notebook_html(self))
+        return str(_report().notebook_html(as_computed(self)))
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}\n{self.summary}"
+
+
+def as_computed(result: AnyResult) -> AnyResult:
+    """Return a result without whatever has been done to its tables since it was made."""
+    whole = copy(result)
+    vars(whole).update(vars(result).get("_as_computed", {}))
+    return whole
+
+
+def _on_the_copy(method: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    return wraps(method)(lambda self: method(as_computed(self)))
 
 
 def _report() -> ModuleType:

@@ -1,6 +1,6 @@
 """Every policy in every model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -8,7 +8,8 @@ import pandas as pd
 import xarray as xr
 
 from epiecon.messages import Message, kind_of
-from epiecon.results.base import Result, records
+from epiecon.results.base import Result, as_computed, records
+from epiecon.results.recommendation import by_model_and_policy, recommend
 from epiecon.scenario.scenario import Scenario
 
 INTERVAL = 0.9
@@ -24,6 +25,9 @@ WITH_INTERVALS = (
     "deaths_after_horizon",
     "economic_cost",
 )
+# What single runs of a stochastic model do, which an interval for their mean does not say.
+OF_RUNS = ("deaths_runs_low", "deaths_runs_high", "chance_dies_out")
+_OF_ROWS = ("models",)  # the key of a warning that repeats those of a table's rows
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -34,7 +38,8 @@ class Comparison(Result):
     ledger's `Totals`, as means over runs; `warnings`, a list; `rank` by total cost in the model;
     `close_to_best`, where chance alone could explain the gap to rank 1; and `_low` and `_high` ends
     of 90% intervals. `interval` says what those are: "runs" (for the mean of a stochastic model),
-    "draws" (over `[uncertainty]`, with `chance_best` beside them) or "none".
+    "draws" (over `[uncertainty]`, with `chance_best` beside them) or "none". A stochastic model has
+    `deaths_runs_low` and `_high`, which hold 90% of its runs, and `chance_dies_out`.
     An unavailable row has no numbers.
     """
 
@@ -45,7 +50,8 @@ class Comparison(Result):
     # model × policy × run × day. A deterministic model repeats its one run; NaN if unavailable.
     paths: xr.Dataset
     # A row per model: status, reason, runs, achieved r0, doubling_days and fatality_rate, the
-    # disease's own target_doubling_days, warnings and citation.
+    # disease's own target_doubling_days, its start_r with start_doubling_days or
+    # start_halving_days, warnings, and what the model says of itself, such as its title.
     calibration: pd.DataFrame
     # A row per model and translated parameter: name, value, unit, symbol.
     parameters: pd.DataFrame
@@ -57,11 +63,27 @@ class Comparison(Result):
     # The `total_cost` of each model and policy at each `price` of distancing: "low", "observed",
     # "high", and "model" for each one's own.
     prices: pd.DataFrame | None = None
+    # The `total_cost` of each quick model and policy at a lower and a higher `r0`.
+    other_r0: pd.DataFrame | None = None
+
+    @property
+    def recommendation(self) -> dict[str, Any] | None:
+        """The policy of least worst-case regret, over the models that can express it.
+
+        It has `policy`, `worst_regret`, `judged_by`, `best_in` and `runner_up`, and is None if no
+        model can express two policies.
+        """
+        table = as_computed(self).summary
+        models, policies = (list(dict.fromkeys(table[name])) for name in ("model", "policy"))
+        costs = by_model_and_policy(table, "total_cost", models, policies)
+        found = recommend(costs, models, policies)
+        return None if found is None else found._asdict()
 
     @property
     def preferred(self) -> dict[str, str]:
         """The policy of least total cost in each model, among those that it can express."""
-        best = self.summary[self.summary["rank"] == 1].drop_duplicates("model")
+        table = as_computed(self).summary
+        best = table[table["rank"] == 1].drop_duplicates("model")
         return dict(zip(best["model"], best["policy"], strict=True))
 
     def to_dict(self) -> dict[str, Any]:
@@ -74,9 +96,10 @@ class Comparison(Result):
         about: dict[str, Any] = {"seed": self.seed, "defaults": list(self.scenario.defaults)}
         if self.draws is not None:
             about |= {"draws": self.draws.sizes["draw"], "impossible_draws": self.impossible_draws}
-        tables = {"breakdowns": self.breakdowns, "prices": self.prices}
+        tables = {"breakdowns": self.breakdowns, "prices": self.prices, "other_r0": self.other_r0}
         about |= {name: records(table) for name, table in tables.items() if table is not None}
-        return super().to_dict() | {"preferred": self.preferred, "models": models} | about
+        choice = {"recommendation": self.recommendation, "preferred": self.preferred}
+        return super().to_dict() | choice | {"models": models} | about
 
 
 def grouped_warnings(*tables: pd.DataFrame) -> Iterator[str]:
@@ -100,4 +123,14 @@ def grouped_warnings(*tables: pd.DataFrame) -> Iterator[str]:
             else models
             for models, policies in by_models.items()
         )
-        yield Message(f"{text} ({where})", kind=kind_of(text))
+        yield Message(f"{text} ({where})", kind=kind_of(text) or "of_a_model", key=_OF_ROWS)
+
+
+def general_warnings(warnings: Iterable[str]) -> list[str]:
+    """Leave out the warnings that `grouped_warnings` made."""
+    return [text for text in warnings if getattr(text, "key", ()) != _OF_ROWS]
+
+
+def every_warning(own: Iterable[str], *tables: pd.DataFrame) -> tuple[str, ...]:
+    """Return a result's own warnings, and then those of its tables' rows."""
+    return (*dict.fromkeys(general_warnings(own)), *grouped_warnings(*tables))

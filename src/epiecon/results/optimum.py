@@ -6,7 +6,7 @@ from typing import Any, ClassVar, NamedTuple
 import pandas as pd
 import xarray as xr
 
-from epiecon.results.base import Result, records
+from epiecon.results.base import Result, as_computed, records
 from epiecon.results.comparison import Comparison
 from epiecon.scenario.scenario import Scenario
 from epiecon.scenario.writing import to_table, to_toml
@@ -62,13 +62,14 @@ class Optimum(Result):
     @property
     def comparison(self) -> Comparison:
         """The winners, compared in every model."""
+        whole = as_computed(self)
         return Comparison(
-            summary=self.regret,
+            summary=whole.regret.copy(),
             scenario=self.scenario.replace({"policies": self.policies, "uncertainty": {}}),
             seed=self.seed,
-            paths=self.paths,
-            calibration=self.calibration,
-            parameters=self.parameters,
+            paths=whole.paths.copy(),
+            calibration=whole.calibration.copy(),
+            parameters=whole.parameters.copy(),
             breakdowns=self.breakdowns,
             version=self.version,
         )
@@ -76,7 +77,8 @@ class Optimum(Result):
     @property
     def robust(self) -> dict[str, Any] | None:
         """The policy of least worst-case regret, if at least two models could be searched."""
-        rows = self.regret[(self.regret["policy"] == ROBUST) & self.regret["regret"].notna()]
+        table = as_computed(self).regret
+        rows = table[(table["policy"] == ROBUST) & table["regret"].notna()]
         if rows.empty:
             return None
         worst = rows.iloc[int(rows["regret"].to_numpy().argmax())]

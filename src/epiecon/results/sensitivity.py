@@ -1,6 +1,6 @@
 """What the answer hangs on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 from epiecon.results.base import Result
@@ -26,6 +26,7 @@ class Sensitivity(Result):
     method: str  # "sobol" or "sweep"
     keys: tuple[str, ...]
     citations: dict[str, str]  # by model
+    titles: dict[str, str] = field(default_factory=dict)  # likewise
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--format json` prints."""

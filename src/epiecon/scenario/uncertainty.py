@@ -1,17 +1,20 @@
 """What is known only roughly: a distribution for a key of the scenario."""
 
+from math import inf, log
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from epiecon.messages import voice
 from epiecon.scenario.settings import Conflict, Problem, Settings, quantity
 
-_NEEDS = {
+NEEDS = {
     "uniform": ("low", "high"),
     "triangular": ("low", "mode", "high"),
     "normal": ("mean", "sd"),
     "lognormal": ("median", "sigma"),
 }
+_FAR = 2.576  # standard deviations that hold 99% of a normal
 Positive = Annotated[float, Field(gt=0)]
 
 
@@ -40,7 +43,7 @@ class Distribution(Settings):
 
     @model_validator(mode="after")
     def _check_shape(self) -> Self:
-        needs = _NEEDS[self.distribution]
+        needs = NEEDS[self.distribution]
         given = {key for key, value in self if value is not None} - {"distribution"}
         rule = f"A {self.distribution} distribution takes {' and '.join(needs)}."
         problems = [Problem((key,), f"is missing. {rule}") for key in needs if key not in given]
@@ -50,9 +53,8 @@ class Distribution(Settings):
         ]
         if self.low is not None and self.high is not None:
             if self.low >= self.high:
-                problems.append(
-                    Problem(("high",), f"must be above low ({self.low:g}).", "Raise it.")
-                )
+                low = voice().either(f"low ({self.low:g})", "the low end")
+                problems.append(Problem(("high",), f"must be above {low}.", "Raise it."))
             elif self.mode is not None and not self.low <= self.mode <= self.high:
                 problems.append(Problem(("mode",), "must lie between low and high.", "Move it."))
         if self.distribution == "lognormal" and self.high is not None and self.high <= 0:
@@ -60,3 +62,15 @@ class Distribution(Settings):
         if problems:
             raise Conflict(problems)
         return self
+
+    def covers(self, value: float) -> bool:
+        """Say whether a value is within the ends, and within the middle 99% of an open one."""
+        low, high = -inf if self.low is None else self.low, inf if self.high is None else self.high
+        if not low <= value <= high:
+            return False
+        if self.mean is not None and self.sd:
+            return abs(value - min(max(self.mean, low), high)) <= _FAR * self.sd
+        if self.median and self.sigma:
+            centre = min(max(self.median, low), high)
+            return value > 0 and abs(log(value / centre)) <= _FAR * self.sigma
+        return True

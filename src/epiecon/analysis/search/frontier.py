@@ -18,6 +18,7 @@ from epiecon.files import PathLike
 from epiecon.models.protocol import Model
 from epiecon.models.registry import ModelChoice, is_stochastic
 from epiecon.results.base import plain
+from epiecon.results.comparison import every_warning
 from epiecon.results.frontier import Frontier
 from epiecon.results.ledger import TOTAL
 
@@ -88,7 +89,7 @@ def frontier(
     ]
     return Frontier(
         summary=pd.concat(placed, ignore_index=True),
-        warnings=(*typed.warnings, *warnings),
+        warnings=every_warning([*typed.warnings, *warnings], typed.calibration, typed.summary),
         scenario=scenario,
         seed=int(seed),
         count_later_deaths=bool(count_later_deaths),

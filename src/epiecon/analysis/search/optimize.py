@@ -9,7 +9,7 @@ import pandas as pd
 from epiecon.analysis.compare import compare_policies
 from epiecon.analysis.execution.evaluation import DEFAULT_RUNS, DEFAULT_SEED
 from epiecon.analysis.execution.executor import Executor
-from epiecon.analysis.policy_warnings import postpones
+from epiecon.analysis.policy_warnings import postpones, unpriced_warning
 from epiecon.analysis.scenarios import ScenarioSource, resolve
 from epiecon.analysis.search.best_and_robust import best_of, own_optimum, robust_optimum
 from epiecon.analysis.search.objective import Goal
@@ -20,8 +20,10 @@ from epiecon.messages import FLAG, Message
 from epiecon.models.protocol import Model
 from epiecon.models.registry import ModelChoice
 from epiecon.results.base import plain
+from epiecon.results.comparison import every_warning
 from epiecon.results.ledger import TOTAL
 from epiecon.results.optimum import CAPS, ROBUST, Optimum, optimum_name
+from epiecon.scenario.policy import NO_POLICY
 
 
 def optimize(
@@ -79,9 +81,13 @@ def optimize(
     searched = [model.name for model in chosen if optimum_name(model.name) in policies]
     regret = _with_regret(judged.summary, goal, searched)
     rows = [_row(model.name, regret, policies, goal, space.reasons) for model in chosen]
+    summary = pd.DataFrame(rows)
+    warnings = [*_warnings(rows, regret, searched, goal), *judged.warnings]
+    for policy in judged.scenario.policies.values():
+        warnings += unpriced_warning(scenario, policy, "The best policy found")
     return Optimum(
-        summary=pd.DataFrame(rows),
-        warnings=tuple(_warnings(rows, regret, searched, goal)),
+        summary=summary,
+        warnings=every_warning(warnings, judged.calibration, summary.drop(columns="policy")),
         scenario=scenario,
         seed=int(seed),
         caps={name: float(cap) for name, cap in goal.caps.items()},
@@ -172,6 +178,16 @@ def _warnings(
     warnings = [
         f"In {row['model']}, {row['reason']}." for row in rows if row["status"] == "infeasible"
     ]
+    idle = regret[(regret["policy"] == NO_POLICY) & regret["feasible"]]
+    nothing = dict(zip(idle["model"], idle["objective"], strict=True))
+    if dearer := [r["model"] for r in rows if r["objective"] > nothing.get(r["model"], np.inf)]:
+        warnings.append(
+            Message(
+                f"In {', '.join(dearer)}, doing nothing is cheaper than the best policy found.",
+                "Let the ranges start at 0 to see whether a little would pay.",
+                kind="nothing_is_cheaper",
+            )
+        )
     postponing = [row["model"] for row in rows if row["postpones"]]
     if postponing and not goal.count_later_deaths:
         warnings.append(

@@ -131,24 +131,33 @@ async function show(answer, asked, wanted) {
   showStatus(asked !== revision ? "stale" : answer.complete ? "complete" : "partial", progressText());
 }
 
-function showHeadline({ headline: [first, ...rest], waiting }) {
+function showHeadline({ headline: [first, ...rest], reasons, waiting }) {
+  // Cautions stand with the recommendation, and its other grounds below the chart.
+  for (const [id, wanted] of [["cautions", true], ["reasons", false]]) {
+    const own = reasons.filter(({ label }) => (label === "Take care") === wanted);
+    const row = ({ label, text }) => make("p", { class: label && "labelled" }, label && make("b", {}, label), " ", make("span", {}, text));
+    byId(id).replaceChildren(...own.map(row));
+  }
   const box = byId("headline");
   box.replaceChildren(...paragraphs([waiting.length ? `So far: ${first}` : first, ...rest]));
   // It grows but does not shrink, so that the charts below stay still as the sentences change.
-  requestAnimationFrame(() => (box.style.minHeight = `${box.offsetHeight}px`));
+  const lead = byId("lead");
+  requestAnimationFrame(() => (lead.style.minHeight = `${lead.offsetHeight}px`));
 }
 
-addEventListener("resize", () => (byId("headline").style.minHeight = ""));
+addEventListener("resize", () => (byId("lead").style.minHeight = ""));
+
+const titleOf = (model) => store.controls.models[model].label;
 
 function progressText() {
   if (!shown) return "Starting the models…";
   if (shown.revision !== revision) return "Updating. The answer below is from before your last edit.";
   const { models, waiting, complete } = shown;
   if (waiting.length) {
-    return `From ${models.length} of ${models.length + waiting.length} models so far. Waiting for ${listed(waiting)}…`;
+    return `From ${models.length} of ${models.length + waiting.length} models so far. Waiting for ${listed(waiting.map(titleOf))}…`;
   }
   if (!complete) return "At the stated values. Working out the intervals for what is uncertain…";
-  return `Up to date, in ${models.length === 1 ? models[0] : `${models.length} models`}.`;
+  return `Up to date, in ${models.length === 1 ? `the ${titleOf(models[0])} model` : `${models.length} models`}.`;
 }
 
 function showStatus(state, text) {

@@ -1,7 +1,8 @@
 // One labelled control for one value of the draft, and the problems that stand beside it.
-import { button, make, setText } from "./dom.js";
+import { make, setText } from "./dom.js";
 import { dateOf, dayOf, format, isDate, parse } from "./numbers.js";
-import { restructure, setValue, store, valueAt } from "./store.js";
+import { setValue, store, valueAt } from "./store.js";
+import { rangeAdder, rangeEditor } from "./uncertainty.js";
 
 const refreshers = new WeakMap();
 
@@ -56,6 +57,7 @@ function defaultOf(control, path) {
 
 function frame(control, path, inputs, ...below) {
   const id = idOf(path);
+  const current = () => valueAt(path) ?? defaultOf(control, path);
   const note = make("span", { class: "note" });
   const unit = make("span", { class: "unit" });
   for (const input of [...inputs, ...below].filter((part) => part?.matches?.("input, select"))) {
@@ -68,8 +70,8 @@ function frame(control, path, inputs, ...below) {
     make("div", { class: "inputs" }, inputs),
     below,
     problemSlot(path),
-    make("small", { id: `about:${id}` }, control.about, " ", note),
-    uncertainty(control, path),
+    make("small", { id: `about:${id}` }, control.about, " ", note, " ", rangeAdder(control, path, current)),
+    rangeEditor(control, path, current),
   );
   let drawn; // with hundreds of fields, touching only those that changed keeps a slider quick
   element.addEventListener("focusout", () => {
@@ -98,24 +100,6 @@ function inOtherTerms({ key, kind }, value) {
   if (kind === "day") return dateOf(value, store.draft.start_date);
   if (key !== "gdp" || !store.accepted) return "";
   return `${format(Number((value / store.accepted.population).toPrecision(3)))} a person`;
-}
-
-function uncertainty(control, path) {
-  const table = [...path.slice(0, -1), "uncertain"];
-  const entry = valueAt([...table, control.key]);
-  if (!entry) return null;
-  const { distribution = "uniform", ...numbers } = entry.distribution;
-  const said = Object.entries(numbers).map(([name, value]) => {
-    const percent = control.percent && name !== "sigma";
-    return `${name} ${format(value, { percent })}${percent ? "%" : ""}`;
-  });
-  const fix = () => {
-    restructure(`fixing ${control.label}`, () => delete valueAt(table)[control.key], `${control.label} is now certain.`);
-    document.getElementById(idOf(path)).focus();
-  };
-  const attributes = { class: "link", "aria-label": `Make certain: ${control.label}` };
-  const text = `Intervals draw it from: ${distribution}, ${said.join(", ")}. `;
-  return make("small", { class: "uncertain" }, text, button("Make certain", fix, attributes));
 }
 
 function textInput(id, oninput, attributes = {}) {

@@ -48,8 +48,8 @@ export function setUpSearch() {
       make("input", { type: "text", id: key, placeholder: "no cap", autocomplete: "off" }),
       make("small", {}, about),
     );
-  const models = Object.entries(store.controls.models).map(([name, { quick }]) =>
-    tick(`search:${name}`, quick ? name : `${name} (slower)`, "", quick),
+  const models = Object.entries(store.controls.models).map(([name, { label, quick }]) =>
+    tick(`search:${name}`, quick ? label : `${label} (slower)`, "", quick),
   );
   rebuild(
     byId("search-goal"),

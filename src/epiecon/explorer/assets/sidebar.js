@@ -104,7 +104,7 @@ function starters() {
   ];
 }
 
-function modelCard(name, { about, quick, fields }) {
+function modelCard(name, { label, about, quick, fields }) {
   const checked = store.models.includes(name);
   const onchange = () =>
     restructure("the choice of models", () => {
@@ -115,7 +115,7 @@ function modelCard(name, { about, quick, fields }) {
   return make(
     "div",
     { class: "model", role: "group", "aria-label": `Model ${name}` },
-    make("label", { class: "switch" }, box, make("strong", {}, name)),
+    make("label", { class: "switch" }, box, make("strong", {}, label), " ", make("code", {}, name)),
     make("small", {}, `${about && `${about[0].toUpperCase()}${about.slice(1)}. `}${quick ? "Redraws at once." : "Fills in after the others."}`),
     fields.length > 0 && make("details", { id: `options:${name}` }, options),
     problemSlot(["models", name]),

@@ -28,6 +28,7 @@ class AugmentedSeir(PublishedModel):
     """Silent spread, with quarantine, tracing and tests."""
 
     name = "augmented_seir"
+    title = "Silent spread"
     paper = "hornstein"
     citation = (
         "Hornstein, A. (2021). Quarantine, Contact Tracing, and Testing: Implications of an "

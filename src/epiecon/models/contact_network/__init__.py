@@ -30,6 +30,7 @@ class ContactNetwork(PublishedModel):
     """An SEIR epidemic among individuals who meet, are traced, tested and confined."""
 
     name = "contact_network"
+    title = "Contact network"
     paper = "kolumbus"
     citation = (
         "Kolumbus, Y. and Nisan, N. (2021). On the effectiveness of tracking and testing in SEIR "

@@ -32,12 +32,14 @@ class MacroEquilibrium(PublishedModel):
     """A perfect-foresight equilibrium of consumption, work, infection and tracing."""
 
     name = "macro_equilibrium"
+    title = "Household choice"
     paper = "melosi"
     citation = (
         "Melosi, L. and Rottner, M. (2023). Pandemic Recessions and Contact Tracing. "
         "CEPR Discussion Paper 15482, version 6."
     )
     brings = "people who choose their own caution; tracing that can collapse; optimal distancing"
+    weighs_lives = True
     options = Options
     parameters = Parameters
     expresses = _LEVERS

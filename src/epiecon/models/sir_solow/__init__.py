@@ -33,6 +33,7 @@ class SirSolow(PublishedModel):
     """Restriction against test-and-isolate, with capital that carries losses forward."""
 
     name = "sir_solow"
+    title = "Economic growth"
     paper = "kobayashi"
     citation = (
         "Kobayashi, K. and Nutahara, K. (2021). A comparison of behavior-restriction and "

@@ -32,6 +32,7 @@ class TargetedQuarantine(PublishedModel):
     """An SEIR model whose 13 states record health, quarantine and what tests have shown."""
 
     name = "targeted_quarantine"
+    title = "Targeted quarantine"
     paper = "berger"
     citation = (
         "Berger, D., Herkenhoff, K. and Mongey, S. (2020). "

@@ -1,19 +1,23 @@
 """A comparison as plain rows, and the questions that its sentences, tables and charts all ask."""
 
-from collections import Counter
+from collections.abc import Iterable
 from functools import cached_property
 from math import inf, isfinite
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from epiecon.analysis.policy_warnings import postpones
 from epiecon.analysis.search.pareto import preferred_ranges
-from epiecon.report.text.grammar import listed, sentence
-from epiecon.report.text.numbers import money, spread
+from epiecon.arrays import Floats
+from epiecon.report.text.grammar import listed, sentence, the_models
+from epiecon.report.text.numbers import money, per_100_000, percent, spread
 from epiecon.report.theme import policy_keys
+from epiecon.report.titles import said_of, titled
 from epiecon.results.comparison import Comparison
-from epiecon.results.ledger import known_sum, later_deaths_counted
+from epiecon.results.ledger import known_sum
+from epiecon.results.recommendation import by_model_and_policy, recommend
 from epiecon.scenario.economy import COSTS, ECONOMIC_COSTS, Cost
 from epiecon.scenario.policy import NO_POLICY
 
@@ -31,9 +35,10 @@ def cost_part(row: Row, part: str) -> float:
 
 
 class Grid:
-    """Models by policies. `cells[model]` holds only what that model could express."""
+    """Models, by title, and policies. `cells[model]` holds what that model could express."""
 
     def __init__(self, result: Comparison) -> None:
+        result = titled(result)
         self.result, self.scenario = result, result.scenario
         self.rows: list[Row] = result.summary.to_dict("records")
         self.calibrations: list[Row] = result.calibration.to_dict("records")
@@ -52,6 +57,44 @@ class Grid:
         }
         # A model that can express one policy only has chosen nothing.
         self.choices = {m: policy for m, policy in self.best.items() if len(self.cells[m]) > 1}
+        self.advice = recommend(self.laid_out("total_cost"), self.all_models, self.policies)
+
+    def laid_out(self, column: str, table: pd.DataFrame | None = None) -> Floats:
+        """Return a column as model × policy, by default from the summary."""
+        table = self.result.summary if table is None else table
+        return by_model_and_policy(table, column, self.all_models, self.policies)
+
+    def about(self, model: str, what: str) -> Any:
+        """Return what a model says of itself, such as its "caveat"."""
+        row = self.calibrations[self.all_models.index(model)]
+        return said_of(row["name"], what, row)
+
+    def weighing_lives(self, models: Iterable[str]) -> list[str]:
+        """Keep the models whose people would behave otherwise at another value of a life."""
+        options = {
+            row["model"]: self.scenario.models.get(row["name"], {}) for row in self.calibrations
+        }
+        return [
+            model
+            for model in models
+            if self.about(model, "weighs_lives") and options[model].get("voluntary_caution", True)
+        ]
+
+    def some(self, models: list[str]) -> str:
+        """Name some models as briefly as can be."""
+        others = [model for model in self.all_models if model not in models]
+        if len(models) < 2 or (others and len(models) < 4) or len(others) > 1:
+            return the_models(models)
+        return f"every model but {others[0]}" if others else "every model"
+
+    def rate(self, people: float) -> str:
+        """Say a number of people for every 100,000."""
+        return per_100_000(people, self.scenario.population.size)
+
+    def of_gdp(self, amount: float) -> str:
+        """Say an amount as a share of a year's GDP."""
+        gdp = self.scenario.economy.gdp
+        return percent(amount / gdp if gdp else None, short=True)
 
     @cached_property
     def priced(self) -> list[Cost]:
@@ -74,12 +117,13 @@ class Grid:
 
     def more_or_less(self, gaps: list[float]) -> str:
         """Say a range of differences in cost: "$1.2 to $3 trillion more"."""
+        gaps = [gap if abs(gap) > max(0.005, 1e-9 * max(map(abs, gaps))) else 0.0 for gap in gaps]
         if not any(gaps):
             return "no more"
-        if min(gaps) >= 0:
-            return f"{spread(gaps, self.money)} more"
-        if max(gaps) <= 0:
-            return f"{spread((-gap for gap in gaps), self.money)} less"
+        if min(gaps) >= 0 or max(gaps) <= 0:
+            sizes, side = list(map(abs, gaps)), "more" if max(gaps) > 0 else "less"
+            size = spread(sizes, self.money) if all(sizes) else f"up to {self.money(max(sizes))}"
+            return f"{size} {side}"
         return f"between {self.money(-min(gaps))} less and {self.money(max(gaps))} more"
 
     def values_between(self, low: float, high: float, *, short: bool = False) -> str:
@@ -91,13 +135,13 @@ class Grid:
 
     @cached_property
     def favourites(self) -> list[str]:
-        """The policies that some model prefers: most votes first, then fewest models against."""
-        votes = Counter(self.choices.values())
-        return sorted(votes, key=lambda policy: (-votes[policy], len(self.able(policy))))
+        """The recommended policy, and then any other that some model prefers."""
+        first = [self.advice.policy] if self.advice else []
+        return list(dict.fromkeys([*first, *self.choices.values()]))
 
     def brings(self, model: str) -> str:
-        """Say what a model adds to the others. Older results do not hold it."""
-        brings = self.calibrations[self.all_models.index(model)].get("brings", "")
+        """Say what a model adds to the others."""
+        brings = self.about(model, "brings")
         return str(brings[:1].upper() + brings[1:])
 
     def backers(self, policy: str) -> list[str]:
@@ -149,14 +193,6 @@ class Grid:
             if 0 < saved < 2 * (row["deaths_after_horizon"] - none["deaths_after_horizon"])
         ]
 
-    def best_with_later_deaths(self, model: str) -> str:
-        """Return a model's choice if later deaths were priced as though on the horizon."""
-        cells = self.cells[model]
-        costs = {p: later_deaths_counted(r, self.scenario)["total_cost"] for p, r in cells.items()}
-        known = all(map(isfinite, costs.values()))
-        least = min(costs, key=costs.__getitem__)
-        return least if known and costs[least] < costs[self.best[model]] else self.best[model]
-
     def holds_for(self, model: str) -> tuple[float, float]:
         """Return the values of a life between which a model's choice stays the cheapest."""
         best, rows = self.cells[model][self.best[model]], self.cells[model].values()
@@ -166,7 +202,7 @@ class Grid:
 
     def leading(self, most: int) -> list[str]:
         """Choose the policies for a chart: no policy, each model's best, then the best ranked."""
-        kept = {NO_POLICY, *self.best.values()}
+        kept = {NO_POLICY, *self.favourites, *self.best.values()}
 
         def standing(policy: str) -> tuple[bool, float]:
             ranks = self.values(policy, "rank")

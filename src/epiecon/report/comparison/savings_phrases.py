@@ -17,8 +17,12 @@ def lives_saved(saved: list[float]) -> str:
     if max(map(abs, saved)) < 0.5:
         return "saves no lives"
     if min(saved) > -0.5:
+        if min(saved) < 0.5:
+            return f"saves up to {count(max(saved))} lives"
         return "saves one life" if spread(saved) == "1" else f"saves {spread(saved)} lives"
     if max(saved) < 0.5:
+        if max(saved) > -0.5:
+            return f"adds up to {count(-min(saved))} deaths"
         added = spread(-lives for lives in saved)
         return "adds one death" if added == "1" else f"adds {added} deaths"
     return f"ranges from {count(max(saved))} fewer deaths to {count(-min(saved))} more"
@@ -28,4 +32,12 @@ def extra_cost(grid: Grid, extra: list[float]) -> str:
     """End a sentence with the economic cost against no policy."""
     if not any(extra):
         return "at no extra economic cost"
-    return f"and costs the economy {grid.more_or_less(extra)} than no policy"
+    return f"and costs the economy {grid.more_or_less(extra)} than no policy{of_gdp(grid, extra)}"
+
+
+def of_gdp(grid: Grid, gaps: list[float]) -> str:
+    """Follow a range of differences in cost with their size against GDP, in brackets."""
+    if max(map(abs, gaps)) < 0.005 or not grid.scenario.economy.gdp:
+        return ""
+    sizes = gaps if min(gaps) < 0 < max(gaps) else map(abs, gaps)
+    return f" ({spread(sizes, grid.of_gdp)} of a year’s GDP)"

@@ -16,6 +16,7 @@ from epiecon.report.plots import Axis, Series, lines, run_band
 from epiecon.report.text.grammar import listed, sentence, several
 from epiecon.report.text.numbers import number, percent, spread, stated
 from epiecon.report.theme import PALETTE
+from epiecon.report.titles import said_of
 from epiecon.results.model_run import ModelRun
 
 _OUTCOMES = {
@@ -39,7 +40,8 @@ class RunPage(Page[ModelRun]):
         return self.result.paths.sizes["run"]
 
     def title(self) -> str:
-        return f"{self.result.model}, in its paper’s own terms"
+        name = self.result.model
+        return f"The {said_of(name, 'title', {}) or name} model, in its paper’s own terms"
 
     def subtitle(self) -> str:
         return self.result.citation
@@ -91,7 +93,11 @@ class RunPage(Page[ModelRun]):
             for row in self.result.summary.to_dict("records")
             for name in [row["quantity"]]
         ]
-        headings = ["Quantity", "Mean", "90% interval"] if self.runs > 1 else ["Quantity", "Value"]
+        headings = (
+            ["Quantity", "Mean", "90% interval for the mean"]
+            if self.runs > 1
+            else ["Quantity", "Value"]
+        )
         return [Table(headings, [row[: len(headings)] for row in figures])]
 
     def tables(self) -> dict[str, pd.DataFrame]:

@@ -52,3 +52,9 @@ def day_name(day: int, start_date: date | None) -> str:
     if start_date is None or day > (date.max - start_date).days:
         return f"day {day:,}"
     return on_date(start_date + timedelta(day))
+
+
+def the_models(titles: Iterable[str] | str) -> str:
+    """Name models within a sentence: "the Contact network model"."""
+    names = [titles] if isinstance(titles, str) else list(titles)
+    return f"the {listed(names)} model{'' if len(names) == 1 else 's'}"

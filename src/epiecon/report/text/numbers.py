@@ -23,6 +23,14 @@ def count(x: float | None, *, short: bool = False) -> str:
     return _sign(x) + _magnitude(max(1, round(abs(x))) if abs(x) < 10 else abs(x), short)
 
 
+def per_100_000(x: float, population: int) -> str:
+    """Say a number of people for every 100,000, with the decimals that a small rate needs."""
+    rate = 1e5 * x / population
+    if abs(x) < 0.5 or not abs(rate) < 10:
+        return count(rate if abs(x) >= 0.5 else x)
+    return number(rate, 2)
+
+
 def money(x: float | None, currency: str = "$", *, short: bool = False) -> str:
     """Say an amount: "$3.4 trillion", or "$3.4T". A currency in letters is set apart: "CHF 12"."""
     if x is None or not math.isfinite(x):
@@ -72,7 +80,7 @@ def stated(x: float) -> str:
     return number(x, 5)
 
 
-def spread(values: Iterable[float], say: Callable[[float], str] = count) -> str:
+def spread(values: Iterable[float], say: Callable[[float], str] = count, to: str = " to ") -> str:
     """Say the range of some values: "2.8 to 2.9 million", or one figure if both ends read alike."""
     known = sorted(value for value in values if math.isfinite(value))
     if not known:
@@ -83,7 +91,7 @@ def spread(values: Iterable[float], say: Callable[[float], str] = count) -> str:
     for _, word, _ in _SCALES:
         if high.endswith(word) and known[0] > 0:
             low = low.removesuffix(word)
-    return f"{low} to {high}"
+    return f"{low}{to}{high}"
 
 
 def varies(values: Iterable[float], say: Callable[[float], str]) -> bool:

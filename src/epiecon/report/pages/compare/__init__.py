@@ -7,14 +7,23 @@ import pandas as pd
 
 from epiecon.report.blocks import Block, Chart, Points, Section
 from epiecon.report.closing_sections import assumptions, policies_table, provenance, setting_line
+from epiecon.report.comparison.claims import Claims
 from epiecon.report.comparison.grid import Grid
 from epiecon.report.page import Page
-from epiecon.report.pages.compare import answer, cost_charts, path_charts, tables
+from epiecon.report.pages.compare import (
+    answer,
+    cost_charts,
+    path_charts,
+    small_print,
+    tables,
+    turning_points,
+)
 from epiecon.report.pages.compare.breakdowns import breakdowns
+from epiecon.report.pages.compare.brief import brief
 from epiecon.report.pages.compare.disagreement import doubts
 from epiecon.report.pages.compare.prices import other_prices
 from epiecon.report.text.grammar import several
-from epiecon.results.comparison import Comparison, grouped_warnings
+from epiecon.results.comparison import Comparison, every_warning
 
 # A longer sheet of paths would take minutes to write; result.nc always has them.
 _MOST_PATH_ROWS = 200_000
@@ -66,32 +75,48 @@ class ComparePage(Page[Comparison]):
             agreement += [tables.total_costs(grid), tables.choices(grid)]
         several_models = len(grid.cells) > 1
         return [
+            Section("", [brief(grid)] if grid.cells else [], ends_brief=True),
+            Section("The policies", [policies_table(grid.scenario)]),
             Section("Savings and costs", stakes + drawn("deaths_and_cost")),
+            Section("What would change it", self.turning_points()),
             Section(
                 "Where the models differ" if several_models else "How firm the answer is",
                 agreement + drawn("chance_best", "cost_split"),
             ),
-            Section("At another price of distancing", other_prices(grid)),
-            Section("The policies", [policies_table(grid.scenario)]),
             Section(
                 "Over time", drawn("deaths", "infections", "hospital", "output_loss", "test_demand")
             ),
             Section("Who bears it", breakdowns(grid)),
-            Section("Warnings", tables.cautions(grid)),
+            Section("Warnings", small_print.cautions(grid)),
             Section("Figures by model", tables.details(grid) if grid.cells else []),
-            Section("Assumptions", assumptions(grid.scenario) + tables.calibration(grid)),
+            Section("Assumptions", assumptions(grid.scenario) + small_print.calibration(grid)),
             provenance(self.result, (row["citation"] for row in grid.calibrations)),
         ]
 
-    def terminal(self) -> list[Block]:
+    def turning_points(self) -> list[Block]:
+        """Show the choice at other prices and other values of R0."""
         grid = self.grid
-        blocks: list[Block] = [tables.figures(grid, model, model) for model in grid.cells]
-        blocks += [tables.savings(grid)] if grid.choices else []
-        return [*blocks, *tables.unavailable(grid), tables.LATER_DEATHS]
+        if not grid.advice:
+            return []
+        by_model = other_prices(grid) if len(grid.choices) > 1 else []
+        return turning_points.table(Claims(grid, grid.advice)) + by_model
+
+    def terminal(self) -> list[Block]:
+        return [brief(self.grid, terse=True)] if self.grid.cells else []
+
+    def by_model(self) -> list[Block]:
+        """Choose what `--by-model` prints before the rest."""
+        grid = self.grid
+        blocks: list[Block] = [
+            table
+            for model in grid.cells
+            for table in (tables.figures(grid, model, model), *tables.further(grid, model))
+        ]
+        return [*blocks, *small_print.unavailable(grid), tables.LATER_DEATHS]
 
     def warnings(self) -> list[str]:
-        result = self.result
-        return [*grouped_warnings(result.calibration, result.summary), *result.warnings]
+        result = self.result  # one that was saved by the first release lacks those of its rows
+        return list(every_warning(result.warnings, result.calibration, result.summary))
 
     def tables(self) -> dict[str, pd.DataFrame]:
         sheets, paths = super().tables(), self.result.paths

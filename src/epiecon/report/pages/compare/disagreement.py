@@ -2,8 +2,9 @@
 
 from statistics import fmean
 
+from epiecon.report.closing_sections import shared_calibration
 from epiecon.report.comparison.grid import COST_PARTS, Grid, cost_part
-from epiecon.report.text.grammar import day_name, listed, quoted, several, spelt
+from epiecon.report.text.grammar import day_name, listed, quoted, sentence, spelt, the_models
 from epiecon.report.text.numbers import percent, spread
 from epiecon.scenario.policy import NO_POLICY
 
@@ -18,12 +19,13 @@ def doubts(grid: Grid) -> list[str]:
         *_ties(grid),
         *chance(grid),
         *_other_odds(grid),
-        *postponement(grid),
+        *postponement(grid, grid.policies),
         *_warned(grid),
+        *shared_calibration(len(grid.cells)),
     ]
 
 
-def why_not(grid: Grid, rival: str, *, brief: bool = False) -> list[str]:
+def why_not(grid: Grid, rival: str) -> list[str]:
     """Explain why the models split between `rival` and the leading policy."""
     lead = grid.favourites[0]
     texts, camps = [], {}
@@ -31,8 +33,10 @@ def why_not(grid: Grid, rival: str, *, brief: bool = False) -> list[str]:
         camps[own] = [model for model in grid.backers(own) if other in grid.cells[model]]
         if unable := [model for model in grid.backers(own) if model not in camps[own]]:
             verb = "prefers" if len(unable) == 1 else "prefer"
-            instead = "" if brief and own == lead else f", and of the rest {verb} {quoted(own)}"
-            texts.append(f"{_models(unable)} cannot express {quoted(other)}{instead}.")
+            instead = f"and of the rest {verb} {quoted(own)}"
+            texts.append(
+                sentence(f"{the_models(unable)} cannot express {quoted(other)}, {instead}")
+            )
     if not camps[rival]:
         return texts
 
@@ -43,45 +47,36 @@ def why_not(grid: Grid, rival: str, *, brief: bool = False) -> list[str]:
     # The cause is the part of the cost in which the two camps' verdicts differ most.
     cause = min(COST_PARTS, key=lambda p: fmean(gaps(rival, p)) - fmean(gaps(lead, p) or [0]))
     turns = f"{'Elsewhere the' if texts else 'The'} choice turns on {cause}"
-    if brief and camps[lead]:
-        return [
-            *texts,
-            f"{turns}: on that count {quoted(rival)} compares better in {listed(camps[rival])} "
-            f"than in {listed(camps[lead])}.",
-        ]
     why = (
         f"On that count {quoted(rival)} costs {grid.more_or_less(gaps(rival, cause))} than "
-        f"{quoted(lead)} in {listed(camps[rival])}, "
+        f"{quoted(lead)} in {the_models(camps[rival])}, "
         f"which {'prefers' if len(camps[rival]) == 1 else 'prefer'} it"
     )
     if camps[lead]:
         why += (
-            f", and {grid.more_or_less(gaps(lead, cause))} in {listed(camps[lead])}, "
+            f", and {grid.more_or_less(gaps(lead, cause))} in {the_models(camps[lead])}, "
             f"which {'does' if len(camps[lead]) == 1 else 'do'} not"
         )
     return [*texts, f"{turns}.", f"{why}."]
 
 
-def chance(grid: Grid, *, brief: bool = False) -> list[str]:
+def chance(grid: Grid) -> list[str]:
     """Say where a stochastic model's choice could be luck."""
     texts = []
     for model, best in grid.choices.items():
         if close := grid.close_to_best(model):
             gap = f"{quoted(best)} and {listed(map(quoted, close), _MOST_LISTED)}"
             made = spelt(grid.runs[model])
-            fix = "" if brief else f" It made {made} runs of each; more would tell them apart."
-            texts.append(f"In {model}, the gap between {gap} is within chance.{fix}")
+            fix = f" It made {made} runs of each; more would tell them apart."
+            texts.append(f"In {the_models(model)}, the gap between {gap} is within chance.{fix}")
     return texts
 
 
-def postponement(grid: Grid, *, brief: bool = False) -> list[str]:
-    """Name the policies whose deaths come after the horizon, and any choice that hangs on that."""
+def postponement(grid: Grid, among: list[str]) -> list[str]:
+    """Name those of some policies whose deaths come after the horizon."""
     end = day_name(grid.scenario.days, grid.scenario.start_date)
-    postponing = [policy for policy in grid.policies if grid.only_postponing(policy)]
-    unfinished = [p for p in grid.policies if grid.unfinished(p) and p not in postponing]
-    if brief:
-        postponing = [p for p in dict.fromkeys(grid.favourites + postponing) if p in postponing]
-        unfinished = [p for p in unfinished if p in (grid.favourites or [NO_POLICY])]
+    postponing = [policy for policy in among if grid.only_postponing(policy)]
+    unfinished = [p for p in among if grid.unfinished(p) and p not in postponing]
     texts = []
     verb = "postpones" if len(postponing) == 1 else "postpone"
     for policies, find, claim in (
@@ -92,20 +87,14 @@ def postponement(grid: Grid, *, brief: bool = False) -> list[str]:
             continue
         later = [grid.cells[m][p]["deaths_after_horizon"] for p in policies for m in find(p)]
         everywhere = all(find(policy) == grid.able(policy) for policy in policies)
-        where = f" in {listed(find(policies[0]))}" if len(policies) == 1 else " in some models"
-        names = listed(map(quoted, policies), _MOST_LISTED if brief else 8)
+        models = dict.fromkeys(model for policy in policies for model in find(policy))
+        where = f" in {the_models(models)}" if len(models) == 1 else " in some models"
+        names = listed(map(quoted, policies), 8)
         lifted = "" if policies == [NO_POLICY] else " if the levers end then"
         texts.append(
             f"{claim.format(names)}{'' if everywhere else where}: another {spread(later)} die "
             f"after {end}{lifted}, and they are not in the cost."
         )
-    switches: dict[str, list[str]] = {}
-    for model, best in grid.choices.items():
-        if (instead := grid.best_with_later_deaths(model)) != best:
-            switches.setdefault(instead, []).append(model)
-    if switches:
-        changes = [f"{listed(models)} would prefer {quoted(p)}" for p, models in switches.items()]
-        texts.append(f"If deaths after {end} were counted, {'; '.join(changes)}.")
     return texts
 
 
@@ -126,8 +115,9 @@ def _spread_of_costs(grid: Grid) -> list[str]:
     part = max(COST_PARTS, key=lambda part: cost_part(high, part) - cost_part(low, part))
     return [
         f"The models are furthest apart on {quoted(policy)}, which costs "
-        f"{grid.money(low['total_cost'])} in {low['model']} and {grid.money(high['total_cost'])} "
-        f"in {high['model']}. The largest difference is in {part}: "
+        f"{grid.money(low['total_cost'])} in {the_models(low['model'])} and "
+        f"{grid.money(high['total_cost'])} in {the_models(high['model'])}. "
+        f"The largest difference is in {part}: "
         f"{grid.money(cost_part(low, part))} against {grid.money(cost_part(high, part))}."
     ]
 
@@ -138,7 +128,7 @@ def _ties(grid: Grid) -> list[str]:
         if level := grid.level_with_best(model):
             tied.setdefault(listed(map(quoted, [best, *level])), []).append(model)
     return [
-        f"In {listed(models)}, {names} cost exactly the same." for names, models in tied.items()
+        f"In {the_models(models)}, {names} cost exactly the same." for names, models in tied.items()
     ]
 
 
@@ -152,7 +142,7 @@ def _other_odds(grid: Grid) -> list[str]:
             likeliest = max(odds, key=odds.__getitem__)
             if odds[likeliest] > odds[best]:
                 texts.append(
-                    f"In {model}, {quoted(likeliest)} is the best in more draws than "
+                    f"In {the_models(model)}, {quoted(likeliest)} is the best in more draws than "
                     f"{quoted(best)}: {percent(odds[likeliest])} against {percent(odds[best])}."
                 )
     return texts
@@ -161,12 +151,7 @@ def _other_odds(grid: Grid) -> list[str]:
 def _warned(grid: Grid) -> list[str]:
     """A choice is no firmer than the figures of the policies that contend for it."""
     return [
-        f"The figures for {quoted(policy)} in {listed(models)} carry a warning, given below."
+        f"The figures for {quoted(policy)} in {the_models(models)} carry a warning, given below."
         for policy in grid.favourites
         if (models := [m for m in grid.able(policy) if grid.cells[m][policy]["warnings"]])
     ]
-
-
-def _models(models: list[str]) -> str:
-    """Open a sentence with models, whose names cannot take a capital."""
-    return f"{several(len(models), 'model').capitalize()} ({listed(models)})"

@@ -11,7 +11,7 @@ from epiecon.report.plots import Axis, Series, lines, run_band, time_axis
 from epiecon.report.plots.axes import extent
 from epiecon.report.text.numbers import count, spread, varies
 from epiecon.report.text.policy_text import policy_spans
-from epiecon.report.theme import model_keys
+from epiecon.report.theme import INK, model_keys
 
 _MOST_LINES, _MOST_PANELS = 10, 12
 _LOG_DEPTH = 1e4  # how far below the highest peak a log scale reaches
@@ -134,15 +134,18 @@ def hospital_load(grid: Grid) -> Chart:
         note = f"Peak: {spread(grid.values(policy, 'peak_hospital'))}."
         if beds is not None:
             own.insert(
-                0, Series("Spare beds", paths.at, np.full(len(paths.at), beds), _CAPACITY, width=4)
+                0, Series("Spare beds", paths.at, np.full(len(paths.at), beds), INK, width=1)
             )
             lost = grid.values(policy, "overflow_deaths")
             note += f" Deaths for want of a bed: {spread(lost)}." if max(lost) >= 0.5 else ""
         panels.append(paths.panel(policy, own, y, note))
     legend, caption = paths.legend(shown), "The scenario sets no limit on beds."
     if beds is not None:
-        legend.insert(0, Key(f"Spare beds: {count(beds)}", _CAPACITY, symbol="area"))
-        caption = "Above the grey line, some who need a bed get none. All panels share one scale."
+        legend.insert(0, Key(f"Spare beds: {count(beds)}", INK, symbol="area"))
+        caption = (
+            "Above the level black line, some who need a bed get none. All panels share one scale."
+        )
+    caption += " Ranges run from one model to another." if len(grid.cells) > 1 else ""
     caption += paths.bands() + grid.left_out(shown)
     return Chart("Hospital load against capacity", panels, caption, legend, columns_for(panels))
 

@@ -2,9 +2,9 @@
 
 from math import sqrt
 
-from epiecon.report.blocks import Block, Cell, Key, Table
+from epiecon.report.blocks import Block, Cell, Folded, Key, Table
 from epiecon.report.comparison.grid import Grid
-from epiecon.report.text.grammar import listed, quoted
+from epiecon.report.text.grammar import sentence
 from epiecon.report.text.numbers import percent
 from epiecon.scenario.economy import PRICE_CASES
 
@@ -39,41 +39,37 @@ def _choices(grid: Grid) -> dict[str, dict[str, str]]:
     }
 
 
-def survival(grid: Grid) -> list[str]:
-    """Say at which prices some model would choose otherwise, or that none would."""
-    choices, texts = _choices(grid), []
-    for price, chosen in choices.items():
-        movers: dict[str, list[str]] = {}
-        for model, policy in chosen.items():
-            if policy != grid.choices[model]:
-                movers.setdefault(policy, []).append(model)
-        if movers:
-            changes = (f"{listed(models)} would prefer {quoted(p)}" for p, models in movers.items())
-            texts.append(f"At {_NAMES[price]}, {'; '.join(changes)}.")
-    if texts or not choices:
-        return texts
-    who = "No model changes its choice" if len(grid.choices) > 1 else "The choice stays the same"
-    return [f"{who} at any of these prices of distancing."]
+def price_names(cases: list[str]) -> str:
+    """Name some prices as alternatives: "the low or high price"."""
+    *first, last = [case for case in cases if case != "model"] or [""]
+    fitted = " or ".join(filter(None, [", ".join(first), last]))
+    own = [_NAMES["model"]] if "model" in cases else []
+    return " or ".join([*([f"the {fitted} price"] if fitted else []), *own])
+
+
+def described(grid: Grid, price: str) -> str:
+    """Say what a price of distancing amounts to."""
+    loss, text = PRICE_CASES[price], "as in its paper, where it has one"
+    if isinstance(loss, float):
+        lost = percent(loss * (1 - sqrt(1 - _DEEP_CUT)))
+        text = f"{percent(_DEEP_CUT)} fewer contacts cost {lost} of output, {_HISTORY[price]}"
+    return text + ("; used here" if loss == grid.scenario.economy.distancing_loss else "")
 
 
 def other_prices(grid: Grid) -> list[Block]:
-    """Show each model's choice at each price."""
-    if not (choices := _choices(grid)):
+    """Show each model's choice at each price, if any of them changes."""
+    choices = _choices(grid)
+    if all(chosen == grid.choices for chosen in choices.values()):
         return []
     rows: list[list[str | Cell | Key]] = []
     for price, chosen in choices.items():
-        loss, name = PRICE_CASES[price], _NAMES[price].removeprefix("the ").capitalize()
-        note = "as in its paper, where it has one"
-        if isinstance(loss, float):
-            note = f"{percent(loss * (1 - sqrt(1 - _DEEP_CUT)))} of output, {_HISTORY[price]}"
-        name += ", used here" if loss == grid.scenario.economy.distancing_loss else ""
-        for place, policy in enumerate(dict.fromkeys(chosen.values())):
+        for policy in dict.fromkeys(chosen.values()):
             models = [model for model in chosen if chosen[model] == policy]
-            who = "Every model" if len(models) == len(chosen) > 1 else listed(models)
-            rows.append([Cell(name, note) if place == 0 else "", grid.keys[policy], who])
+            who = sentence(grid.some(models))[:-1]
+            rows.append([_NAMES[price].removeprefix("the ").capitalize(), grid.keys[policy], who])
     caption = (
-        f"Each price is given as the cost of cutting contacts by {percent(_DEEP_CUT)}. It comes "
-        "from 46 countries in 2020 and 2021, whose data fix its level and hardly its shape."
+        "A model chooses among the policies that it can express. The prices come from 46 "
+        "countries in 2020 and 2021, whose data fix their level and hardly their shape."
     )
-    table = Table(["Price of distancing", "Lowest total cost", "In"], rows, "", caption, 3)
-    return [" ".join(survival(grid)), table]
+    title = "Each model’s choice at each price of distancing"
+    return [Folded(title, [Table(["Price", "Lowest total cost", "In"], rows, "", caption, 3)])]

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from functools import partial
-from math import isfinite, isnan
+from math import isfinite, nan
 
 from epiecon.report.blocks import UNAVAILABLE, Block, Cell, Folded, Key, Table
 from epiecon.report.comparison.grid import Grid, Row
-from epiecon.report.text.grammar import listed, quoted, sentence, several
-from epiecon.report.text.numbers import count, number, percent, spread, varies
+from epiecon.report.text.grammar import several
+from epiecon.report.text.numbers import count, percent, spread, varies
 from epiecon.scenario.policy import NO_POLICY
 
 _Cells = list[str | Cell | Key]
@@ -27,19 +27,17 @@ def savings(grid: Grid) -> Table:
         if policy == NO_POLICY:
             continue
         if not saved:
-            rows.append([grid.keys[policy], UNAVAILABLE, "", "", ""])
+            rows.append([grid.keys[policy], UNAVAILABLE, "", ""])
             continue
         gains = [-change for change in grid.changes(policy, "total_cost")]
         later = "mostly postponed" if grid.only_postponing(policy) else ""
         later += " in some models" if 0 < len(grid.only_postponing(policy)) < len(saved) else ""
-        votes = len(grid.backers(policy))
         rows.append(
             [
                 grid.keys[policy],
                 Cell(spread(saved), later),
                 spread(grid.changes(policy, "economic_cost"), grid.money),
                 spread(gains, grid.money),
-                Cell(f"{votes} of {len(grid.able(policy))}", style="best" if votes else "quiet"),
             ]
         )
     caption = (
@@ -47,16 +45,10 @@ def savings(grid: Grid) -> Table:
         "the lives saved, less the extra economic cost."
     )
     if len(grid.cells) > 1:
-        caption += " Ranges and counts are over the models that can express the policy."
+        caption += " Ranges run from one model to another, and are not the uncertainty."
     if grid.has_draws:
         caption += " Figures are at the stated values, without their uncertainty."
-    headings = [
-        "Against no policy",
-        "Lives saved",
-        "Extra economic cost",
-        "Net gain",
-        "Preferred by",
-    ]
+    headings = ["Against no policy", "Lives saved", "Extra economic cost", "Net gain"]
     return Table(headings, rows, caption=caption)
 
 
@@ -93,14 +85,41 @@ def choices(grid: Grid) -> Table:
         ahead = Cell(grid.money(lead) if lead else "a tie", f"next is {grid.keys[second].tag}")
         rows.append([Cell(model, grid.brings(model)), grid.keys[best], ahead, holds])
     headings = ["Model", "Prefers", "Ahead by", "Holds if a life is valued at"]
-    caption = "The last column prices the same outcomes anew: nobody’s behaviour changes with it."
+    caption = (
+        "Each chooses among the policies that it can express. The last column prices the same "
+        "outcomes anew, with people’s behaviour held as it is."
+    )
     return Table(headings, rows, "Each model’s choice", caption, text_columns=2)
 
 
 def details(grid: Grid) -> list[Block]:
     """Fold away each model's figures."""
-    folds = (Folded(model, [figures(grid, model), *_health(grid, model)]) for model in grid.cells)
+    folds = (Folded(model, [figures(grid, model), *further(grid, model)]) for model in grid.cells)
     return [LATER_DEATHS, *folds]
+
+
+def further(grid: Grid, model: str) -> list[Table]:
+    """Give the tables that only some models have."""
+    return _runs(grid, model) + _health(grid, model)
+
+
+def _runs(grid: Grid, model: str) -> list[Table]:
+    """Say what single runs of a stochastic model do. Older results do not hold it."""
+    rows: list[_Cells] = [
+        [
+            grid.keys[policy],
+            spread([row["deaths_runs_low"], row["deaths_runs_high"]]),
+            percent(row["chance_dies_out"]),
+        ]
+        for policy, row in grid.cells[model].items()
+        if isfinite(row.get("chance_dies_out", nan))
+    ]
+    caption = (
+        f"Over {several(grid.runs[model], 'run')}. An outbreak dies out if it ends having infected "
+        "under 1% of people."
+    )
+    headings = ["Policy", "Deaths in 90% of runs", "Dies out in"]
+    return [Table(headings, rows, "From run to run", caption)] if rows else []
 
 
 def _health(grid: Grid, model: str) -> list[Table]:
@@ -148,86 +167,7 @@ def figures(grid: Grid, model: str, title: str = "") -> Table:
         for policy, row in cells.items()
     ]
     caption = {
-        "runs": f"Means of {several(grid.runs[model], 'run')}, with 90% intervals beneath.",
+        "runs": f"Means of {several(grid.runs[model], 'run')}, and 90% intervals for the mean.",
         "draws": "Figures at the stated values, with the range of 90% of the draws beneath.",
     }.get(next(iter(cells.values()))["interval"], "")
     return Table(["Policy", *columns], rows, title, caption)
-
-
-def cautions(grid: Grid) -> list[Block]:
-    """Give each warning once with where it applies, and then what is missing."""
-    warned: dict[str, list[Row]] = {text: [] for text in grid.result.warnings}
-    for row in grid.calibrations + grid.rows:
-        for text in row["warnings"]:
-            warned.setdefault(text, []).append(row)
-    return _by_place(grid, warned, "Warning") + unavailable(grid)
-
-
-def unavailable(grid: Grid) -> list[Block]:
-    """Give each reason for a missing figure once, with where it applies."""
-    missing: dict[str, list[Row]] = {}
-    for row in grid.rows:
-        if row["status"] != "ok":
-            missing.setdefault(row["reason"], []).append(row)
-    caption = "These have no figures and are not ranked."
-    return _by_place(grid, missing, "Reason", "What a model cannot express", caption)
-
-
-def _by_place(
-    grid: Grid, found: dict[str, list[Row]], heading: str, title: str = "", caption: str = ""
-) -> list[Block]:
-    rows = [(_where(grid, own), sentence(text)) for text, own in found.items()]
-    return [Table(["Where", heading], rows, title, caption, text_columns=2)] if rows else []
-
-
-def calibration(grid: Grid) -> list[Block]:
-    """Show how near each model comes to the scenario's disease, and with which parameters."""
-
-    def row(name: str, r0: float, doubling: float, fatality: float) -> list[str]:
-        growth = f"{doubling:.1f} days" if isfinite(doubling) else "no growth"
-        return [
-            name,
-            f"{r0:.2f}",
-            "n/a" if isnan(doubling) else growth,
-            f"{number(100 * fatality)}%",
-        ]
-
-    disease, target = grid.scenario.disease, grid.calibrations[0]["target_doubling_days"]
-    rows = [row("The scenario", disease.r0, target, disease.infection_fatality_rate)]
-    rows += [
-        row(own["model"], own["r0"], own["doubling_days"], own["fatality_rate"])
-        if own["status"] == "ok"
-        else [own["model"], "unavailable", "", ""]
-        for own in grid.calibrations
-    ]
-    caption = "Each model’s parameters are set to match the scenario. This is what they achieve."
-    headings = ["Model", "R₀", "Doubling time", "Fatality rate"]
-    blocks: list[Block] = [Table(headings, rows, "The disease in each model", caption)]
-    translated: dict[str, list[list[str]]] = {}
-    for own in grid.result.parameters.to_dict("records"):
-        name, unit = own["name"].replace("_", " "), "" if own["unit"] == "share" else own["unit"]
-        cells = [sentence(name)[:-1], own["symbol"], f"{number(own['value'], 4)} {unit}".strip()]
-        translated.setdefault(own["model"], []).append(cells)
-    return blocks + [
-        Folded(
-            f"Parameters of {model}", [Table(["Parameter", "Symbol", "Value"], own, text_columns=2)]
-        )
-        for model, own in translated.items()
-    ]
-
-
-def _where(grid: Grid, rows: list[Row]) -> str:
-    """Name the cells briefly: models with the same policies go together."""
-    by_model: dict[str, list[str]] = {}
-    for row in rows:
-        by_model.setdefault(row["model"], []).extend([row["policy"]] if "policy" in row else [])
-    by_policies: dict[str, list[str]] = {}
-    for model, policies in by_model.items():
-        every = len(policies) in (0, len(grid.policies))
-        names = "Every policy" if every else listed(map(quoted, policies), 12)
-        by_policies.setdefault(names, []).append(model)
-    places = [
-        f"{names} in {'every model' if len(models) == len(grid.all_models) > 1 else listed(models)}"
-        for names, models in by_policies.items()
-    ]
-    return "; ".join(places) or "The scenario"

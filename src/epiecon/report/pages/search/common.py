@@ -10,9 +10,9 @@ from epiecon.report.blocks import Block, Cell, Table
 from epiecon.report.closing_sections import assumptions
 from epiecon.report.comparison.grid import Grid
 from epiecon.report.text.field_labels import Setting, lever_name
-from epiecon.report.text.grammar import day_name, listed, sentence, several
+from epiecon.report.text.grammar import day_name, listed, several, the_models
 from epiecon.report.text.policy_text import policy_phrases
-from epiecon.results.comparison import Comparison
+from epiecon.results.comparison import OF_RUNS, Comparison
 from epiecon.results.ledger import later_deaths_counted
 from epiecon.scenario.policy import Policy
 from epiecon.scenario.scenario import Scenario
@@ -27,6 +27,7 @@ def with_later_deaths(comparison: Comparison) -> Comparison:
         **later_deaths_counted(table, comparison.scenario),
         # The interval of a sum does not follow from those of its parts.
         **{f"{name}_{end}": nan for name in ("deaths", "total_cost") for end in ("low", "high")},
+        **dict.fromkeys(OF_RUNS, nan),
         close_to_best=False,
         warnings=table["warnings"].map(
             lambda texts: [text for text in texts if kind_of(text) != "postponed_deaths"]
@@ -51,7 +52,7 @@ def in_words(scenario: Scenario, levers: Mapping[str, Any]) -> str:
 def fresh_seeds(grid: Grid, what: str) -> list[str]:
     """Say that a random model's figures do not come from the runs that chose them."""
     return [
-        f"Chance plays a part in {model}, so its {what} judged on "
+        f"Chance plays a part in {the_models(model)}, so its {what} judged on "
         f"{several(grid.runs[model], 'fresh run')}, with seeds that the search did not use."
         for model in grid.cells
         if grid.runs[model] > 1
@@ -88,12 +89,6 @@ def search_table(scenario: Scenario, winners: Mapping[str, Mapping[str, Any]]) -
     else:
         headings, rows = headings[:-1], [row[:-1] for row in rows]
     return Table(headings, rows, "What the search could choose", caption, len(headings))
-
-
-def background_note(scenario: Scenario) -> str:
-    """Say what is in force whatever the policy, as the end of a caption."""
-    phrases = "; ".join(policy_phrases(scenario.background, scenario.start_date))
-    return f" {sentence(f'In the background of every policy: {phrases}')}" if phrases else ""
 
 
 def _at_top(scenario: Scenario, one: Range, levers: Mapping[str, Any]) -> bool:

@@ -10,7 +10,7 @@ from epiecon.report.closing_sections import assumptions, policies_table, provena
 from epiecon.report.page import Page
 from epiecon.report.pages.search.common import stated_assumptions
 from epiecon.report.pages.sensitivity import index_blocks, indices, sweep, sweep_blocks
-from epiecon.report.text.grammar import listed, quoted, sentence, several
+from epiecon.report.text.grammar import listed, quoted, sentence, several, the_models
 from epiecon.results.sensitivity import Sensitivity
 
 _OUTPUTS = ("total_cost", "deaths")
@@ -60,6 +60,8 @@ class SensitivityPage(Page[Sensitivity]):
         else:
             if len(view.values) == 1 and view.wins.any():
                 drawn["best_policy"] = [sweep_blocks.stretches(view)]
+                if len(view.choosers()) > 1:
+                    drawn["best_policy"].insert(0, sweep_blocks.recommended(view))
             names = listed(setting.name for setting in view.settings)
             held = f"The sweep changes {names}, and holds everything else as it is here."
             assumed = [held, *stated_assumptions(result.scenario)]
@@ -77,8 +79,20 @@ class SensitivityPage(Page[Sensitivity]):
 
     def terminal(self) -> list[Block]:
         view = self.view
+        if len(view.models) < 2:
+            return self._each_model()
         if isinstance(view, sweep.Sweep):
-            return [*sweep_blocks.best_by_point(view, self.result.summary), *self._unavailable()]
+            return [sweep_blocks.recommended(view)] if len(view.values) == 1 else []
+        return [index_blocks.leaders(view, "total_cost")] if view.varying("total_cost") else []
+
+    def by_model(self) -> list[Block]:
+        """Choose what `--by-model` prints before the rest."""
+        return self._each_model() if len(self.view.models) > 1 else []
+
+    def _each_model(self) -> list[Block]:
+        view = self.view
+        if isinstance(view, sweep.Sweep):
+            return [*sweep_blocks.best_by_point(view, view.result.summary), *self._unavailable()]
         costed = view.cases["total_cost"]
         return [
             *(index_blocks.shares(view, m, "total_cost", m) for m in costed),
@@ -87,7 +101,7 @@ class SensitivityPage(Page[Sensitivity]):
 
     def _unavailable(self) -> list[Block]:
         """Give one reason for each model and policy that lacks a figure somewhere."""
-        table, view = self.result.summary, self.view
+        table, view = self.view.result.summary, self.view
         lacking = (table["status"] != "ok").to_numpy()
         if isinstance(view, sweep.Sweep):  # a warning explains the impossible points
             lacking = (
@@ -99,10 +113,10 @@ class SensitivityPage(Page[Sensitivity]):
         every = len(self.result.scenario.all_policies)
         rows = [
             (
-                f"{'Every policy' if len(own) == every else listed(own, 12)} in {model}",
+                f"{'Every policy' if len(own) == every else listed(own, 12)} in {the_models(name)}",
                 sentence(reason),
             )
-            for (model, reason), own in places.items()
+            for (name, reason), own in places.items()
         ]
         caption = "These have no figures."
         if isinstance(view, sweep.Sweep):

@@ -6,12 +6,13 @@ from math import isfinite
 from statistics import fmean
 from typing import NamedTuple
 
-from epiecon.report.closing_sections import shared_calibration
+from epiecon.report.closing_sections import carried_warnings, shared_calibration
 from epiecon.report.comparison.grid import Row
 from epiecon.report.text.field_labels import setting_at
-from epiecon.report.text.grammar import listed, quoted, sentence, spelt
+from epiecon.report.text.grammar import listed, quoted, sentence, spelt, the_models
 from epiecon.report.text.numbers import money, spread, varies
 from epiecon.report.theme import policy_keys
+from epiecon.report.titles import titled
 from epiecon.results.sensitivity import Sensitivity
 
 OUTPUTS = {"total_cost": "total cost", "deaths": "deaths"}
@@ -43,6 +44,7 @@ class Indices:
     """`cases[output][model]` holds only the policies that the model could express."""
 
     def __init__(self, result: Sensitivity) -> None:
+        result = titled(result)
         self.result, self.scenario = result, result.scenario
         self.settings = {key: setting_at(result.scenario, key) for key in result.keys}
         self.rows: list[Row] = result.summary.to_dict("records")
@@ -106,16 +108,17 @@ def headline(indices: Indices) -> list[str]:
     if not indices.models:
         return [
             "There is no answer: no model could run enough of the draws.",
-            *(sentence(f"In {model}, {reasons[model]}") for model in absent),
+            *(sentence(f"In {the_models(model)}, {reasons[model]}") for model in absent),
         ]
     cost, *more = _hangs_on(indices, "total_cost", "the total cost hangs")
     paragraphs = [
         [cost],
         more + _stakes(indices),
         _hangs_on(indices, "deaths", "deaths hang") + _slight(indices),
+        carried_warnings(indices.result),
         [
             *_doubt(indices),
-            *([f"Too few draws could be run in {listed(absent)}."] if absent else []),
+            *([f"Too few draws could be run in {the_models(absent)}."] if absent else []),
             *shared_calibration(len(indices.models)),
         ],
     ]

@@ -1,21 +1,22 @@
 """A sweep as arrays, and in words."""
 
-from collections import Counter
 from functools import cached_property
 from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
 
-from epiecon.analysis.policy_warnings import postpones
+from epiecon.analysis.policy_warnings import postpones, unpriced_warning
 from epiecon.arrays import Bools, Floats
 from epiecon.errors import InputError
-from epiecon.report.closing_sections import shared_calibration
+from epiecon.report.closing_sections import carried_warnings, shared_calibration
 from epiecon.report.pages.search.common import horizon
 from epiecon.report.text.field_labels import setting_at
-from epiecon.report.text.grammar import listed, quoted, sentence, several, spelt
+from epiecon.report.text.grammar import listed, quoted, sentence, several, spelt, the_models
 from epiecon.report.text.numbers import money, percent, spread
 from epiecon.report.theme import policy_keys
+from epiecon.report.titles import titled
+from epiecon.results.recommendation import safest_first
 from epiecon.results.sensitivity import Sensitivity
 from epiecon.scenario.keys import parse_key
 
@@ -27,6 +28,7 @@ class Sweep:
     """Figures are model × point × policy, where a point has an axis for each key."""
 
     def __init__(self, result: Sensitivity) -> None:
+        result = titled(result)
         self.result, self.scenario, table = result, result.scenario, result.summary
         self.settings = [setting_at(result.scenario, key) for key in result.keys]
         self.values: list[Floats] = [np.unique(table[key].to_numpy(float)) for key in result.keys]
@@ -47,6 +49,8 @@ class Sweep:
         cheapest = np.where(self.known, costs, np.inf).argmin(axis=-1)
         self.best: NDArray[np.intp] = np.where(self.known.sum(axis=-1) > 1, cheapest, NO_CHOICE)
         self.wins = np.bincount(self.best[self.best != NO_CHOICE], minlength=len(self.policies))
+        safest = safest_first(np.moveaxis(costs, 0, -2))[..., 0]
+        self.recommended = np.where((self.best != NO_CHOICE).any(axis=0), safest, NO_CHOICE)
         self.ties = int(((table["rank"] == 1).to_numpy().reshape(shape).sum(axis=-1) > 1).sum())
 
     @cached_property
@@ -69,11 +73,11 @@ class Sweep:
 
     @cached_property
     def followed(self) -> list[int]:
-        """The policies to follow: those swept, or else a winner that most models can express."""
+        """The policies to follow: those swept, or else the one most often recommended."""
         able = (
             self.known.reshape(len(self.all_models), -1, len(self.policies)).any(axis=1).sum(axis=0)
         )
-        standing = [(wins > 0, models, wins) for wins, models in zip(self.wins, able, strict=True)]
+        standing = [((self.recommended == p).sum(), models) for p, models in enumerate(able)]
         return self.swept or [standing.index(max(standing))]
 
     def money(self, amount: float) -> str:
@@ -87,11 +91,12 @@ class Sweep:
             for setting, values, i in zip(self.settings, self.values, point, strict=True)
         )
 
-    def stretches(self, model: str) -> list[tuple[int, str]]:
-        """For a sweep of one key, give each run of values that has the same best policy."""
+    def stretches(self, model: str = "") -> list[tuple[int, str]]:
+        """Along one key, give each run of values with one best, or one recommended, policy."""
+        chosen = self.best[self.models[model]] if model else self.recommended
         [setting], [values] = self.settings, self.values
         runs = []
-        for best, places in groupby(range(len(values)), self.best[self.models[model]].__getitem__):
+        for best, places in groupby(range(len(values)), chosen.__getitem__):
             first, *rest = (setting.say(values[place]) for place in places)
             runs.append((int(best), f"from {first} to {rest[-1]}" if rest else f"at {first}"))
         return [run for run in runs if run[0] != NO_CHOICE]
@@ -108,7 +113,7 @@ def headline(sweep: Sweep) -> list[str]:
         return [
             "There is no answer: no model could run any point of the sweep.",
             *(
-                sentence(f"In {model}, {rows[place][~sweep.impossible].flat[0]}")
+                sentence(f"In {the_models(model)}, {rows[place][~sweep.impossible].flat[0]}")
                 for place, model in enumerate(sweep.all_models)
             ),
         ]
@@ -117,7 +122,11 @@ def headline(sweep: Sweep) -> list[str]:
         paragraphs = [[_verdict(sweep)], _where(sweep), figures]
     else:
         paragraphs = [[f"As {_ranges(sweep)}, no model has two policies to rank."], figures]
-    paragraphs += [_postponed(sweep), _gaps(sweep) + shared_calibration(len(sweep.models))]
+    paragraphs += [
+        _cautions(sweep),
+        _postponed(sweep),
+        _gaps(sweep) + shared_calibration(len(sweep.models)),
+    ]
     return [" ".join(sentences) for sentences in paragraphs if sentences]
 
 
@@ -132,19 +141,18 @@ def _ranges(sweep: Sweep) -> str:
 
 def _verdict(sweep: Sweep) -> str:
     choosers = sweep.choosers()
-    changing = [m for m in choosers if len(set(sweep.best[sweep.models[m]].flat) - {NO_CHOICE}) > 1]
     every = "both models" if len(choosers) == 2 else f"all {spelt(len(choosers))} models"
-    every = choosers[0] if len(choosers) == 1 else every
+    every = the_models(choosers) if len(choosers) == 1 else every
     if np.count_nonzero(sweep.wins) == 1:
         name = quoted(sweep.policies[sweep.wins.argmax()])
         gaps = any((sweep.best[sweep.models[model]] == NO_CHOICE).any() for model in choosers)
         where = every + (", wherever there are figures to rank" if gaps else "")
         return f"As {_ranges(sweep)}, {name} keeps the lowest total cost in {where}."
-    if not changing:
-        return f"As {_ranges(sweep)}, no model changes its choice, but the models disagree."
-    some = f"{spelt(len(changing))} of the {spelt(len(choosers))} models"
-    where = every if changing == choosers else some
-    return f"As {_ranges(sweep)}, the best policy changes in {where}."
+    if len(choosers) == 1:
+        return f"As {_ranges(sweep)}, the best policy changes in {every}."
+    if len(chosen := set(sweep.recommended.flat) - {NO_CHOICE}) == 1:
+        return f"As {_ranges(sweep)}, {quoted(sweep.policies[chosen.pop()])} stays recommended."
+    return f"As {_ranges(sweep)}, the recommended policy changes."
 
 
 def _where(sweep: Sweep) -> list[str]:
@@ -156,28 +164,32 @@ def _where(sweep: Sweep) -> list[str]:
     )
     if np.count_nonzero(sweep.wins) == 1:
         return tied
-    if len(sweep.values) == 1 and len(choosers) == 1:
-        runs = [f"{quoted(sweep.policies[p])} {at}" for p, at in sweep.stretches(choosers[0])]
-        return [f"Of the values tried, the total cost is lowest with {listed(runs)}.", *tied]
+    rule = "It is the one that risks the least, in the models that can judge it."
+    basis = [rule, *tied] if len(choosers) > 1 else tied
+    wins = np.bincount(sweep.recommended[sweep.recommended != NO_CHOICE])
+    if np.count_nonzero(wins) == 1:
+        return basis
     if len(sweep.values) == 1:
-        places = np.flatnonzero((sweep.best != NO_CHOICE).any(axis=0))
-        return [_votes(sweep, place) for place in dict.fromkeys(places[[0, -1]].tolist())] + tied
-    lead, *others = (p for p in np.argsort(-sweep.wins, kind="stable") if sweep.wins[p])
-    shares = sweep.wins / sweep.wins.sum()
-    rest = [f"{quoted(sweep.policies[p])} at {percent(shares[p])}" for p in others]
-    first = (
-        f"{quoted(sweep.policies[lead])} has the lowest total cost at {percent(shares[lead])} of "
-        f"the points ranked{', counted over the models' if len(choosers) > 1 else ''}"
-    )
-    return [f"{listed([first, *rest], _MOST_NAMED + 1)}.", *tied]
-
-
-def _votes(sweep: Sweep, place: int) -> str:
-    votes = Counter(best for best in sweep.best[:, place].tolist() if best != NO_CHOICE)
-    tally = [
-        f"{quoted(sweep.policies[p])} in {several(n, 'model')}" for p, n in votes.most_common()
+        runs = [f"{quoted(sweep.policies[p])} {at}" for p, at in sweep.stretches()]
+        return [f"Of the values tried, the choice is {listed(runs)}.", *basis]
+    shares = [
+        f"{quoted(sweep.policies[p])} at {percent(wins[p] / wins.sum())}"
+        for p in np.argsort(-wins, kind="stable")
+        if wins[p]
     ]
-    return f"With {sweep.at((place,))}, the best is {listed(tally)}."
+    return [f"Of the points ranked, the choice is {listed(shares, _MOST_NAMED + 1)}.", *basis]
+
+
+def _cautions(sweep: Sweep) -> list[str]:
+    scenario, texts = sweep.scenario, carried_warnings(sweep.result)
+    for place in sorted(set(sweep.recommended.flat) - {NO_CHOICE})[:_MOST_NAMED]:
+        name = sweep.policies[place]
+        if not any(key.startswith("economy.cost_per") for key in sweep.result.keys):
+            texts += unpriced_warning(scenario, scenario.all_policies[name], quoted(name))
+        judges = [m for m, i in sweep.models.items() if sweep.known[i, ..., place].any()]
+        if len(judges) == 1 < len(sweep.models):
+            texts.append(f"Only {the_models(judges)} can judge {quoted(name)}.")
+    return texts
 
 
 def _postponed(sweep: Sweep) -> list[str]:
@@ -209,7 +221,7 @@ def _figures(sweep: Sweep, policy: int) -> list[str]:
                 )
                 cheapest.setdefault(at, []).append(model)
         places = [
-            f"at {at}" + (f" in {listed(own)}" if len(sweep.models) > 1 else "")
+            f"at {at}" + (f" in {the_models(own)}" if len(sweep.models) > 1 else "")
             for at, own in cheapest.items()
         ]
         texts.append(f"It costs least {'; '.join(places)}.")
@@ -224,11 +236,11 @@ def _gaps(sweep: Sweep) -> list[str]:
             f"Of the {sweep.impossible.size:,} points swept, {impossible:,} {verb} impossible."
         )
     if absent := [model for model in sweep.all_models if model not in sweep.models]:
-        texts.append(f"No point could be run in {listed(absent)}.")
+        texts.append(f"No point could be run in {the_models(absent)}.")
     if partial := [
         m for m, i in sweep.models.items() if not sweep.known[i][~sweep.impossible].all()
     ]:
         texts.append(
-            f"In {listed(partial)}, some policies or points have no figures and are not ranked."
+            f"In {the_models(partial)}, some policies or points have no figures and are not ranked."
         )
     return texts

@@ -80,7 +80,15 @@ def stretches(sweep: Sweep) -> Table:
     ]
     headings = ["Model", "Lowest total cost", sweep.settings[0].title]
     caption = "A change of policy lies somewhere between two of the values that were tried."
-    return Table(headings, rows, "The best policy at each value", caption, text_columns=3)  # type: ignore[arg-type, unused-ignore]
+    return Table(headings, rows, "Each model’s best policy at each value", caption, text_columns=3)  # type: ignore[arg-type, unused-ignore]
+
+
+def recommended(sweep: Sweep) -> Table:
+    """List the recommended policy along a sweep of one key."""
+    rows: list[list[str | Key]] = [
+        [sentence(at)[:-1], sweep.keys[sweep.policies[policy]]] for policy, at in sweep.stretches()
+    ]
+    return Table([sweep.settings[0].title, "Recommended"], rows, text_columns=2)
 
 
 def best_by_point(sweep: Sweep, summary: pd.DataFrame) -> Iterator[Table]:

@@ -6,11 +6,11 @@ from functools import cached_property, partial
 from epiecon.report.blocks import Block, Chart, Points, Section
 from epiecon.report.closing_sections import policies_table, provenance, setting_line
 from epiecon.report.page import Page
-from epiecon.report.pages.compare import tables as compared
+from epiecon.report.pages.compare import small_print
 from epiecon.report.pages.search.common import search_table, stated_assumptions
 from epiecon.report.pages.search.frontier import answer, charts, tables
 from epiecon.report.pages.search.frontier.view import Placing
-from epiecon.results.comparison import grouped_warnings
+from epiecon.results.comparison import every_warning
 from epiecon.results.frontier import Frontier
 
 
@@ -55,21 +55,29 @@ class FrontierPage(Page[Frontier]):
             Section("Lives against money", trade_off),
             Section("The value of a life", prices),
             Section("The policies", [policies_table(scenario), *search]),
-            Section("Warnings", compared.cautions(grid)),
+            Section("Warnings", small_print.cautions(grid)),
             Section("Figures by model", tables.details(placing)),
-            Section("Assumptions", stated_assumptions(scenario) + compared.calibration(grid)),
+            Section("Assumptions", stated_assumptions(scenario) + small_print.calibration(grid)),
             provenance(self.result, (row["citation"] for row in grid.calibrations)),
         ]
 
     def terminal(self) -> list[Block]:
         placing, grid = self.placing, self.placing.grid
-        blocks: list[Block] = [tables.figures(placing, model, model) for model in grid.cells]
-        blocks += [tables.excess(placing)] if grid.choices else []
-        return blocks + compared.unavailable(grid)
+        if len(grid.cells) == 1:
+            return [*self._figures(), *([tables.excess(placing)] if grid.choices else [])]
+        return [tables.excess(placing)] if grid.choices else []
+
+    def by_model(self) -> list[Block]:
+        """Choose what `--by-model` prints before the rest."""
+        grid = self.placing.grid
+        return (self._figures() if len(grid.cells) > 1 else []) + small_print.unavailable(grid)
+
+    def _figures(self) -> list[Block]:
+        return [tables.figures(self.placing, model, model) for model in self.placing.grid.cells]
 
     def warnings(self) -> list[str]:
         result = self.result
-        return [*grouped_warnings(result.calibration, result.summary), *result.warnings]
+        return list(every_warning(result.warnings, result.calibration, result.summary))
 
 
 PAGE = FrontierPage

@@ -2,13 +2,17 @@
 
 from math import inf
 
-from epiecon.analysis.policy_warnings import postpones
-from epiecon.report.closing_sections import shared_calibration
+from epiecon.analysis.policy_warnings import postpones, unpriced_warning
+from epiecon.report.closing_sections import carried_warnings, shared_calibration
+from epiecon.report.comparison.claims import Claims
 from epiecon.report.pages.compare import answer as compared
+from epiecon.report.pages.compare.cautions import few_judges
+from epiecon.report.pages.compare.turning_points import held_behaviour
 from epiecon.report.pages.search.common import fresh_seeds, horizon, in_words
 from epiecon.report.pages.search.frontier.view import Placing
-from epiecon.report.text.grammar import listed, quoted, several
+from epiecon.report.text.grammar import listed, quoted, several, the_models
 from epiecon.report.text.numbers import count, spread
+from epiecon.scenario.policy import NO_POLICY, Policy
 
 # A gap below this share of a policy's cost is not worth a sentence.
 _NOTICEABLE = 0.005
@@ -21,11 +25,19 @@ def headline(placing: Placing) -> list[str]:
     if not placing.models:
         return compared.headline(grid)
     paragraphs = [_best_point(placing) + _against_own(placing), _beaten(placing)]
-    if grid.choices:
-        paragraphs = [compared.headline(grid)[:1], _unable(placing) + _holds(placing), *paragraphs]
+    cautions = carried_warnings(placing.result) + _unpriced(placing)
+    if grid.advice:
+        claims = Claims(grid, grid.advice)
+        counted = f"Each death is counted at {grid.money(placing.price)}."
+        paragraphs = [[compared.recommendation(claims)], [counted, *_holds(placing)], *paragraphs]
+        cautions += few_judges(claims)
     elif not placing.points:
         paragraphs = [["There is no trade-off to show: no model has more than one policy."]]
-    paragraphs += [_later(placing), _caveats(placing) + shared_calibration(len(placing.models))]
+    paragraphs += [
+        cautions,
+        _later(placing),
+        _caveats(placing) + shared_calibration(len(placing.models)),
+    ]
     return [" ".join(sentences) for sentences in paragraphs if sentences]
 
 
@@ -40,20 +52,21 @@ def switches(placing: Placing) -> list[str]:
         ]
         when = f"at the lowest values of a life, then {listed(steps, 12)}"
         texts.append(
-            f"In {model}, {quoted(first['policy'])} is the best "
+            f"In {the_models(model)}, {quoted(first['policy'])} is the best "
             f"{when if steps else 'whatever the value of a life'}."
         )
     return texts
 
 
-def _unable(placing: Placing) -> list[str]:
-    """A model that cannot express a policy has not rejected it."""
-    grid = placing.grid
-    return [
-        f"{quoted(policy)} cannot be expressed in {listed(models)}."
-        for policy in grid.favourites[:_MOST_NAMED]
-        if (models := [model for model in grid.choices if model not in grid.able(policy)])
+def _unpriced(placing: Placing) -> list[str]:
+    scenario, advice = placing.scenario, placing.grid.advice
+    winners = [
+        (Policy.model_validate(r["policy"]), "The best point") for r in placing.chosen.values()
     ]
+    if advice:
+        winners.insert(0, (scenario.all_policies[advice.policy], quoted(advice.policy)))
+    texts = (text for policy, who in winners for text in unpriced_warning(scenario, policy, who))
+    return list(dict.fromkeys(texts))
 
 
 def _holds(placing: Placing) -> list[str]:
@@ -71,10 +84,10 @@ def _holds(placing: Placing) -> list[str]:
     texts = [f"{stands} if a life is valued at {values}."]
     for side, value, own in (("below", low, lower), ("above", high, higher)):
         if change := next((c for c in own if c["value_of_life"] == value), None):
-            where = f" in {change['model']}" if len(grid.choices) > 1 else ""
+            where = f" in {the_models(change['model'])}" if len(grid.choices) > 1 else ""
             takes_over = f"{quoted(change[side])} takes over{where}"
             texts.append(f"{side.capitalize()} {grid.money(value)}, {takes_over}.")
-    return texts
+    return texts + held_behaviour(grid)
 
 
 def _best_point(placing: Placing) -> list[str]:
@@ -90,14 +103,14 @@ def _best_point(placing: Placing) -> list[str]:
     if len(chosen) > 1:
         return [f"The best point found on each model’s frontier{price} has {figures}."]
     return [
-        f"The best point found on the frontier of {chosen[0]['model']}{price} has {figures}: "
-        f"{in_words(placing.scenario, chosen[0]['policy'])}."
+        f"The best point found on the frontier of {the_models(chosen[0]['model'])}{price} has "
+        f"{figures}: {in_words(placing.scenario, chosen[0]['policy'])}."
     ]
 
 
 def _against_own(placing: Placing) -> list[str]:
     grid = placing.grid
-    gains = {model: placing.gain(model) for model in placing.chosen if model in grid.choices}
+    gains = {model: placing.gain(model) for model in placing.chosen if model in grid.cells}
     noticed = {
         model: gain
         for model, gain in gains.items()
@@ -108,11 +121,20 @@ def _against_own(placing: Placing) -> list[str]:
     texts = []
     for sign, side in ((1, "below"), (-1, "above")):
         if gaps := {model: sign * gain for model, gain in noticed.items() if sign * gain > 0}:
-            where = f" in {listed(gaps)}" if len(gaps) < len(placing.chosen) else ""
+            where = f" in {the_models(gaps)}" if len(gaps) < len(placing.chosen) else ""
             texts.append(
                 f"Its total cost is {spread(gaps.values(), grid.money)} {side} that of the "
                 f"scenario’s best policy{where}."
             )
+    idle = [
+        model
+        for model in noticed
+        if (none := grid.cells[model].get(NO_POLICY))
+        and none["total_cost"] < placing.chosen[model]["total_cost"]
+    ]
+    if idle:
+        where = f" in {the_models(idle)}" if len(idle) < len(placing.chosen) else ""
+        texts.append(f"Doing nothing is cheaper than any point found{where}.")
     if any(gain < 0 for gain in noticed.values()):
         texts.append("A policy can beat the frontier by using levers or values outside [search].")
     return texts
@@ -151,8 +173,9 @@ def _later(placing: Placing) -> list[str]:
     if not late:
         return []
     most = count(max(row["deaths_after_horizon"] for row in late))
+    where = the_models(dict.fromkeys(row["model"] for row in late))
     return [
-        f"In {listed(dict.fromkeys(row['model'] for row in late))}, what is preferred leaves many "
+        f"In {where}, what is preferred leaves many "
         f"deaths until later: up to {most} more die after {end} if the levers end then, and they "
         "are not counted. Add --count-later-deaths to count them."
     ]
@@ -171,7 +194,7 @@ def _caveats(placing: Placing) -> list[str]:
         )
         texts = [found, *fresh_seeds(grid, "points are")] if placing.points else []
         if lacking := [model for model in placing.models if model not in placing.points]:
-            texts.append(f"No policy in the ranges could be run in {listed(lacking)}.")
+            texts.append(f"No policy in the ranges could be run in {the_models(lacking)}.")
     if absent := [model for model in grid.all_models if model not in placing.models]:
-        texts.append(f"This scenario could not be run in {listed(absent)}.")
+        texts.append(f"This scenario could not be run in {the_models(absent)}.")
     return texts

@@ -102,6 +102,6 @@ def preferred(placing: Placing) -> Chart:
     caption = (
         "Among the scenario’s own policies; those not shown are never the best. "
         + (f"The diamonds mark the scenario’s {grid.money(price)}. " if price > 0 else "")
-        + "The scale is logarithmic. Outcomes are priced anew: nobody’s behaviour changes."
+        + "The scale is logarithmic. Outcomes are priced anew, with behaviour held as it is."
     )
     return Chart("The best policy at each value of a life", panels, caption, columns=2)

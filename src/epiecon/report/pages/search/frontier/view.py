@@ -6,6 +6,7 @@ import xarray as xr
 
 from epiecon.report.comparison.grid import Grid, Row
 from epiecon.report.pages.search.common import with_later_deaths
+from epiecon.report.titles import titled
 from epiecon.results.comparison import Comparison
 from epiecon.results.frontier import Frontier
 from epiecon.results.ledger import later_deaths_counted
@@ -15,6 +16,7 @@ class Placing:
     """In `grid` and `points`, deaths and total costs are those that count."""
 
     def __init__(self, result: Frontier) -> None:
+        result = titled(result)
         self.result, self.scenario = result, result.scenario
         self.price = result.scenario.price_of_life
         comparison = Comparison(

@@ -9,13 +9,13 @@ from epiecon.report.blocks import Block, Chart, Code, Section
 from epiecon.report.closing_sections import provenance, setting_line
 from epiecon.report.comparison.grid import Grid
 from epiecon.report.page import Page
-from epiecon.report.pages.compare import ComparePage, path_charts
+from epiecon.report.pages.compare import ComparePage, path_charts, small_print
 from epiecon.report.pages.compare import tables as compared
 from epiecon.report.pages.compare.breakdowns import breakdowns
 from epiecon.report.pages.search.common import search_table, stated_assumptions
 from epiecon.report.pages.search.optimize import answer, charts, tables
 from epiecon.report.pages.search.optimize.view import Winners
-from epiecon.results.comparison import grouped_warnings
+from epiecon.results.comparison import every_warning
 from epiecon.results.optimum import Optimum
 
 
@@ -58,7 +58,9 @@ class OptimizePage(Page[Optimum]):
 
     def sections(self) -> list[Section]:
         result, winners, grid, drawn = self.result, self.winners, self.winners.grid, self.drawn
-        levers = {model: result.policies[row["policy"]] for model, row in winners.own.items()}
+        levers = {
+            model: winners.result.policies[row["policy"]] for model, row in winners.own.items()
+        }
         return [
             Section(
                 "The best found", [*(self._found() if winners.own else []), *answer.upsets(winners)]
@@ -70,10 +72,10 @@ class OptimizePage(Page[Optimum]):
             ),
             Section("Who bears it", breakdowns(grid)),
             Section("The search", [search_table(result.scenario, levers), *self._to_paste()]),
-            Section("Warnings", compared.cautions(grid)),
+            Section("Warnings", small_print.cautions(grid)),
             Section("Figures by model", self._details() if winners.own else []),
             Section(
-                "Assumptions", stated_assumptions(result.scenario) + compared.calibration(grid)
+                "Assumptions", stated_assumptions(result.scenario) + small_print.calibration(grid)
             ),
             provenance(result, (row["citation"] for row in grid.calibrations)),
         ]
@@ -86,10 +88,10 @@ class OptimizePage(Page[Optimum]):
     def warnings(self) -> list[str]:
         result = self.result
         own = result.summary.drop(columns="policy")
-        return [*grouped_warnings(result.calibration, own), *result.warnings]
+        return [*every_warning(result.warnings, result.calibration, own)]
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        paths = ComparePage(self.winners.comparison).tables().get("paths")
+        paths = ComparePage(self.result.comparison).tables().get("paths")
         return super().tables() | ({} if paths is None else {"paths": paths})
 
     def _found(self) -> list[Block]:

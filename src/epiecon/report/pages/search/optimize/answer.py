@@ -1,12 +1,14 @@
 """The answer in words: the best policy found, what it saves and costs, and how far to trust it."""
 
-from epiecon.analysis.policy_warnings import postpones
-from epiecon.report.closing_sections import shared_calibration
+from math import inf
+
+from epiecon.analysis.policy_warnings import postpones, unpriced_warning
+from epiecon.report.closing_sections import carried_warnings, shared_calibration
 from epiecon.report.comparison.grid import Row
 from epiecon.report.comparison.savings_phrases import extra_cost, lives_saved, who_dies
 from epiecon.report.pages.search.common import fresh_seeds, horizon
 from epiecon.report.pages.search.optimize.view import Winners, against
-from epiecon.report.text.grammar import listed, quoted, sentence, several, spelt
+from epiecon.report.text.grammar import listed, quoted, sentence, several, spelt, the_models
 from epiecon.report.text.numbers import spread, stated
 from epiecon.results.optimum import ROBUST
 from epiecon.scenario.policy import NO_POLICY
@@ -22,7 +24,10 @@ def headline(winners: Winners) -> list[str]:
     if not winners.own:
         return [
             "There is no answer: no model could run any policy that the search tried.",
-            *(sentence(f"In {model}, {reason}") for model, reason in winners.reasons.items()),
+            *(
+                sentence(f"In {the_models(model)}, {reason}")
+                for model, reason in winners.reasons.items()
+            ),
         ]
     if winners.has_robust:
         opening = _robust(winners)
@@ -37,9 +42,10 @@ def headline(winners: Winners) -> list[str]:
                 for r in winners.own.values()
             ),
         ]
-    absent = [f"No policy in the ranges could be run in {listed(winners.reasons)}."]
+    absent = [f"No policy in the ranges could be run in {the_models(winners.reasons)}."]
     paragraphs = [
-        *opening,
+        *_nothing_is_cheaper(winners, opening),
+        _cautions(winners),
         [winners.goal(), *_caps(winners)],
         _postponed(winners),
         [
@@ -57,19 +63,51 @@ def upsets(winners: Winners) -> list[str]:
     """Name the winners that another beats on the reported runs."""
     grid = winners.grid
     return [
-        f"On the fresh runs of {model}, {quoted(grid.best[model])} costs "
+        f"On the fresh runs of {the_models(model)}, {quoted(grid.best[model])} costs "
         f"{grid.money(row['regret'])} less than the model’s own winner: its search cannot tell "
         "such policies apart from chance."
         for model, row in winners.own.items()
         if row["feasible"] and row["regret"] > 0 and grid.runs[model] > 1
+        if grid.best[model] != NO_POLICY
     ]
+
+
+def _nothing_is_cheaper(winners: Winners, opening: list[list[str]]) -> list[list[str]]:
+    """The ranges need not include doing nothing, which may beat all that they do include."""
+    grid, own = winners.grid, list(winners.own.values())
+    if not (pairs := winners.dearer_than_nothing(own)):
+        worst = winners.worst_regrets()
+        if winners.has_robust and worst.get(NO_POLICY, inf) < worst.get(ROBUST, -inf):
+            return [["Doing nothing risks less than any policy found."], *opening]
+        return opening
+    found, nothing = (
+        spread((r["objective"] for r in rows), grid.money) for rows in zip(*pairs, strict=True)
+    )
+    where = f" in {the_models(row['model'] for row, _ in pairs)}" if len(pairs) < len(own) else ""
+    text = (
+        f"Doing nothing is cheaper than any policy found{where}: its {winners.cost} is {nothing}, "
+        f"against {found}."
+    )
+    return [opening[0], [text], *opening[1:]] if where else [[text], *opening]
+
+
+def _cautions(winners: Winners) -> list[str]:
+    grid, texts = winners.grid, carried_warnings(winners.result)
+    for name in [ROBUST] if winners.has_robust else [r["policy"] for r in winners.own.values()]:
+        texts += unpriced_warning(grid.scenario, grid.scenario.policies[name], "The policy found")
+    if len(winners.own) == 1:
+        [model] = winners.own
+        texts += [f"This rests on {the_models(model)} alone.", grid.about(model, "caveat")]
+    return [text for text in dict.fromkeys(texts) if text]
 
 
 def _found(winners: Winners, row: Row) -> str:
     does = winners.does(row["policy"])
     if row["feasible"]:
-        return f"The best policy found in {row['model']}: {does}."
-    nothing = f"The search found nothing within the {_the_caps(winners)} in {row['model']}."
+        return f"The best policy found in {the_models(row['model'])}: {does}."
+    nothing = (
+        f"The search found nothing within the {_the_caps(winners)} in {the_models(row['model'])}."
+    )
     return f"{nothing} The nearest: {does}."
 
 
@@ -91,12 +129,12 @@ def _regret(winners: Winners) -> list[str]:
         return []
     grid, worst = winners.grid, winners.worst(ROBUST)
     if missing := [model for model in winners.own if model not in grid.able(ROBUST)]:
-        return [f"Its worst case is unknown: it has no figures in {listed(missing)}."]
+        return [f"Its worst case is unknown: it has no figures in {the_models(missing)}."]
     if worst["regret"] <= 0:
         return ["No model found anything better."]
     texts = [
         f"Whichever model is true, its {winners.cost} is at most {grid.money(worst['regret'])} "
-        f"above that of the best found there; that worst case is {worst['model']}."
+        f"above that of the best found there; that worst case is {the_models(worst['model'])}."
     ]
     rivals = winners.worst_regrets()
     safest = min(rivals, key=rivals.__getitem__)
@@ -120,12 +158,13 @@ def _alone(winners: Winners) -> list[str]:
     if over := [row for row in rows if not row["feasible"]]:
         texts.append(
             f"Trusting one model is a risk: {quoted(over[0]['policy'])} breaks a cap if "
-            f"{over[0]['model']} is true."
+            f"{the_models(over[0]['model'])} is right."
         )
     elif rows and (worst := max(rows, key=lambda row: row["regret"]))["regret"] > 0:
         texts.append(
             f"Trusting one model is a risk: {quoted(worst['policy'])} costs "
-            f"{grid.money(worst['regret'])} more than the best if {worst['model']} is true."
+            f"{grid.money(worst['regret'])} more than the best if "
+            f"{the_models(worst['model'])} is right."
         )
     return texts
 
@@ -141,7 +180,8 @@ def _stakes(winners: Winners, rows: list[Row], who: str, *, baseline: bool = Tru
         if not winners.result.count_later_deaths
         else ""
     )
-    texts = [f"With no policy, {die}{period}."] if baseline else []
+    rate = spread((none["deaths"] for _, none in pairs), grid.rate)
+    texts = [f"With no policy, {die}{period} ({rate} per 100,000)."] if baseline else []
     saved = [none["deaths"] - row["deaths"] for row, none in pairs]
     extra = [row["economic_cost"] - none["economic_cost"] for row, none in pairs]
     if not any(saved) and not any(extra):
@@ -174,13 +214,13 @@ def _caps(winners: Winners) -> list[str]:
 
     over = [row for row in winners.own.values() if not row["feasible"]]
     texts = [
-        f"In {row['model']} the search’s pick has {excess(row)}{instead(row['model'])}."
+        f"In {the_models(row['model'])} the search’s pick has {excess(row)}{instead(row['model'])}."
         for row in over[:2]
     ]
     if over[2:]:
-        texts.append(f"A cap is broken in {listed(r['model'] for r in over[2:])} too.")
+        texts.append(f"A cap is broken in {the_models(r['model'] for r in over[2:])} too.")
     if robust := [row["model"] for row in winners.robust_rows() if not row["feasible"]]:
-        texts.append(f"The robust policy is over a cap in {listed(robust)}.")
+        texts.append(f"The robust policy is over a cap in {the_models(robust)}.")
     holds = "The cap holds" if len(winners.caps) == 1 else "The caps hold"
     where = " for each model’s best" if len(winners.own) > 1 else ""
     where += (
@@ -199,7 +239,7 @@ def _postponed(winners: Winners) -> list[str]:
     if not own and not robust:
         return []
     who = [
-        f"{name} in {listed(row['model'] for row in rows)}"
+        f"{name} in {the_models(row['model'] for row in rows)}"
         for name, rows in (("the robust policy", robust), ("the best found", own))
         if rows
     ]

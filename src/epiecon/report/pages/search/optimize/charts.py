@@ -7,6 +7,7 @@ from epiecon.report.pages.compare import cost_charts
 from epiecon.report.pages.search.common import horizon
 from epiecon.report.pages.search.optimize.view import Winners
 from epiecon.report.plots import Axis, Bar, bars
+from epiecon.report.text.grammar import the_models
 from epiecon.results.optimum import ROBUST
 
 
@@ -45,7 +46,7 @@ def worst_regret(winners: Winners) -> Chart:
     rows = [
         Bar(
             grid.keys[policy],
-            [(row["regret"], grid.keys[policy].colour, f"If {row['model']} is true")],
+            [(row["regret"], grid.keys[policy].colour, f"If {the_models(row['model'])} is right")],
             grid.short_money(row["regret"]),
             strong=policy == ROBUST,
         )
@@ -63,4 +64,4 @@ def worst_regret(winners: Winners) -> Chart:
 
 def _later(winners: Winners) -> str:
     included = f" Deaths after {horizon(winners.scenario)} are included."
-    return included * winners.result.count_later_deaths
+    return included if winners.result.count_later_deaths else ""

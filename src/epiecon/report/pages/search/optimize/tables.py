@@ -1,10 +1,10 @@
 """A search's tables."""
 
 from epiecon.report.blocks import UNAVAILABLE, Cell, Key, Table
+from epiecon.report.closing_sections import background_note
 from epiecon.report.comparison.grid import Row
-from epiecon.report.pages.search.common import background_note
 from epiecon.report.pages.search.optimize.view import Winners, against
-from epiecon.report.text.grammar import listed, sentence
+from epiecon.report.text.grammar import listed, sentence, the_models
 from epiecon.report.text.numbers import spread, stated
 from epiecon.results.optimum import ROBUST, optimum_name
 from epiecon.scenario.policy import NO_POLICY
@@ -65,7 +65,7 @@ def caps(winners: Winners) -> Table:
         caption = "Each best is in its own model; the robust policy’s figure is its highest. "
     if random := [model for model in winners.own if winners.grid.runs[model] > 1]:
         caption += (
-            f"In {listed(random)} a cap applies to the mean of the runs: one run may pass it."
+            f"In {the_models(random)} a cap applies to the mean of the runs: one run may pass it."
         )
     headings = [f"{cap.what.capitalize()}, at most {stated(cap.limit)}" for cap in winners.caps]
     return Table(["Policy", *headings], rows, "Whether the caps hold", caption.strip())

@@ -8,7 +8,9 @@ from epiecon.report.comparison.grid import Grid, Row
 from epiecon.report.pages.search.common import horizon, in_words, with_later_deaths
 from epiecon.report.text.grammar import listed
 from epiecon.report.text.numbers import count, stated
+from epiecon.report.titles import titled
 from epiecon.results.optimum import CAPS, ROBUST, Optimum, optimum_name
+from epiecon.scenario.policy import NO_POLICY
 
 
 class Cap(NamedTuple):
@@ -23,6 +25,7 @@ class Winners:
     """In `grid`, deaths and costs are those that the goal counts, and rank 1 meets it best."""
 
     def __init__(self, result: Optimum) -> None:
+        result = titled(result)
         self.result, self.scenario = result, result.scenario
         self.comparison = replace(result.comparison, warnings=result.warnings)
         counted = self.comparison
@@ -58,6 +61,16 @@ class Winners:
     def broken(self, row: Row) -> list[Cap]:
         """List the caps that a policy breaks in a model."""
         return [cap for cap in self.caps if row[cap.column] > cap.limit]
+
+    def dearer_than_nothing(self, rows: list[Row]) -> list[tuple[Row, Row]]:
+        """Pair each row that "No policy" beats, within the caps, with that of "No policy"."""
+        return [
+            (row, none)
+            for row in rows
+            if (none := self.grid.cells[row["model"]].get(NO_POLICY))
+            and none["feasible"]
+            and none["objective"] < row["objective"]
+        ]
 
     def robust_rows(self) -> list[Row]:
         """Return the robust policy's figures in each model that was searched and has them."""
