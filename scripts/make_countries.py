@@ -14,6 +14,7 @@ import numpy as np
 
 TABLE = Path(__file__).parents[1] / "src/epiecon/scenario/countries.csv"
 BANDS = 17  # of five years, the last being 80 and over
+FIRST_OLD_BAND = 13  # 65 to 69
 NEIGHBOURS = 15  # a gap takes the median of this many places, the nearest in income
 OLDEST_RATE = 2023  # an older exchange rate is left out
 SECTORS = ("agriculture", "industry", "services")
@@ -74,10 +75,16 @@ def by_year(group, place, year):
     return group[place][years.index(year)].astype(float)
 
 
-def people_in_2025(in_2020, in_2030):
-    """Follow each cohort from one decade's count to the next, and stop half way."""
+def people_in_2025(in_2020, in_2030, death_rates):
+    """Follow each cohort from one decade's count to the next, and stop half way.
+
+    The old lose more in the second five years than in the first, as the life table says.
+    """
+    passing = (death_rates[:, 1:-1] + death_rates[:, 2:]) / 2  # from each band to the next
+    first_half = passing[:, :-1] / (passing[:, :-1] + passing[:, 1:])
+    first_half[:, : FIRST_OLD_BAND - 1] = 0.5  # below that, migration outweighs deaths
     people = np.empty_like(in_2020)
-    people[:, 1:-1] = np.sqrt(in_2020[:, :-2] * in_2030[:, 2:])
+    people[:, 1:-1] = in_2020[:, :-2] ** (1 - first_half) * in_2030[:, 2:] ** first_half
     people[:, 0] = in_2030[:, 1]  # not yet born in 2020
     people[:, -1] = np.sqrt(in_2020[:, -1] * in_2030[:, -1])
     return people * np.sqrt(in_2020.sum() * in_2030.sum()) / people.sum()
@@ -106,9 +113,10 @@ def in_bands(by_sex_and_age):
 
 
 def demography(store, place):
-    people = people_in_2025(*(by_year(store["population"], place, y) for y in (2020, 2030)))
     # The rates of 2020, the only other year near, are those of a pandemic.
-    left = years_left(np.maximum(by_year(store["deaths"], place, 2030), 1e-6))
+    death_rates = np.maximum(by_year(store["deaths"], place, 2030), 1e-6)
+    counts = [by_year(store["population"], place, year) for year in (2020, 2030)]
+    people, left = people_in_2025(*counts, death_rates), years_left(death_rates)
     return {
         "population": round(people.sum()),
         "ages": spaced(in_bands(people) / people.sum(), ".4g"),

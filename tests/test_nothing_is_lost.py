@@ -134,7 +134,8 @@ from epiecon.models.augmented_seir.replay import _run as largest
 from epiecon.models.sir_solow.integration import integrate as smaller
 compiling_ahead.usable_cores = lambda: 2
 result = epiecon.compare(models=["augmented_seir", "sir_solow", "targeted_quarantine"])
-print(bool(largest.stats.cache_hits), bool(smaller.stats.cache_hits), *result.summary["deaths"].dropna())
+print(bool(largest.stats.cache_hits), bool(smaller.stats.cache_hits))
+print(*result.summary["deaths"].dropna())
 """
 
 

@@ -64,8 +64,13 @@ def test_ages_and_years_left_agree_with_the_reference(published):
     for place in places:
         bands = table.loc[place.iso3]
         assert place.life_years_left == pytest.approx(list(bands.life_years_left), abs=1)
-        misplaced.append(abs(bands.population / bands.population.sum() - [*place.ages]).sum() / 2)
+        misplaced.append(
+            abs(bands.population / bands.population.sum() - np.array(place.ages)).sum() / 2
+        )
     assert np.quantile(misplaced, 0.9) < 0.02
+    # The oldest are few, but they set the fatality rate.
+    oldest = table.population.groupby(level=0).agg(lambda people: people.iloc[-1] / people.sum())
+    assert np.median([p.ages[-1] / oldest[p.iso3] for p in places]) == pytest.approx(1, abs=0.03)
 
 
 def test_reported_beds_agree_with_the_reference(published):
