@@ -10,8 +10,11 @@ nav:
   - tutorial.md
   - Guides:
       - choosing-a-model.md
+      - real-places.md
+      - countries.md
       - data.md
       - fit.md
+      - backtest.md
       - counterfactual.md
       - search.md
       - uncertainty.md

@@ -23,6 +23,7 @@ def sample_results():
         "sweep": epiecon.sensitivity(scenario, sweep={"disease.r0": [2, 3]}, **models),
         "fit": epiecon.fit(deaths, population=10**7),
         "fit_places": epiecon.fit_places(places, population=10**7),
+        "backtest": epiecon.backtest(deaths, population=10**7, every=56, draws=20),
         "counterfactual": epiecon.counterfactual(deaths, scenario, population=10**7, draws=20),
         "run": epiecon.run("sir_solow", {"restriction": 0.3, "days": 100}),
         "reproduce": epiecon.reproduce("hornstein", plots=True),

@@ -1,4 +1,5 @@
 # The public API. `__init__.py` reads this list, and imports each name on first use.
+from .analysis.backtesting.backtest import backtest as backtest
 from .analysis.compare import compare as compare
 from .analysis.fitting.fit import fit as fit
 from .analysis.fitting.fit import fit_places as fit_places
@@ -21,6 +22,7 @@ from .models.protocol import Model as Model
 from .models.protocol import Outcome as Outcome
 from .models.protocol import Translated as Translated
 from .papers.reproduce import reproduce as reproduce
+from .results.backtest import Backtest as Backtest
 from .results.base import Result as Result
 from .results.comparison import Comparison as Comparison
 from .results.counterfactual import Counterfactual as Counterfactual

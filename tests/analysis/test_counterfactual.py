@@ -53,14 +53,16 @@ def true_deaths_avoided(outbreak, factor):
             "isolation": {"effectiveness": 0.5},
             "tracing": {"coverage": 0.5, "start": 30},
             "distancing": {"contact_reduction": 0.3, "on_above": 1e-6, "off_below": 5e-7},
-            "vaccination": {"share_per_day": 0.002, "start": 100},
+            "vaccination": {"share_per_day": 0.002, "efficacy": 0.7, "start": 100},
         },
     ],
 )
-def test_with_no_change_the_replay_returns_the_fitted_deaths(outbreak, background):
+@pytest.mark.parametrize("tables", [{}, {"country": "Peru"}])
+def test_with_no_change_the_replay_returns_the_fitted_deaths(outbreak, background, tables):
     """Isolation shifts infections within each day a little, and so deaths."""
-    result = replay(outbreak, {"Masks": MASKS}, background)
-    fitted = epiecon.fit(outbreak.table, population=PEOPLE, reading=AS_WRITTEN).series
+    result = replay(outbreak, {"Masks": MASKS}, background, tables)
+    given = {"population": PEOPLE, "reading": AS_WRITTEN, "scenario": Scenario.from_dict(tables)}
+    fitted = epiecon.fit(outbreak.table, **given).series
     unchanged = result.paths.sel(policy="No policy")
     np.testing.assert_allclose(
         unchanged["deaths"], fitted["deaths"], rtol=2e-3 if background else 1e-8
@@ -112,6 +114,35 @@ def test_the_programme_is_priced_by_the_ledger(outbreak):
     assert found["programme_cost"] == pytest.approx(cost)
     gain = 7e6 * found["deaths_avoided"] + found["output_gained"] - cost
     assert found["net_gain"] == pytest.approx(gain)
+
+
+def test_a_country_prices_distancing_masks_and_beds_and_says_what_it_leaves_out(outbreak):
+    lockdown = {"distancing": {"contact_reduction": 0.36, "start": 150, "days": 10}}
+    tables = {"country": "Peru", "economy": {"gdp": 365e12, "value_of_life_year": 1000}}
+    result = replay(outbreak, {"Masks": MASKS, "Lockdown": lockdown}, tables=tables)
+    # 10 days at k = 0.3, with contacts down by 1 − √0.64.
+    assert row(result, "Lockdown")["output_gained"] == pytest.approx(-10 * 0.3 * 0.2 * 1e12, 0.01)
+    masks = row(result, "Masks")
+    assert masks["mask_cost"] == pytest.approx(0.25 * 110 * PEOPLE)
+    assert masks["hospital_cost"] < 0
+    lives = masks["deaths_avoided"] * 1000 * result.scenario.years_per_death
+    assert masks["value_of_deaths_avoided"] == pytest.approx(lives)
+    for unused in ("behaviour.response", "want of a bed"):
+        assert any(unused in warning for warning in result.warnings)
+
+
+def test_a_test_that_misses_half_works_as_half_the_tests_and_costs_as_all(outbreak):
+    isolation = {"isolation": {"effectiveness": 0.8, "start": 100}}
+    policies = {
+        name: isolation | {"mass_testing": {"start": 100, **testing}}
+        for name, testing in {
+            "Perfect": {"share_per_day": 0.05},
+            "Missing": {"share_per_day": 0.1, "sensitivity": 0.5},
+        }.items()
+    }
+    perfect, missing = (row(replay(outbreak, policies), name) for name in policies)
+    assert missing["deaths_avoided"] == pytest.approx(perfect["deaths_avoided"])
+    assert missing["tests"] == pytest.approx(2 * perfect["tests"])
 
 
 def test_other_employment_changes_contacts_squared_and_output(outbreak):
@@ -215,7 +246,7 @@ def test_intervals_hold_the_true_deaths_avoided_80_to_97_percent_of_the_time():
         ({"normal_date": "2020-03-01"}, "Give both --mobility"),
         ({"bridge": "2020-04-01", **NORMAL}, "Give two dates"),
         ({"policies": 3}, "3 is not a policy"),
-        ({"reading": {"counts": "daily"}}, "must be a ReadOptions"),
+        ({"reading": {"counts": "daily"}}, "a ReadOptions"),
     ],
 )
 def test_an_option_that_cannot_act_is_refused(outbreak, given, fix):

@@ -57,8 +57,11 @@ def test_steady_growth_gives_the_r_of_the_euler_lotka_equation():
     growth, onset, silent_exit, ill_exit = 0.05, 1 / 3, 1 / 3, 0.12
     infectious = (0.6 + 0.6 * silent_exit / (ill_exit + growth)) / (silent_exit + growth)
     r = (0.6 / silent_exit + 5) / (onset / (onset + growth) * infectious)
-    series = fit(np.round(20 * np.exp(growth * np.arange(100))), population=1e9).series
-    np.testing.assert_allclose(series["r"], r, rtol=0.01)
+    deaths = np.round(20 * np.exp(growth * np.arange(100)))
+    series = fit(deaths, population=1e9, scenario=Scenario()).series
+    np.testing.assert_allclose(series["r"][:70], r, rtol=0.01)
+    # That growth is taken to fade afterwards raises R a little on the last days informed.
+    np.testing.assert_allclose(series["r"][series["informed"]], r, rtol=0.1)
 
 
 def test_the_population_sets_the_share_infected_and_not_r():
@@ -108,6 +111,7 @@ COUNTS = st.one_of(st.integers(0, 5), st.integers(-20, 400), st.just(np.nan))
 @given(
     st.lists(COUNTS, min_size=15, max_size=70),
     st.sampled_from([1, 7]),
+    st.booleans(),
     st.sampled_from([3e6, 1e9]),
     st.sampled_from(
         [
@@ -115,16 +119,23 @@ COUNTS = st.one_of(st.integers(0, 5), st.integers(-20, 400), st.just(np.nan))
             {"latent_days": 0.05, "incubation_days": 0.1, "infectious_days": 0.2},
             {"latent_days": 200, "incubation_days": 300, "infectious_days": 365},
             {"relative_infectiousness": 0, "symptomatic_share": 1},
+            {"preset": "covid19_observed"},
+            {"days_to_death": 0.05},
+            {"days_to_death": 365},
         ]
     ),
 )
-def test_any_counts_give_a_sound_fit_or_a_message(deaths, step, population, values):
+def test_any_counts_give_a_sound_fit_or_a_message(deaths, step, cases, population, values):
+    table = table_of(deaths, step, cases=30 * np.array(deaths[::-1]))
+    reading = replace(AS_WRITTEN, cases_column="cases" if cases else None)
     try:
-        result = fit(deaths, population, step, scenario=disease(**values))
+        result = epiecon.fit(
+            table, population=population, reading=reading, scenario=disease(**values)
+        )
     except InputError:
         return
     series = result.series
-    estimates = series.select_dtypes(float).drop(columns=["reported", "repaired"]).to_numpy()
+    estimates = series.select_dtypes(float).filter(regex="^(?!rep)").to_numpy()
     assert (np.isfinite(estimates) & (estimates >= 0)).all()
     assert series["r"].between(series["r_low"], series["r_high"]).all()
     assert series["infected_share"].max() <= 1
@@ -197,7 +208,7 @@ def test_a_cluster_gives_the_same_fits(places):
 
 def test_an_explosive_start_fits_unless_it_runs_out_of_people():
     deaths, flu = np.round(np.exp(0.6 * np.arange(-5, 10))), disease(**DISEASES["flu"])
-    assert fit(deaths, 1e9, scenario=flu).series["r"].iloc[-1] > 3
+    assert fit(deaths, 1e9, scenario=flu).latest["r"] > 3
     with pytest.raises(InputError, match="impossible"):
         fit(deaths, 1e6, scenario=flu)
 

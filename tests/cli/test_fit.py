@@ -54,6 +54,7 @@ def test_the_table_fits_and_guesses_and_repairs_go_to_stderr(cli, files):
     ran = cli("fit", "many.csv", "--place", ODD_NAME)
     assert ran.code == 0
     assert max(map(len, ran.out.splitlines())) <= 100
+    assert ran.err.startswith(f"Read {WAVE.sum() + 900:,} deaths")
     assert "Population: 5,000,000" in ran.err
     assert "Repair (2020-05-31)" in ran.err
     assert ODD_NAME not in report_text()
@@ -78,6 +79,9 @@ def test_a_written_scenario_is_kept_unless_forced(cli, files):
         ([], "--population N"),
         (["--all-places"], "--populations FILE"),
         (["--all-places", "--place", "x"], "Remove one"),
+        (["--all-places", "--immune-share", "0.5"], "Remove one"),
+        (["--country", "Chile", "--survey", "2022-01-01=0.3"], "outside the data"),
+        (["--country", "Chile", "--deaths-reported", "half"], "0.4 or 40%"),
         (["--population", 5e6, "--write-scenario", "one.csv", "--force"], "names the deaths file"),
         (
             ["--population", 5e6, "--write-scenario", "x.toml", "--method", "exact"],

@@ -6,6 +6,7 @@ from typing import Annotated
 from cyclopts import Group, Parameter
 
 from epiecon.cli.fit import tell_repairs
+from epiecon.cli.fitting import FitCountry
 from epiecon.cli.options import DEFAULT_OUT, Format, Out, Seed
 from epiecon.cli.output import deliver, require_out
 from epiecon.cli.reading import DeathsFile, Place, Population, Populations, Reading, Until
@@ -27,6 +28,7 @@ def counterfactual(
     population: Population = None,
     place: Place = None,
     until: Until = None,
+    country: FitCountry = None,
     policy: Annotated[
         list[str] | None, Parameter(help="A policy to replay; repeat for several. Without it, all.")
     ] = None,
@@ -73,6 +75,7 @@ def counterfactual(
         seed=seed,
         populations=populations,
         reading=reading,
+        country=country,
     )
     tell_repairs(result.fit)
     deliver(result, format, out)

@@ -3,10 +3,19 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Parameter
 
+from epiecon.cli.fitting import (
+    AllPlaces,
+    DeathsReported,
+    DiseaseFile,
+    FitCountry,
+    ImmuneShare,
+    Method,
+    Survey,
+)
 from epiecon.cli.options import DEFAULT_OUT, Force, Format, Out, Scheduler, Workers
 from epiecon.cli.output import deliver, require_out, tell_scenario_written
 from epiecon.cli.reading import DeathsFile, Place, Population, Populations, Reading, Until
@@ -27,18 +36,17 @@ def fit(
     population: Population = None,
     place: Place = None,
     until: Until = None,
-    scenario: Annotated[
-        Path | None, Parameter(help="Take the disease from this scenario. Without it, COVID-19.")
-    ] = None,
-    method: Annotated[
-        Literal["smooth", "exact"],
-        Parameter(help="A positive path with intervals, or Hornstein's exact inversion."),
-    ] = "smooth",
+    country: FitCountry = None,
+    scenario: DiseaseFile = None,
+    method: Method = "smooth",
+    deaths_reported: DeathsReported = None,
+    survey: Survey = None,
+    immune_share: ImmuneShare = None,
     write_scenario: Annotated[
         Path | None, Parameter(help="Write a scenario that starts where the data ends.")
     ] = None,
     force: Force = False,
-    all_places: Annotated[bool, Parameter(help="Fit every place in the file.")] = False,
+    all_places: AllPlaces = False,
     populations: Populations = None,
     format: Format = "table",
     out: Out = DEFAULT_OUT,
@@ -47,9 +55,12 @@ def fit(
     reading: Reading = None,
 ) -> None:
     """Infer infections and R from a place's deaths, and start a scenario from them."""
-    if all_places and (place or write_scenario):
-        flag = "--place" if place else "--write-scenario"
-        raise refusal(f"{flag} is for one place, and --all-places for all.", "Remove one of them.")
+    from epiecon.analysis.fitting import fit as library
+    from epiecon.analysis.fitting.sources import require_every_place
+
+    of_one: dict[str, Any] = {"place": place, "survey": survey, "immune_share": immune_share}
+    if all_places:
+        require_every_place(**of_one, write_scenario=write_scenario)
     if write_scenario:
         if write_scenario.exists() and file.exists() and write_scenario.samefile(file):
             raise refusal(
@@ -58,15 +69,14 @@ def fit(
         require_new(write_scenario, force=force)
     require_out(out, file, populations, scenario, write_scenario)
 
-    from epiecon.analysis.fitting import fit as library
-
     given: dict[str, Any] = {"until": until, "scenario": scenario, "method": method}
     given |= {"population": population, "populations": populations, "reading": reading}
+    given |= {"country": country, "deaths_reported": deaths_reported}
     if all_places:
         places = library.fit_places(file, workers=workers, scheduler=scheduler, **given)
         deliver(places, format, out)
         return
-    result = library.fit(file, place=place, **given)
+    result = library.fit(file, **of_one, **given)
     if write_scenario:
         result.write_scenario(write_scenario, force=force)
     tell_repairs(result)

@@ -39,6 +39,7 @@ class Reports:
     deaths_before: float
     weekday_factors: Floats = field(default_factory=lambda: np.ones(WEEK))  # Monday first
     repairs: list[Repair] = field(default_factory=list)
+    noun: str = "deaths"  # the same rules serve cases
 
     @property
     def calendar(self) -> NDArray[np.datetime64]:
@@ -86,9 +87,10 @@ def as_reported(series: DeathSeries) -> Reports:
     return Reports(dates, days, series.deaths.astype(float), series.deaths_before)
 
 
-def repair(series: DeathSeries) -> Reports:
-    """Apply every rule."""
+def repair(series: DeathSeries, noun: str = "deaths") -> Reports:
+    """Apply every rule. `noun` says what the series counts."""
     reports = as_reported(series)
+    reports.noun = noun
     _note_intervals(reports)
     _join_blanks_made_up_later(reports)
     _undo_falls(reports)
@@ -106,7 +108,7 @@ def weekdays(dates: NDArray[np.datetime64]) -> Ints:
     return (dates.astype(np.int64) + 3) % WEEK  # 1 January 1970 was a Thursday
 
 
-def _runs(marked: Bools) -> list[tuple[int, int]]:
+def runs(marked: Bools) -> list[tuple[int, int]]:
     """Return the first index of each run of marks, and the index after its last."""
     edges = np.flatnonzero(np.diff(marked, prepend=False, append=False))
     return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
@@ -124,7 +126,7 @@ def _note_intervals(reports: Reports) -> None:
 
 def _join_blanks_made_up_later(reports: Reports) -> None:
     """A blank is unknown, not zero, unless reports after blanks evidently hold the missed days."""
-    gaps = _runs(np.isnan(reports.deaths))
+    gaps = runs(np.isnan(reports.deaths))
     short = [
         (first, end)
         for first, end in gaps
@@ -189,7 +191,7 @@ def _join_pauses(reports: Reports) -> None:
     """Zeros where several deaths were due, and then a report that catches up, are one interval."""
     joined = np.zeros(len(reports.dates), dtype=bool)
     day_after, daily, resumed = np.cumsum(reports.days), np.nan_to_num(reports.daily()), []
-    for first, end in _runs(reports.deaths == 0):
+    for first, end in runs(reports.deaths == 0):
         if first == 0 or end == len(joined):
             continue
         start, paused = day_after[first - 1], day_after[end - 1] - day_after[first - 1]
@@ -200,8 +202,8 @@ def _join_pauses(reports: Reports) -> None:
             resumed.append(end)
     if resumed:
         detail = (
-            f"Runs of zeros where deaths were due ({len(resumed):,}) are taken as pauses in "
-            "reporting: the next report is fitted as a total over those days too."
+            f"Runs of zeros where {reports.noun} were due ({len(resumed):,}) are taken as pauses "
+            "in reporting: the next report is fitted as a total over those days too."
         )
         reports.note(int(joined.argmax()), "pause", reports.deaths[resumed].sum(), detail)
         reports.join_to_next(joined)
@@ -219,7 +221,7 @@ def _spread_backlogs(reports: Reports) -> None:
             continue
         excess, earlier = deaths[report] - reports.usual(report), np.nansum(deaths[:report])
         detail = (
-            f"{deaths[report]:,.0f} deaths were reported where about "
+            f"{deaths[report]:,.0f} {reports.noun} were reported where about "
             f"{deaths[report] - excess:,.0f} were usual. The rest are "
         )
         deaths[report] -= excess
@@ -230,7 +232,7 @@ def _spread_backlogs(reports: Reports) -> None:
             detail += "spread over earlier reports in proportion."
         else:
             reports.deaths_before += excess
-            detail += "too many to spread, and are counted as deaths before the data begins."
+            detail += f"too many to spread, and count as {reports.noun} before the data begins."
         reports.note(report, "backlog", excess, detail)
 
 
@@ -257,8 +259,9 @@ def _set_aside_unfinished(reports: Reports) -> None:
     kept = int(np.flatnonzero(~np.isnan(reports.deaths[:kept]))[-1]) + 1
     held = np.nansum(reports.deaths[kept:])
     detail = (
-        f"Reports from this date on ({held:,.0f} deaths) are far below what the weeks before lead "
-        f"to. They are taken as unfinished, so the fit ends on {reports.dates[kept - 1]}."
+        f"Reports from this date on ({held:,.0f} {reports.noun}) are far below what the weeks "
+        "before lead to. They are taken as unfinished, so the last one fitted is that of "
+        f"{reports.dates[kept - 1]}."
     )
     reports.note(kept, "unfinished", held, detail)
     reports.dates, reports.days = reports.dates[:kept], reports.days[:kept]

@@ -9,7 +9,7 @@ from math import isclose
 from typing import Any, get_args, get_type_hints
 
 from epiecon.analysis.fitting.fit import fit
-from epiecon.analysis.fitting.populations import from_files
+from epiecon.analysis.fitting.populations import country_of, from_files
 from epiecon.data.deaths import list_places, read_deaths
 from epiecon.data.options import ReadOptions, Upload
 from epiecon.errors import InputError, refusal
@@ -125,7 +125,10 @@ def _fitted(question: FitQuestion, scenario: Scenario, upload: Upload) -> Event:
     which: dict[str, Any] = {"place": question.place, "until": question.until}
     if people is None:  # never the scenario's, which is likely another place's
         series = read_deaths(upload, options=options, **which)
-        if (people := from_files(series, None)) is None:
+        people = from_files(series, None)
+        if people is None and scenario.country and country_of(series) == scenario.country:
+            people = scenario.place.population
+        if people is None:
             raise refusal(
                 f"The file has no population for {series.place}.", f"Fill in {FLAG.population}."
             )
@@ -148,7 +151,7 @@ def _shown(result: Fit) -> dict[str, Any]:
     page = page_of(result)
     headline, guesses = page.headline(), result.guesses
     warnings = [text for text in result.warnings if text not in headline]
-    blocks: list[Block] = [Points(warnings, "Warnings")] if warnings else []
+    blocks: list[Block] = [result.read, *([Points(warnings, "Warnings")] if warnings else [])]
     blocks += [draw() for draw in page.charts().values()]
     if guesses:
         blocks.append(Folded("How the file was read", [Points(guesses)]))

@@ -23,7 +23,7 @@ class Fit(Result):
     `infected_share`, so far; `transmission`, the model's α; `informed`, false on the last days,
     of which deaths cannot yet tell; `few_deaths`, true where there are too few to tell much; and
     the deaths as `reported` and as `repaired`, each report spread over the days that it covers
-    (`report_days`).
+    (`report_days`). A fit to cases too adds fitted `cases`, `repaired_cases` and `share_found`.
     """
 
     kind: ClassVar[str] = "fit"
@@ -38,6 +38,10 @@ class Fit(Result):
     repairs: pd.DataFrame  # a row each: date, rule, deaths moved, detail
     guesses: tuple[str, ...] = ()  # made in reading the file
     scenario_text: str | None = None  # `scenario` as a commented file
+    read: str = ""  # which deaths were read, in a line
+    country: str | None = None
+    generation_days: float | None = None  # mean; R is on the scale that it sets
+    deaths_reported: float = 1.0  # the share of all deaths; `summary` counts only those
 
     @property
     def series(self) -> pd.DataFrame:
@@ -99,6 +103,10 @@ class Fit(Result):
             "disease": plain(self.disease),
             "repairs": records(self.repairs),
             "guesses": list(self.guesses),
+            "read": self.read,
+            "country": self.country,
+            "generation_days": self.generation_days,
+            "deaths_reported": self.deaths_reported,
         }
 
 
@@ -117,6 +125,9 @@ class FitPlaces(Result):
     disease: dict[str, float]
     series: pd.DataFrame  # each `Fit.series`, under a column `place`
     repairs: pd.DataFrame  # likewise
+    read: str = ""
+    generation_days: float | None = None
+    deaths_reported: float = 1.0
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--format json` prints: for each place, what one place's fit gives."""
@@ -130,5 +141,6 @@ class FitPlaces(Result):
             row | {name: by_place.get(row["place"], []) for name, by_place in tables.items()}
             for row in records(self.summary)
         ]
-        about = {"method": self.method, "disease": plain(self.disease)}
+        names = ("method", "disease", "read", "generation_days", "deaths_reported")
+        about = {name: plain(getattr(self, name)) for name in names}
         return {"places": places, "warnings": list(self.warnings)} | about

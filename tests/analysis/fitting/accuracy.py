@@ -14,9 +14,9 @@ AS_WRITTEN = ReadOptions(counts="daily", dates_mark="end")
 
 
 def fitted(outbreak, **arguments):
-    return epiecon.fit(
-        outbreak.table, population=outbreak.population, reading=AS_WRITTEN, **arguments
-    )
+    """Fit with the papers' disease, which the outbreaks have unless they are told otherwise."""
+    arguments = {"scenario": epiecon.Scenario(), "reading": AS_WRITTEN} | arguments
+    return epiecon.fit(outbreak.table, population=outbreak.population, **arguments)
 
 
 def scored_days(seeds, method):

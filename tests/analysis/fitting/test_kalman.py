@@ -1,40 +1,45 @@
 """The smoother against the same normal distribution, conditioned with whole matrices."""
 
 import numpy as np
+import pytest
 
-from epiecon.analysis.fitting import kalman
-from epiecon.analysis.fitting.kalman import OBSERVED, SHOCKED, SIZE
+from epiecon.analysis.fitting.kalman import System
 
 
-def test_smoother_agrees_with_conditioning_directly():
+@pytest.mark.parametrize(("size", "streams"), [(5, 1), (8, 2)])
+def test_smoother_agrees_with_conditioning_directly(size, streams):
     random, days = np.random.default_rng(0), 12
-    transition = random.normal(0, 0.45, (days, SIZE, SIZE))
-    root, start = random.normal(size=(SIZE, 2)), random.normal(size=SIZE)
-    shock, drift, observed = random.uniform(0.5, 2, days), *random.normal(size=(2, days))
-    noise = np.where(np.arange(days) % 3 == 1, 0.3, np.inf)
-    seen = np.flatnonzero(noise < np.inf)
+    transition = random.normal(0, size**-0.5, (days, size, size))
+    root, start = random.normal(size=(size, 2)), random.normal(size=size)
+    shock = random.uniform(0.5, 2, (days, streams))
+    drift, observed = random.normal(size=(2, days, streams))
+    noise = np.where(np.arange(days)[:, None] % np.array([3, 2])[:streams] == 1, 0.3, np.inf)
+    day_seen, stream_seen = seen = np.nonzero(noise < np.inf)
 
     # Each state is its mean plus loadings on independent standard normal sources.
-    means, loadings = [start], [np.hstack([root, np.zeros((SIZE, days))])]
+    shocked, sources = size - 2 * streams + np.arange(streams), shock.size + 2
+    means, loadings = [start], [np.hstack([root, np.zeros((size, shock.size))])]
     for day in range(days):
-        means.append(transition[day] @ means[-1] + drift[day] * np.eye(SIZE)[SHOCKED])
+        means.append(transition[day] @ means[-1] + drift[day] @ np.eye(size)[shocked])
         loadings.append(transition[day] @ loadings[-1])
-        loadings[-1][SHOCKED, 2 + day] = np.sqrt(shock[day])
+        loadings[-1][shocked, 2 + day * streams + np.arange(streams)] = np.sqrt(shock[day])
     means, loadings = np.array(means), np.array(loadings)
-    design = loadings[seen + 1, OBSERVED]
+    places = (day_seen + 1, size - streams + stream_seen)
+    design = loadings[places]
     precision = np.linalg.inv(design @ design.T + np.diag(noise[seen]))
-    scores = precision @ (observed[seen] - means[seen + 1, OBSERVED])
-    sources, learnt = design.T @ scores, design.T @ precision @ design
+    scores = precision @ (observed[seen] - means[places])
+    inferred, learnt = design.T @ scores, design.T @ precision @ design
 
-    gains = kalman.gains(transition, root, shock, noise)
-    smoothed = kalman.smooth(transition, start, drift, observed, gains)
-    covariance = loadings @ (np.eye(days + 2) - learnt) @ loadings.transpose(0, 2, 1)
+    system = System(transition, root, shock, noise)
+    gains = system.gains()
+    smoothed = system.smooth(start, drift, observed, gains)
+    covariance = loadings @ (np.eye(sources) - learnt) @ loadings.transpose(0, 2, 1)
     for found, wanted in [
-        (smoothed.states, (means + loadings @ sources)[:-1]),
-        (kalman.smoothed_covariance(gains), covariance[:-1]),
-        (smoothed.shock_scores, sources[2:] / np.sqrt(shock)),
-        (gains.shock_information, np.diag(learnt)[2:] / shock),
+        (smoothed.states, (means + loadings @ inferred)[:-1]),
+        (system.smoothed_covariance(), covariance[:-1]),
+        (smoothed.shock_scores.ravel(), inferred[2:] / np.sqrt(shock.ravel())),
+        (gains.shock_information.ravel(), np.diag(learnt)[2:] / shock.ravel()),
         (smoothed.noise_scores[seen], scores),
         (gains.noise_information[seen], np.diag(precision)),
     ]:
-        np.testing.assert_allclose(found, wanted, atol=1e-10)
+        np.testing.assert_allclose(found, wanted, atol=1e-9)

@@ -1,107 +1,129 @@
 """A scenario that begins where a fitted history ends."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from textwrap import wrap
-from typing import Any
 
+import pandas as pd
+
+from epiecon.analysis.fitting.assumptions import Assumptions, values_used
 from epiecon.analysis.fitting.history import FittedHistory
+from epiecon.analysis.fitting.last_day import MOST_R0, LastDay, rounded
 from epiecon.analysis.fitting.populations import foreign_prices
-from epiecon.errors import InputError
-from epiecon.models._shared.disease import Course
-from epiecon.models.augmented_seir.reproduction_number import infectious_days
+from epiecon.scenario.problems import toml_key
 from epiecon.scenario.scenario import Scenario
-from epiecon.scenario.writing import toml_value
+from epiecon.scenario.writing import to_table, toml_value
 
 _HORIZON_DAYS = 365
 _DAYS_TO_PREPARE = 7
 _R_AIMED_AT = 0.85
-_MOST_R0 = 50.0
+_MUCH_CAUTION = 0.05
+_MOST_NOTES, _LONGEST_NOTE = 50, 2000
+_NO_FORECAST = (
+    '"No policy" carries on from deaths fitted up to {end}, with the measures then in force. Half '
+    "a year ahead, such a baseline was typically out by a factor of 2 to 3 for COVID-19: quote its "
+    "intervals, and see epiecon backtest."
+)
 _NOTES = {
     "latent_days": "infection to infectiousness",
     "incubation_days": "infection to symptoms",
     "infectious_days": "mean over all infections",
     "relative_infectiousness": "without symptoms",
+    "days_to_death": "mean, from infection",
     "gdp": "a year",
     "cost_per_quarantine_day": "besides lost wages, which output counts",
 }
 
 
 def continuing_scenario(
-    history: FittedHistory, last: Mapping[Any, Any], place: str, given: Scenario
+    history: FittedHistory,
+    table: pd.DataFrame,
+    place: str,
+    given: Assumptions,
+    warnings: Sequence[str],
 ) -> str:
-    """Return the file's text, from the `last` row of the history's table.
-
-    `given` supplies the prices, the contacts and the models' options.
-    """
-    end, contacts = history.dates[-1].date(), given.population.contacts_per_day
-    r0, infected, immune = _last_state(history)
-    wider = last["r_high"] / last["r"] if last["r"] else 1.0
-    title = "".join(filter(str.isprintable, place))[:150]
-    disease = {key: value for key, value in history.disease if key != "r0"}
+    """Return the file's text. The given scenario supplies prices, beds and the models' options."""
+    end, scenario = history.dates[-1].date(), given.scenario
+    state, last = LastDay.of(history, table, given), table.iloc[-1]
+    told = float(table["r"].iloc[max(0, int(history.informed.sum()) - 1)])
+    unfaded = state.r0 * told / last["r"] if last["r"] else state.r0
+    notes = [_NO_FORECAST.format(end=end), *warnings]
+    if state.caution > _MUCH_CAUTION:
+        notes.append(
+            f"People give up {state.caution:.0%} of their contacts on day 0. macro_equilibrium has "
+            "its own caution instead, which is usually weaker, so its deaths run higher."
+        )
+    if history.deaths_reported < 1:
+        share = 100 * history.deaths_reported
+        notes.insert(1, f"Deaths here are all deaths, of which {share:.2g}% are reported.")
+    heading = {"format": 1, "name": f"{_printable(place, 150)}, from {end}"}
+    heading |= {"country": scenario.country} if scenario.country else {}
+    stated = {k: v for k, v in to_table(scenario.disease).items() if k != "r0"}
+    assumed = {key: rounded(v) for key, v in values_used(history.disease, "smooth").items()}
+    immune = "everyone else infected so far, the dead included"
     sections = [
         _comment(
             f"Written by epiecon fit from the deaths up to {end}. Day 0 is the end of that day, "
             'and "No policy" carries on from the fitted deaths. Edit the policies, then run '
             "epiecon compare on this file."
         )
-        + _lines(
-            {"format": 1, "name": f"{title}, from {end}", "start_date": end, "days": _HORIZON_DAYS}
-        ),
+        + _lines(heading | {"start_date": end, "days": _HORIZON_DAYS})
+        + "notes = [\n"
+        + "".join(f"    {toml_value(_printable(n, _LONGEST_NOTE))},\n" for n in notes[:_MOST_NOTES])
+        + "]\n",
         "[disease]\n"
         + _comment(
             "r0 is not the disease's own R0. It is the transmission at the end of the data, with "
-            "all the caution, distancing, masks and isolation then in force, as if nobody were "
-            f'immune. "No policy" keeps all that as it was. Among those still susceptible it gives '
-            f"R = {last['r']:.2f} (90% interval {last['r_low']:.2f} to {last['r_high']:.2f}). "
-            f"Deaths say little of the last {(~history.informed).sum()} days, so this is the R of "
-            "before then, carried on. The deaths ahead hang on it: try the ends of its interval."
+            "the measures then in force, as if nobody were immune or took care because of the "
+            f'deaths. "No policy" keeps those measures. Day 0 has R = {last["r"]:.2f} (90% '
+            f"interval {last['r_low']:.2f} to {last['r_high']:.2f}). The reports say little of "
+            f"the last {(~history.informed).sum()} days, over which R is taken to have moved "
+            f"towards 1. Had it stayed at {told:.2f}, r0 would be about {unfaded:.2f}."
         )
-        + _lines({"r0": r0}, r0=f"90% interval {r0 / wider:.2f} to {r0 * wider:.2f}")
+        + _lines({"r0": state.r0})
         + _comment("The fit assumed the rest. If you change them, fit again with --scenario.")
-        + _lines(disease),
+        + _lines(stated | assumed | {"days_to_death": state.days_to_death}),
         "[population]\n"
         + _lines(
             {
                 "size": history.population,
-                "infected_share": infected,
-                "immune_share": immune,
-                "contacts_per_day": contacts,
+                "infected_share": state.infected_share,
+                "immune_share": state.immune_share,
+                "deaths_per_day": state.deaths_per_day,
+                "contacts_per_day": scenario.population.contacts_per_day,
                 "imports_per_day": 0,
             },
-            infected_share="latent and infectious; set so that deaths do not jump",
-            immune_share="everyone else infected so far, the dead included",
+            infected_share="latent and infectious; set so that infections do not jump",
+            immune_share=immune if given.immune_share is None else "as given",
             imports_per_day="r0 already accounts for infections from outside",
         ),
-        _economy(given, history.population),
-        _models(given),
-        _policies(float(last["r"]), end),
-    ]
-    return "\n".join(sections)
-
-
-def _last_state(history: FittedHistory) -> tuple[float, float, float]:
-    """Return r0, and the shares infected and immune.
-
-    A scenario starts on its growth path, so it can match one stock. That is the ill, from whom
-    the next deaths come. The fitted R is level by then, which puts the others close as well.
-    """
-    transmission, run = history.replayed
-    last = {name: float(values[-1]) for name, values in run.states.items()}
-    r0 = float(transmission[-1]) * infectious_days(history.rates, 0.0, 0.0)
-    if r0 > _MOST_R0:
-        raise InputError(
-            f"so few are still susceptible ({last['susceptible']:.1%}) that carrying on the last "
-            f"deaths needs an r0 of {r0:.0f}, and the limit is {_MOST_R0:.0f}"
+        "[behaviour]\n"
+        + _comment(
+            f"People give up {state.caution:.0%} of their contacts on day 0, and more if deaths "
+            "rise. r0 goes with this response: to change it, fit again with --scenario."
         )
-    r0, ever = _rounded(r0), 1 - last["susceptible"]
-    infected = min(ever, last["latent"] + last["silent"] + last["ill"])
-    for _ in range(3):  # the growth path depends a little on the immune, and so on the infected
-        population = {"infected_share": infected, "immune_share": ever - infected}
-        disease = dict(history.disease) | {"r0": r0}
-        ill = Course.of(Scenario.from_dict({"disease": disease, "population": population})).ill
-        infected = min(ever, infected * last["ill"] / ill) if ill else infected
-    return r0, _rounded(infected), min(_rounded(ever - infected), 1 - _rounded(infected))
+        + _lines({"response": state.response}),
+        _hospitals(scenario),
+        _economy(scenario, history.population),
+        _uncertainty(state, scenario),
+        _models(scenario, state.response),
+        _policies(told, end),
+    ]
+    return "\n".join(filter(None, sections))
+
+
+def _hospitals(given: Scenario) -> str:
+    if given.hospitals.spare_beds_per_1000 is None:
+        return ""
+    stated = to_table(given.hospitals)
+    return (
+        "[hospitals]\n"
+        + _comment(
+            "The fitted deaths already hold any for want of a bed. An untreated_fatality above 1 "
+            "adds more whenever beds are short, even on day 0."
+        )
+        + _lines({"untreated_fatality": 1} | stated)
+    )
 
 
 def _economy(given: Scenario, population: int) -> str:
@@ -109,27 +131,46 @@ def _economy(given: Scenario, population: int) -> str:
     economy = given.replace(
         {"population.size": population, "population.imports_per_day": 0}
     ).economy
-    own = {key: value for key, value in economy if key in economy.model_fields_set}
+    own = to_table(economy)
     defaults = {
-        key: _rounded(value, 3) if isinstance(value, float) else value
+        key: rounded(value, 3) if isinstance(value, float) else value
         for key, value in economy
-        if key not in own
+        if key not in own and value is not None
     }
     text = "[economy]\n" + "".join(map(_comment, foreign_prices(given, population))) + _lines(own)
     if defaults:
         text += _comment(
-            "These are defaults: the United States in 2020, scaled to this population. To use "
-            "your own figure, remove the # before it."
+            f"These are defaults: {given.country or 'the United States in 2020'}, scaled to this "
+            "population. To use your own figure, remove the # before it."
         ) + "".join(f"# {line}" for line in _lines(defaults).splitlines(keepends=True))
     return text
 
 
-def _models(given: Scenario) -> str:
+def _uncertainty(state: LastDay, given: Scenario) -> str:
+    highest = {"disease.r0": MOST_R0, "population.infected_share": 1 - state.immune_share}
+    drawn = {
+        key: {"distribution": "lognormal", "median": median, "sigma": sigma}
+        | ({"high": rounded(0.999 * highest[key], 4)} if key in highest else {})
+        for key, sigma in state.sigmas.items()
+        if (median := getattr(state, key.partition(".")[2])) > 0
+    }
+    prices = {k: to_table(v) for k, v in given.uncertainty.items() if k.startswith("economy.")}
+    return (
+        "[uncertainty]\n"
+        + _comment(
+            "The fit's own doubt, widened by what no fit can see, such as changes still to come. "
+            "The disease's durations and fatality rate are taken as known."
+        )
+        + "".join(f"{toml_key(k)} = {toml_value(v)}\n" for k, v in (drawn | prices).items())
+    )
+
+
+def _models(given: Scenario, response: float) -> str:
     options = {name: dict(table) for name, table in given.models.items()}
     options["macro_equilibrium"] = options.get("macro_equilibrium", {}) | {
-        "voluntary_caution": False
+        "voluntary_caution": response > 0
     }
-    note = "r0 already holds people's caution, which would count twice"
+    note = "its own, in place of the response" if response else "r0 already holds people's caution"
     return "\n".join(
         f"[models.{name}]\n{_lines(table, voluntary_caution=note)}"
         for name, table in options.items()
@@ -177,8 +218,8 @@ def _policies(r: float, end: date) -> str:
     )
 
 
-def _rounded(value: float, figures: int = 6) -> float:
-    return float(f"{value:.{figures}g}")
+def _printable(text: str, longest: int) -> str:
+    return "".join(filter(str.isprintable, text))[:longest]
 
 
 def _comment(text: str) -> str:

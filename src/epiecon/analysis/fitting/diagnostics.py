@@ -1,22 +1,25 @@
 """What a series of deaths must be like before it is fitted, and doubts to voice afterwards."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
+from epiecon.analysis.fitting.assumptions import Assumptions, Survey
 from epiecon.data.death_series import WEEK, DeathSeries
 from epiecon.data.repair import Reports
 from epiecon.errors import refusal
 from epiecon.limits import MAX_DAYS
 from epiecon.messages import FLAG, Message
-from epiecon.scenario.sections import Disease
 
 _FEWEST_DAYS = 2 * WEEK
 _FEW_DEATHS = 100
 _TOTAL_TOLERANCE = 0.02
 _MUCH_INFECTED = 0.5
 _ODD_LAST_WEEK = 0.2
+_LONG_DAYS = 365
+_MUCH_FADED = 1.15  # a ratio of R's
 _SUDDEN = 1.6  # a ratio of R's
 _WHY_TOTALS_DIFFER = {
     "missing": "fills in the days with no report",
@@ -29,22 +32,28 @@ def named(series: DeathSeries) -> str:
     return series.source if series.place in series.source else f"{series.source}, {series.place}"
 
 
-def fittable(series: DeathSeries, population: int, disease: Disease) -> DeathSeries:
+def fittable(series: DeathSeries, population: int, given: Assumptions) -> DeathSeries:
     """Return a series without the blanks at its ends, or say why it cannot be fitted."""
+    disease = given.scenario.disease
     if disease.infection_fatality_rate == 0:
         raise refusal(
             "disease.infection_fatality_rate is 0, so deaths say nothing of infections.",
             "Raise it.",
         )
+    if not (given.survey or (disease.immunity_days and given.method == "smooth")):
+        fatality = disease.infection_fatality_rate * given.deaths_reported
+        require_room(series, series.reported_deaths / fatality, population, fatality)
+    return without_blank_ends(series)
+
+
+def without_blank_ends(series: DeathSeries) -> DeathSeries:
+    """Return the reports from the first that is known to the last."""
     known = np.flatnonzero(~np.isnan(series.deaths))
     if not len(known) or np.nansum(series.deaths) < 1:
         raise refusal(
             f"{named(series)}: there are no new deaths to fit.",
             f"Check the place, the column and {FLAG.until}.",
         )
-    require_room(
-        series, series.reported_deaths / disease.infection_fatality_rate, population, disease
-    )
     kept = slice(known[0], known[-1] + 1)
     days = series.days_covered[kept]
     if days.sum() > MAX_DAYS:
@@ -53,7 +62,20 @@ def fittable(series: DeathSeries, population: int, disease: Disease) -> DeathSer
             f"Check the first and last dates, {series.dates[known[0]]} and "
             f"{series.dates[known[-1]]}.",
         )
-    return replace(series, dates=series.dates[kept], days_covered=days, deaths=series.deaths[kept])
+    return part_of(series, kept)
+
+
+def part_of(series: DeathSeries, kept: slice) -> DeathSeries:
+    """Return some of the reports, as if a file had held no others."""
+    deaths = series.deaths[kept]
+    return replace(
+        series,
+        dates=series.dates[kept],
+        days_covered=series.days_covered[kept],
+        deaths=deaths,
+        cases=None if series.cases is None else series.cases[kept],
+        reported_deaths=series.deaths_before + float(np.nansum(deaths)),
+    )
 
 
 def require_enough(series: DeathSeries, reports: Reports) -> None:
@@ -72,23 +94,38 @@ def require_enough(series: DeathSeries, reports: Reports) -> None:
         )
 
 
-def require_room(series: DeathSeries, infections: float, population: int, disease: Disease) -> None:
-    """Refuse deaths that need more infections than there are people."""
+def require_room(
+    series: DeathSeries, infections: float, population: int, fatality: float, surveyed: bool = False
+) -> None:
+    """Refuse deaths that need more infections than there are people. `fatality` is as reported."""
     if infections <= population:
         return
-    deaths, fatality = series.reported_deaths, disease.infection_fatality_rate
+    deaths = series.reported_deaths
     coming = ", with those still to die" if infections > 1.001 * deaths / fatality else ""
     least = fatality * infections / population
     fatality_fix = (
-        f"raise disease.infection_fatality_rate above {least:.2g} in a {FLAG.scenario} file, "
+        f"raise disease.infection_fatality_rate (times any {FLAG.deaths_reported}) above "
+        f"{least:.2g} or set disease.immunity_days in a {FLAG.scenario} file, "
     )
+    if surveyed:
+        fatality_fix = f"{FLAG.survey} and {FLAG.until}, or set disease.immunity_days, "
     raise refusal(
-        f"{named(series)}: these deaths are impossible for a population of {population:,}. At a "
-        f"fatality rate of {100 * fatality:.3g}%, {deaths:,.0f} deaths{coming} mean "
-        f"{infections:,.0f} infections, and nobody is infected twice.",
+        f"{named(series)}: these deaths are impossible for a population of {population:,}. If "
+        f"{100 * fatality:.3g}% of infections end in a reported death, {deaths:,.0f} deaths"
+        f"{coming} mean {infections:,.0f} infections, and nobody is infected twice.",
         f"Check {FLAG.population}, {fatality_fix if least < 1 else ''}or check that the column "
         f"holds deaths and is not a running total read as daily ({FLAG.counts}).",
     )
+
+
+def require_within(survey: Survey, series: DeathSeries, first: date, last: date) -> None:
+    """Refuse a survey from outside the days that can be fitted."""
+    if not first <= survey.day <= last:
+        raise refusal(
+            f"{named(series)}: the survey of {survey.day} is outside the data, which runs from "
+            f"{first} to {last}.",
+            f"Check the date in {FLAG.survey}, and {FLAG.until}.",
+        )
 
 
 def require_reached(series: DeathSeries, share_reached: float, population: int) -> None:
@@ -140,13 +177,23 @@ def doubts(
                 kind="starts_under_way",
             )
         )
+    if (days := int((table["deaths"].cumsum() + deaths_before >= 1).sum())) > _LONG_DAYS:
+        found.append(
+            Message(
+                f"The deaths span {days:,} days: long enough for vaccines, variants and waning "
+                "immunity to matter. The fit takes one fatality rate throughout and knows of no "
+                "vaccine, so later infections and the share immune may be far out.",
+                f"Give {FLAG.immune_share}, and the disease as it now is in {FLAG.scenario}.",
+                kind="long_series",
+            )
+        )
     found += _doubts_about_the_end(table)
     if (share := table["infected_share"].max()) > _MUCH_INFECTED:
         found.append(
             Message(
                 f"These deaths mean that {share:.0%} of the population has been infected.",
-                "Check the population and the fatality rate: the model lets nobody be infected "
-                "twice.",
+                "Check the population and the fatality rate: nobody is infected twice, unless the "
+                "disease has immunity_days.",
                 kind="much_infected",
             )
         )
@@ -178,8 +225,19 @@ def _doubts_about_the_end(table: pd.DataFrame) -> list[str]:
     """The last days matter most, since a scenario starts from them, and are known least well."""
     found: list[str] = []
     earlier = table.iloc[max(0, int(table["informed"].sum()) - 2 * WEEK)]
-    before, last = earlier["r"], table["r"].iloc[-1]
-    if not earlier["few_deaths"] and (last > _SUDDEN * before or last < before / _SUDDEN):
+    told = table.iloc[max(0, int(table["informed"].sum()) - 1)]
+    before, last, faded = earlier["r"], told["r"], table["r"].iloc[-1]
+    if not told["few_deaths"] and last > _MUCH_FADED * np.maximum(faded, 1):
+        found.append(
+            Message(
+                f"R was {last:.2f} on {told['date']:%Y-%m-%d}. Since then it is assumed, not seen, "
+                f"to have fallen to {faded:.2f}, as caution and measures brought it down in most "
+                "outbreaks of COVID-19. If nothing has changed, deaths ahead will be far higher.",
+                kind="growth_faded",
+            )
+        )
+    smooth = np.isfinite(faded)  # the exact method has no last R
+    if smooth and not earlier["few_deaths"] and not before / _SUDDEN <= last <= _SUDDEN * before:
         found.append(
             Message(
                 f"R moves from {before:.2f} to {last:.2f} over the last weeks, on the word of the "

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from epiecon.analysis.fitting.diagnostics import require_enough
-from epiecon.analysis.fitting.stages import Stages
+from epiecon.analysis.fitting.stages import Stages, course_for
 from epiecon.arrays import Floats
 from epiecon.data.death_series import WEEK, DeathSeries
 from epiecon.data.repair import as_reported
 from epiecon.messages import Message
-from epiecon.models.augmented_seir.calibration import course_of, rates_of
+from epiecon.models.augmented_seir.calibration import rates_of
 from epiecon.models.augmented_seir.inversion import LOOK_AHEAD_DAYS, invert, smooth
 from epiecon.models.augmented_seir.reproduction_number import effective_r
 from epiecon.scenario.sections import Disease
@@ -22,7 +22,7 @@ def invert_exactly(
     series: DeathSeries, population: int, disease: Disease
 ) -> tuple[pd.DataFrame, list[str]]:
     """Return the daily series, with no repair and no interval, and a warning if it is negative."""
-    course, reports = course_of(disease), as_reported(series)
+    course, reports = course_for(disease), as_reported(series)
     require_enough(series, reports)
     rates, daily = rates_of(course), reports.daily()
     days, known = np.arange(len(daily)), ~np.isnan(daily)

@@ -8,14 +8,25 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import uniform_filter1d
 
-from epiecon.analysis.fitting.diagnostics import require_enough, require_reached, require_room
+from epiecon.analysis.fitting.assumptions import Assumptions, Survey
+from epiecon.analysis.fitting.cases import DAYS_FROM_SYMPTOMS_TO_REPORT, usable_cases
+from epiecon.analysis.fitting.diagnostics import (
+    named,
+    require_enough,
+    require_reached,
+    require_room,
+    require_within,
+)
+from epiecon.analysis.fitting.problem import Problem
 from epiecon.analysis.fitting.smooth import SmoothFit, fit_smooth
-from epiecon.analysis.fitting.stages import STOCKS, Stages, no_levers
-from epiecon.analysis.fitting.weekly_totals import Totals, weekly_totals
+from epiecon.analysis.fitting.stages import STOCKS, Stages, course_for, no_levers
+from epiecon.analysis.fitting.weekly_totals import weekly_totals
 from epiecon.arrays import Bools, Floats
 from epiecon.data.death_series import DeathSeries
 from epiecon.data.repair import Reports, repair
-from epiecon.models.augmented_seir.calibration import course_of, rates_of
+from epiecon.errors import refusal
+from epiecon.messages import FLAG
+from epiecon.models.augmented_seir.calibration import rates_of
 from epiecon.models.augmented_seir.dynamics import Rates, State
 from epiecon.models.augmented_seir.matching import transmission_for
 from epiecon.models.augmented_seir.measures import Conventions
@@ -24,7 +35,7 @@ from epiecon.models.augmented_seir.reproduction_number import infectious_days
 from epiecon.scenario.schedule import Schedule
 from epiecon.scenario.sections import Disease
 
-_NORMAL_95 = 1.6448536269514722  # 90% of a normal distribution is within this many deviations
+NORMAL_95 = 1.6448536269514722  # 90% of a normal distribution is within this many deviations
 _LEAD_DELAYS = 4  # the history begins this many times to death before the first death
 _RUN_IN_GENERATIONS = 2  # fitted before that, and not shown, so that the first stocks do not matter
 _MOST_R0 = 1000.0
@@ -39,54 +50,99 @@ class FittedHistory:
     dates: pd.DatetimeIndex
     population: int
     disease: Disease
-    rates: Rates
-    stages: Stages
+    deaths_reported: float  # the share of all deaths
     reports: Reports
-    totals: Totals
+    cases: Reports | None
     smooth: SmoothFit
     run_in: int  # the fit's days before `dates`
+    warnings: list[str]
 
     @classmethod
-    def of(cls, series: DeathSeries, population: int, disease: Disease) -> Self:
+    def of(cls, series: DeathSeries, population: int, given: Assumptions) -> Self:
         """Repair and fit a series, or say why no epidemic in this population has such deaths."""
-        course, reports = course_of(disease), repair(series)
-        require_enough(series, reports)
-        stages, calendar = Stages.of(course), reports.calendar
-        first_death = int(np.argmax(reports.daily() > 0))
-        first = max(0, first_death - _LEAD_DELAYS * max(stages.median_delay, 3))
-        run_in = max(7, round(_RUN_IN_GENERATIONS * stages.generation_days))
-        totals = weekly_totals(reports, first - run_in)
-        history = cls(
-            pd.DatetimeIndex(calendar[first:].astype("datetime64[s]")),
-            population,
-            disease,
-            rates_of(course),
-            stages,
-            reports,
-            totals,
-            fit_smooth(totals, stages),
-            run_in,
-        )
-        best = history.smooth.path.log_infections
-        ever = history._ever_infected(best) + history.infections[history.informed].sum()
-        require_room(series, ever, population, disease)
-        wanted = history.smooth.path.inputs[run_in:]
-        infections = history.replayed[1].states["infections"][1:] * population
-        reached = stages.follow(wanted[0, :STOCKS], infections)
+        history = cls._unchecked(series, population, given.scenario.disease, given.deaths_reported)
+        if given.survey:
+            history = history._meeting(given.survey, series)
+        stages, wanted = history.stages, history.smooth.path.inputs[history.run_in :]
+        if not history.disease.immunity_days:
+            ever = history._infected_so_far[max(0, history.informed.sum() - 1)]
+            require_room(series, ever, population, stages.fatality_rate, bool(given.survey))
+        reached = history._following(history.replayed[1].states["infections"][1:] * population)
         share = (reached @ stages.deaths).sum() / (wanted @ stages.deaths).sum()
         require_reached(series, float(share), population)
         return history
 
+    @classmethod
+    def _unchecked(
+        cls, series: DeathSeries, population: int, disease: Disease, deaths_reported: float
+    ) -> Self:
+        reports, stages = repair(series), Stages.of(course_for(disease))
+        require_enough(series, reports)
+        run_in = max(7, round(_RUN_IN_GENERATIONS * stages.generation_days))
+        if disease.days_to_death:
+            stages = stages.dying_after(disease.days_to_death)
+            run_in = max(run_in, round(_RUN_IN_GENERATIONS * disease.days_to_death))
+        stages, first_death = stages.counting(deaths_reported), int(np.argmax(reports.daily() > 0))
+        first = max(0, first_death - _LEAD_DELAYS * max(stages.median_delay, 3))
+        totals = [weekly_totals(reports, first - run_in)]
+        cases, warnings = usable_cases(series, reports, first - run_in)
+        if cases:
+            stages = stages.reported_after(disease.incubation_days + DAYS_FROM_SYMPTOMS_TO_REPORT)
+            totals.append(weekly_totals(cases, first - run_in).through(len(totals[0].span)))
+        dates = pd.DatetimeIndex(reports.calendar[first:].astype("datetime64[s]"))
+        smooth = fit_smooth(Problem(tuple(totals), stages))
+        return cls(
+            dates, population, disease, deaths_reported, reports, cases, smooth, run_in, warnings
+        )
+
+    def _meeting(self, survey: Survey, series: DeathSeries) -> Self:
+        """Fit again, with as many deaths unreported as the survey implies, or else more fatal."""
+        first, last = (day.date() for day in self.dates[[0, -1]])
+        require_within(survey, series, first, last)
+        infected = self._infected_so_far[(survey.day - first).days]
+        if infected * self.stages.fatality_rate < _FEW_DEATHS:
+            raise refusal(
+                f"{named(series)}: the infections up to {survey.day} led to no reported death, so "
+                "a survey then cannot say how many each death stands for.",
+                f"Give a later date in {FLAG.survey}.",
+            )
+        ratio, disease = infected / (survey.share * self.population), self.disease
+        fatality = disease.infection_fatality_rate * max(1.0, ratio)
+        if fatality >= disease.symptomatic_share:
+            raise refusal(
+                f"{named(series)}: the survey means that {fatality:.0%} of infections end in "
+                "death, more than have symptoms.",
+                f"Check the share in {FLAG.survey}, and {FLAG.population}.",
+            )
+        disease = disease.model_copy(update={"infection_fatality_rate": fatality})
+        return self._unchecked(series, self.population, disease, min(1.0, ratio))
+
+    @property
+    def stages(self) -> Stages:
+        """What becomes of infections. Its deaths are the reported ones."""
+        return self.smooth.problem.stages
+
+    @cached_property
+    def rates(self) -> Rates:
+        """The disease, as the model takes it."""
+        return rates_of(course_for(self.disease))
+
     @cached_property
     def infections(self) -> Floats:
         """New infections on the best path."""
-        return self.smooth.path.inputs[self.run_in :, STOCKS]
+        return self.smooth.path.inputs[self.run_in :, -1]
 
     @cached_property
     def informed(self) -> Bools:
-        """False for the last days, most of whose deaths would come after the last report fitted."""
-        last = int(self.totals.last_days[-1]) - self.run_in - self.stages.median_delay
-        return np.arange(len(self.dates)) <= last
+        """False for the last days, of which the reports cannot yet tell."""
+        return np.arange(len(self.dates)) < self.smooth.problem.told_days - self.run_in
+
+    @cached_property
+    def faded(self) -> tuple[Floats, Floats]:
+        """What each day's log infections and log R would gain if the last informed R lasted."""
+        log_r, told = self.smooth.path.log_r, self.smooth.problem.told_days
+        of_r = np.where(np.arange(len(log_r)) < told, 0.0, log_r[told - 1] - log_r)[self.run_in :]
+        return np.cumsum(of_r) / max(1.0, self.stages.generation_days), of_r
 
     @cached_property
     def few_deaths(self) -> Bools:
@@ -96,7 +152,7 @@ class FittedHistory:
     @cached_property
     def _deaths_a_generation(self) -> Floats:
         days = max(7, round(self.stages.generation_days))
-        mean = uniform_filter1d(self.smooth.path.inputs[:, STOCKS], days, mode="nearest")
+        mean = uniform_filter1d(self.smooth.path.inputs[:, -1], days, mode="nearest")
         return np.asarray(mean * days * self.stages.fatality_rate)
 
     @cached_property
@@ -105,8 +161,8 @@ class FittedHistory:
 
         The normal approximation sees no limit above a run of zero deaths, though the zeros set one.
         """
-        days, infections = max(7, self.stages.generation_days), self.smooth.path.inputs[:, STOCKS]
-        counted = np.pad(self.totals.counted > 0, (0, self.stages.median_delay))
+        days, infections = max(7, self.stages.generation_days), self.smooth.path.inputs[:, -1]
+        counted = np.pad(self.smooth.problem.totals[0].counted > 0, (0, self.stages.median_delay))
         seen = counted[self.stages.median_delay :] & (self._deaths_a_generation < _FEW_DEATHS)
         unseen = _UNSEEN_DEATHS / self.stages.fatality_rate / days + 2 * infections
         return np.minimum(np.where(seen, unseen, np.inf), self.population)
@@ -120,9 +176,9 @@ class FittedHistory:
         """
         if log_infections is None:
             log_infections = self.smooth.path.log_infections
-        stocks = self._first_stocks(log_infections) / self.population
+        stocks = self._first_stocks(log_infections)[:STOCKS] / self.population
         ever = self._ever_infected(log_infections) / self.population
-        dead = self.reports.deaths_before / self.population
+        dead = self.reports.deaths_before / self.deaths_reported / self.population
         shares = np.array([*stocks, max(0.0, ever - stocks.sum() - dead), dead]) / max(1.0, ever)
         start = State(max(0.0, 1 - ever), *shares.tolist())
         wanted = np.exp(log_infections[1 + self.run_in :]) / self.population
@@ -137,46 +193,65 @@ class FittedHistory:
     @cached_property
     def replayed(self) -> tuple[Floats, Replay]:
         """The transmission path with no lever, and the model's run under it."""
-        schedule = no_levers(len(self.dates))
-        start, transmission = self.run(schedule, Conventions())
-        return transmission, replay(start, self.rates, transmission, schedule, Conventions())
+        schedule, usual = no_levers(len(self.dates)), Conventions(waning=self.disease.waning_rate)
+        start, transmission = self.run(schedule, usual)
+        return transmission, replay(start, self.rates, transmission, schedule, usual)
 
     def table(self) -> pd.DataFrame:
         """Return the daily series, from the model's own run, with 90% intervals."""
         transmission, run = self.replayed
         people = {name: shares * self.population for name, shares in run.states.items()}
-        infections = people["infections"][1:]
+        infections, deaths = people["infections"][1:], people["deaths"][1:] * self.deaths_reported
+        if self.disease.days_to_death:
+            deaths = self._following(infections) @ self.stages.deaths
         stocks = [people[name][:-1] for name in ("latent", "silent", "ill")]
-        pressure = self.stages.pressure @ np.array([*stocks, infections])
+        pressure = self.stages.pressure[[*range(STOCKS), -1]] @ np.array([*stocks, infections])
         r = np.divide(infections, pressure, out=np.zeros(len(pressure)), where=pressure > 0)
-        wider, wider_r = (
-            np.exp(np.minimum(_NORMAL_95 * spread[self.run_in :], 50))
-            for spread in self.smooth.spreads()
+        # On the last days, an interval reaches as far as it would if growth had not faded.
+        (low, high), (r_low, r_high) = (
+            np.exp(np.clip([np.minimum(faded, 0) - half, np.maximum(faded, 0) + half], -50, 50))
+            for spread, faded in zip(self.smooth.spreads, self.faded, strict=False)
+            for half in [NORMAL_95 * spread[self.run_in :]]
         )
-        highest = np.minimum(infections * wider, self._ceiling[self.run_in :])
-        return pd.DataFrame(
-            {
-                "date": self.dates,
-                "deaths": people["deaths"][1:],
-                "infections": infections,
-                "r": r,
-                "infections_low": infections / wider,
-                "infections_high": np.maximum(highest, infections),
-                "r_low": r / wider_r,
-                "r_high": r * wider_r,
-                "infected_share": 1 - run.states["susceptible"][1:],
-                "transmission": transmission,
-                "informed": self.informed,
-                "few_deaths": self.few_deaths,
+        highest = np.minimum(infections * high, self._ceiling[self.run_in :])
+        ever = 1 - run.states["susceptible"][0] + np.cumsum(run.states["infections"][1:])
+        table = {
+            "date": self.dates,
+            "deaths": deaths,
+            "infections": infections,
+            "r": r,
+            "infections_low": infections * low,
+            "infections_high": np.maximum(highest, infections),
+            "r_low": r * r_low,
+            "r_high": r * r_high,
+            "infected_share": np.minimum(ever, 1.0),
+            "transmission": transmission,
+            "informed": self.informed,
+            "few_deaths": self.few_deaths,
+        }
+        if self.cases:
+            calendar, path = self.cases.calendar.astype("datetime64[s]"), self.smooth.path
+            table |= {
+                "cases": path.daily[1][self.run_in :],
+                "repaired_cases": pd.Series(self.cases.daily(), calendar).reindex(self.dates).array,
+                "share_found": np.exp(path.wandering[self.run_in :, 1]),
             }
-        )
+        return pd.DataFrame(table)
+
+    def _following(self, infections: Floats) -> Floats:
+        """Return the stages' inputs, if the history had these infections."""
+        return self.stages.follow(self.smooth.path.inputs[self.run_in, :-1], infections)
+
+    @cached_property
+    def _infected_so_far(self) -> Floats:
+        return self._ever_infected(self.smooth.path.log_infections) + np.cumsum(self.infections)
 
     def _first_stocks(self, log_infections: Floats) -> Floats:
         infections = np.exp(log_infections[: self.run_in + 2])
-        return self.stages.follow(infections[0] * self.stages.steady, infections[1:])[-1, :STOCKS]
+        return self.stages.follow(infections[0] * self.stages.steady, infections[1:])[-1, :-1]
 
     def _ever_infected(self, log_infections: Floats) -> float:
-        """Count back from the dead and the infected, as the first day begins."""
-        latent, silent, ill = self._first_stocks(log_infections).tolist()
-        past = self.reports.deaths_before / self.disease.infection_fatality_rate
-        return float(latent + silent + ill / self.disease.symptomatic_share + past)
+        """Count back from the dead and those still to die, as the first day begins."""
+        stocks = self._first_stocks(log_infections)
+        dying = self.reports.deaths_before + stocks @ self.stages.deaths_to_come
+        return float(max(dying / self.stages.fatality_rate, stocks[:STOCKS].sum()))

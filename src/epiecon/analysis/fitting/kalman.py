@@ -1,10 +1,11 @@
-"""A Kalman smoother for one disturbance and at most one observation a day.
+"""A Kalman smoother for a few streams, each with one disturbance and at most one observation a day.
 
-    state[t + 1] = transition[t] · state[t] + shock[t] in the place `shocked`
-    observed[t] = the last place of state[t + 1] + noise[t]
+    state[t + 1] = transition[t] · state[t] + shocks[t]
+    observed[t] = the last places of state[t + 1] + noise[t]
 
-Equations and symbols are those of Durbin and Koopman, Time Series Analysis by State Space Methods
-(2012), sections 4.3 to 4.6. Its time grows in proportion to the days.
+With k streams, the last k places are observed, and the k before them take the shocks. Equations and
+symbols are those of Durbin and Koopman, Time Series Analysis by State Space Methods (2012),
+sections 4.3 to 4.6, with a day's observations taken in turn (6.4). Its time is linear in the days.
 """
 
 from typing import NamedTuple
@@ -14,18 +15,15 @@ import numpy as np
 from epiecon.arrays import Floats
 from epiecon.models._shared.compiling import kernel
 
-SIZE = 5  # fixed, so that the compiler unrolls the loops
-SHOCKED, OBSERVED = 3, 4
-
 
 class Gains(NamedTuple):
-    """All that does not depend on the observed values."""
+    """All that does not depend on the observed values. Arrays run by day, then by stream."""
 
-    covariance: Floats  # P: of each day's state, given the observations before it
-    gain: Floats  # K: zero on days with no observation
+    covariance: Floats  # P: of a day's state, given the observations before it
+    information: Floats  # N: what later observations say of that state
+    gain: Floats  # K: zero where there is no observation
     precision: Floats  # 1/F: of each observation, given those before it
-    information: Floats  # N: what later observations say of each day's state
-    shock_information: Floats  # what they say of each day's shock
+    shock_information: Floats  # what later observations say of each shock
     noise_information: Floats  # D: what the other observations say of each one's noise
 
 
@@ -37,125 +35,145 @@ class Smoothed(NamedTuple):
     noise_scores: Floats  # u: likewise for the noise
 
 
-def gains(transition: Floats, start: Floats, shock: Floats, noise: Floats) -> Gains:
-    """Take a root of the first state's covariance, and the variance of each shock and each noise.
+class System(NamedTuple):
+    """The equations above."""
 
-    The noise is infinite on a day with no observation.
-    """
-    days = len(transition)
-    matrices = (days, SIZE, SIZE)
-    found = Gains(
-        np.zeros(matrices), np.zeros((days, SIZE)), np.zeros(days),
-        np.zeros(matrices), np.zeros(days), np.zeros(days),
-    )  # fmt: skip
-    _variances(transition, start @ start.T, shock, noise, found, np.zeros((2, SIZE, SIZE)))
-    return found
+    transition: Floats
+    start: Floats  # a root of the first state's covariance
+    shock: Floats  # variances, by day and stream
+    noise: Floats  # likewise; infinite where there is no observation
+
+    def gains(self, *, every_day: bool = False) -> Gains:
+        """Filter the variances. P and N are kept for the first day, or for `every_day`."""
+        (days, streams), size = self.shock.shape, len(self.start)
+        matrices = (days if every_day else 1, size, size)
+        shapes = [matrices, matrices, (days, streams, size), *[(days, streams)] * 3]
+        found = Gains._make(map(np.zeros, shapes))
+        first, work = self.start @ self.start.T, np.zeros((2, size, size))
+        _variances(self.transition, first, self.shock, self.noise, found, work)
+        return found
+
+    def smooth(self, start: Floats, drift: Floats, observed: Floats, found: Gains) -> Smoothed:
+        """Take the means of the first state and of each shock, and the observations."""
+        days, size = len(drift), len(start)
+        means = Smoothed(np.zeros((days + 1, size)), *np.zeros((2, *drift.shape)))
+        means.states[0] = start
+        _means(self.transition, self.shock, drift, observed, found, means, np.zeros((2, size)))
+        return means._replace(states=means.states[:days])
+
+    def smoothed_covariance(self) -> Floats:
+        """Return the covariance of each day's state, given every observation: P − P N P."""
+        found = self.gains(every_day=True)
+        return found.covariance - found.covariance @ found.information @ found.covariance
 
 
-def smooth(
-    transition: Floats, start: Floats, drift: Floats, observed: Floats, found: Gains
-) -> Smoothed:
-    """Take the means of the first state and of each shock, and the observations."""
-    days = len(transition)
-    means = Smoothed(np.zeros((days + 1, SIZE)), np.zeros(days), np.zeros(days))
-    means.states[0] = start
-    _means(transition, drift, observed, found, means, np.zeros((2, SIZE)))
-    return means._replace(states=means.states[:days])
-
-
-def smoothed_covariance(found: Gains) -> Floats:
-    """Return the covariance of each day's state, given every observation: P − P N P."""
-    return found.covariance - found.covariance @ found.information @ found.covariance
-
-
-@kernel
-def _sandwich(outer: Floats, inner: Floats, scratch: Floats) -> None:
-    """Replace the symmetric `inner` by outer · inner · outer'."""
-    for i in range(SIZE):
-        for j in range(SIZE):
-            total = 0.0
-            for k in range(SIZE):
-                total += outer[i, k] * inner[k, j]
-            scratch[i, j] = total
-    for i in range(SIZE):
-        for j in range(i + 1):
-            total = 0.0
-            for k in range(SIZE):
-                total += scratch[i, k] * outer[j, k]
-            inner[i, j] = inner[j, i] = total
+@kernel(inline="always")
+def _copy(source: Floats, target: Floats) -> None:
+    """Copy a matrix, evening out the rounding that would make it asymmetric."""
+    for i in range(len(source)):
+        for j in range(len(source)):
+            target[i, j] = (source[i, j] + source[j, i]) / 2
 
 
 @kernel
 def _variances(
     transition: Floats, covariance: Floats, shock: Floats, noise: Floats, out: Gains, work: Floats
 ) -> None:
-    scratch, backward = work[0], work[1]
-    for day in range(len(transition)):
-        for i in range(SIZE):
-            for j in range(SIZE):
-                out.covariance[day, i, j] = covariance[i, j]
-        _sandwich(transition[day], covariance, scratch)
-        covariance[SHOCKED, SHOCKED] += shock[day]
-        if noise[day] < np.inf:
-            spread = covariance[OBSERVED, OBSERVED] + noise[day]
-            out.precision[day] = 1 / spread
-            for i in range(SIZE):
-                out.gain[day, i] = covariance[i, OBSERVED] / spread
-            for i in range(SIZE):
-                for j in range(SIZE):
-                    covariance[i, j] -= out.gain[day, i] * out.gain[day, j] * spread
+    (days, streams), size = shock.shape, len(covariance)
+    shocked, observed, half, whole = size - 2 * streams, size - streams, work[0], work[1]
+    for day in range(days):
+        if day < len(out.covariance):
+            _copy(covariance, out.covariance[day])
+        np.dot(transition[day], covariance, half)
+        np.dot(half, transition[day].T, whole)
+        _copy(whole, covariance)
+        for k in range(streams):
+            covariance[shocked + k, shocked + k] += shock[day, k]
+        for k in range(streams):
+            if noise[day, k] < np.inf:
+                gain, spread = out.gain[day, k], covariance[observed + k, observed + k]
+                spread += noise[day, k]
+                out.precision[day, k] = 1 / spread
+                for i in range(size):
+                    gain[i] = covariance[i, observed + k] / spread
+                for i in range(size):
+                    for j in range(size):
+                        covariance[i, j] -= gain[i] * gain[j] * spread
 
-    information = covariance  # its work is done, and its memory is reused
-    for i in range(SIZE):
-        for j in range(SIZE):
-            information[i, j] = 0.0
-    for day in range(len(transition) - 1, -1, -1):
-        if noise[day] < np.inf:
-            for i in range(SIZE):
-                for j in range(SIZE):
-                    backward[i, j] = (i == j) - (i == OBSERVED) * out.gain[day, j]
-                    out.noise_information[day] += (
-                        out.gain[day, i] * information[i, j] * out.gain[day, j]
-                    )
-            out.noise_information[day] += out.precision[day]
-            _sandwich(backward, information, scratch)
-            information[OBSERVED, OBSERVED] += out.precision[day]
-        out.shock_information[day] = information[SHOCKED, SHOCKED]
-        for i in range(SIZE):
-            for j in range(SIZE):
-                backward[i, j] = transition[day, j, i]
-        _sandwich(backward, information, scratch)
-        for i in range(SIZE):
-            for j in range(SIZE):
-                out.information[day, i, j] = information[i, j]
+    information, weighted = covariance, half[0]  # their work is done, and their memory is reused
+    information.fill(0.0)
+    for day in range(days - 1, -1, -1):
+        for k in range(streams - 1, -1, -1):
+            if noise[day, k] < np.inf:
+                gain, of_noise = out.gain[day, k], out.precision[day, k]
+                for i in range(size):
+                    weighted[i] = 0.0
+                    for j in range(size):
+                        weighted[i] += information[i, j] * gain[j]
+                    of_noise += gain[i] * weighted[i]
+                for i in range(size):
+                    information[observed + k, i] -= weighted[i]
+                    information[i, observed + k] -= weighted[i]
+                information[observed + k, observed + k] += of_noise
+                out.noise_information[day, k] = of_noise
+        for k in range(streams):
+            out.shock_information[day, k] = information[shocked + k, shocked + k]
+        np.dot(information, transition[day], half)
+        np.dot(half.T, transition[day], whole)
+        _copy(whole, information)
+        if day < len(out.information):
+            _copy(information, out.information[day])
 
 
-@kernel
+@kernel(inline="always")
+def _add_product(matrix: Floats, vector: Floats, total: Floats) -> None:
+    for i in range(len(total)):
+        product = 0.0
+        for j in range(len(vector)):
+            product += matrix[i, j] * vector[j]
+        total[i] += product
+
+
+@kernel(fastmath={"reassoc"})
 def _means(
-    transition: Floats, drift: Floats, observed: Floats, given: Gains, out: Smoothed, work: Floats
+    transition: Floats,
+    shock: Floats,
+    drift: Floats,
+    seen: Floats,
+    given: Gains,
+    out: Smoothed,
+    work: Floats,
 ) -> None:
-    states = out.states
-    for day in range(len(transition)):
-        for i in range(SIZE):
-            for j in range(SIZE):
-                states[day + 1, i] += transition[day, i, j] * states[day, j]
-        states[day + 1, SHOCKED] += drift[day]
-        surprise = observed[day] - states[day + 1, OBSERVED]
-        out.noise_scores[day] = surprise * given.precision[day]
-        for i in range(SIZE):
-            states[day + 1, i] += given.gain[day, i] * surprise
+    states, (days, streams), size = out.states, shock.shape, out.states.shape[1]
+    shocked, observed = size - 2 * streams, size - streams
+    for day in range(days):
+        _add_product(transition[day], states[day], states[day + 1])
+        for k in range(streams):
+            states[day + 1, shocked + k] += drift[day, k]
+        for k in range(streams):
+            surprise = seen[day, k] - states[day + 1, observed + k]
+            out.noise_scores[day, k] = surprise * given.precision[day, k]
+            for i in range(size):
+                states[day + 1, i] += given.gain[day, k, i] * surprise
 
     score, later = work[0], work[1]
-    for day in range(len(transition) - 1, -1, -1):
-        for i in range(SIZE):
-            out.noise_scores[day] -= given.gain[day, i] * score[i]
-            later[i] = score[i]
-        later[OBSERVED] += out.noise_scores[day]
-        out.shock_scores[day] = later[SHOCKED]
-        for i in range(SIZE):
-            score[i] = 0.0
-            for j in range(SIZE):
+    for day in range(days - 1, -1, -1):
+        for k in range(streams - 1, -1, -1):
+            for i in range(size):
+                out.noise_scores[day, k] -= given.gain[day, k, i] * score[i]
+            score[observed + k] += out.noise_scores[day, k]
+        for k in range(streams):
+            out.shock_scores[day, k] = score[shocked + k]
+        for i in range(size):
+            later[i], score[i] = score[i], 0.0
+        for j in range(size):
+            for i in range(size):
                 score[i] += transition[day, j, i] * later[j]
-        for i in range(SIZE):
-            for j in range(SIZE):
-                states[day, i] += given.covariance[day, i, j] * score[j]
+
+    # The fast state smoother (4.6.2): forwards again, under the shocks now known.
+    _add_product(given.covariance[0], score, states[0])
+    for day in range(days):
+        states[day + 1].fill(0.0)
+        _add_product(transition[day], states[day], states[day + 1])
+        for k in range(streams):
+            states[day + 1, shocked + k] += drift[day, k] + shock[day, k] * out.shock_scores[day, k]

@@ -1,252 +1,138 @@
-"""The default method: a smooth, positive path of R, fitted to the counts through the model.
+"""The default method's search for the best path, and the doubt around that path.
 
-The unknowns are the logarithms of daily infections, so nothing can be negative. Deaths and R
-follow from them through the disease's stages. Totals of deaths have overdispersed noise, and log R
-is a random walk whose steps may be large in some weeks (a lockdown) and small in others. Gauss-
-Newton steps, each one pass of a Kalman smoother, alternate with updates of the variances towards
-their most likely values. Intervals come from the curvature at the best path.
+Gauss-Newton steps, each one pass of a Kalman smoother, alternate with updates of the variances
+towards their most likely values. Intervals come from the curvature at the best path.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
-from scipy.special import xlogy
 
-from epiecon.analysis.fitting import kalman
-from epiecon.analysis.fitting.kalman import OBSERVED, SHOCKED, SIZE
-from epiecon.analysis.fitting.stages import STOCKS, Stages
-from epiecon.analysis.fitting.weekly_totals import Totals
+from epiecon.analysis.fitting.kalman import Gains, System
+from epiecon.analysis.fitting.problem import FIRST_LOG_R, Path, Problem
+from epiecon.analysis.fitting.variances import FOUND_STEPS, R_STEPS, Noise
 from epiecon.arrays import Floats
 from epiecon.errors import SolverError
 
-# Prior beliefs. docs/fit.md says how they were chosen.
-FIRST_LOG_R = (0.4, 0.7)  # mean and standard deviation
-STEP_WINDOW_DAYS = 8.0  # standard deviation of the window in which steps are of like size
-# Where the data asks for nothing else, a day's change in log R has this share of the series'
-# typical variance, and at least this standard deviation.
-QUIET_SHARE, QUIET_STEP = 0.8, 0.015
-QUIET_WEIGHT = 0.4  # the strength of that belief, in observations
-USUAL_SCATTER = 0.05  # of a week's total about its mean, beyond counting noise
-SCATTER_WEIGHT = 1.0
-NOISE_TAILS = 4.0  # degrees of freedom: now and then a week is far out, as around a holiday
-LAST_SCATTER = (
-    0.1  # further scatter of the last total, whose shortfall or surplus nothing evens out
-)
-
-_FEWEST_IN_ODD_WEEK = 10.0  # smaller counts are skewed by chance alone
-_LARGEST_STEP = 0.25
 _MOST_ROUNDS = 400
-_ADAPTING_ROUNDS = 80
-_SETTLED = 1e-3  # in log R and log infections
+_ADAPTING_ROUNDS = 30
+_SETTLED = 2e-3  # in log R and log deaths
 _LOG_RANGE = (-150.0, 60.0)  # the model takes much smaller stocks for none
 
 
-class Noise(NamedTuple):
-    """A total with mean m has variance oddness · (clumping · m + (scatter · m)²)."""
+class Spreads(NamedTuple):
+    """Each day's standard deviations of three logarithms."""
 
-    clumping: float
-    scatter: float
-    oddness: Floats  # for each total: 1, or more if it is far from its neighbours
-
-    def variance(self, mean: Floats) -> Floats:
-        """Return the variance of the totals, if these are their means."""
-        return self.oddness * (self.clumping * mean + self._scatters() * mean**2)
-
-    def misfit(self, seen: Floats, mean: Floats) -> float:
-        """Return half the negative binomial deviance, scaled to those variances."""
-        size = self.clumping / self._scatters()
-        each = xlogy(seen, seen / mean) - (seen + size) * np.log1p((seen - mean) / (mean + size))
-        return float(np.sum(each / self.oddness)) / self.clumping
-
-    def _scatters(self) -> Floats:
-        squares = np.full(len(self.oddness), self.scatter**2)
-        squares[-1] += LAST_SCATTER**2
-        return squares
-
-
-class Path(NamedTuple):
-    """A history of infections and all that follows from it."""
-
-    log_infections: Floats  # first the steady level before the path begins, then each day's
-    inputs: Floats  # a row a day: the stocks as it begins, then its infections
-    log_r: Floats
-    means: Floats  # of the totals
-
-
-class Linear(NamedTuple):
-    """The model near a path. Its state: changes in log stocks, log R and the span's log total."""
-
-    transition: Floats
-    infections: Floats  # each day's change in log infections, per unit of each state
-
-    def change(self, states: Floats) -> Floats:
-        """Return the change in a path's `log_infections` that goes with these states."""
-        return np.append(states[0, 0], np.einsum("ti,ti->t", self.infections, states))
+    infections: Floats
+    r: Floats
+    deaths: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class SmoothFit:
-    """The best path, with the normal approximation around it."""
+    """A path, with the normal approximation around it."""
 
+    problem: Problem
     path: Path
-    noise: Noise
-    steps: Floats  # variance of each day's change in log R
-    linear: Linear
-    gains: kalman.Gains
-    noise_variances: Floats
+    noises: list[Noise]
+    system: System
+    infections: Floats  # each day's change in log infections, per unit of each place of the state
 
-    def spreads(self) -> tuple[Floats, Floats]:
-        """Return the standard deviations of log infections and of log R."""
-        covariance, weights = kalman.smoothed_covariance(self.gains), self.linear.infections
-        infections = np.einsum("ti,tij,tj->t", weights, covariance, weights)
-        return np.sqrt(np.abs(infections)), np.sqrt(np.abs(covariance[:, SHOCKED, SHOCKED]))
+    @cached_property
+    def gains(self) -> Gains:
+        """The smoother's weights."""
+        return self.system.gains()
+
+    @cached_property
+    def spreads(self) -> Spreads:
+        """The doubt that the reports leave."""
+        stages, covariance = self.problem.stages, self.system.smoothed_covariance()
+        sources = self.path.inputs * stages.deaths / self.path.daily[0][:, None]
+        deaths = sources[:, -1:] * self.infections
+        deaths[:, : stages.size] += sources[:, :-1]
+        of_infections, of_deaths = (
+            np.sqrt(np.abs(np.einsum("ti,tij,tj->t", weights, covariance, weights)))
+            for weights in (self.infections, deaths)
+        )
+        of_r = np.sqrt(np.abs(covariance[:, stages.size, stages.size]))
+        return Spreads(of_infections, of_r, of_deaths)
 
     def draw(self, random: np.random.Generator) -> Floats:
         """Return log infections in another history that the data allows.
 
         The best fit to randomly shifted data and priors is a draw from the approximation.
         """
-        days = len(self.steps)
-        start = _FIRST_SPREAD @ random.standard_normal(2)
-        drift = np.sqrt(self.steps) * random.standard_normal(days)
-        observed = np.sqrt(np.nan_to_num(self.noise_variances, posinf=0))
-        observed *= random.standard_normal(days)
-        shift = kalman.smooth(self.linear.transition, start, drift, observed, self.gains).states
-        return _moved(self.path, self.linear.change(shift))
+        system = self.system
+        start = system.start @ random.standard_normal(system.start.shape[1])
+        drift = np.sqrt(system.shock) * random.standard_normal(system.shock.shape)
+        observed = np.sqrt(np.nan_to_num(system.noise, posinf=0))
+        observed *= random.standard_normal(observed.shape)
+        return self._moved(system.smooth(start, drift, observed, self.gains).states)[0]
+
+    def descend(self, states: Floats) -> Path:
+        """Go as far along a change of state as improves the fit."""
+        now, largest = self._penalty(self.path), np.abs(states[:, : -len(self.noises)]).max()
+        length = min(1.0, 3 / max(largest, np.abs(self._change(states)).max(), 1e-9))
+        for _ in range(12):
+            tried = self.problem.follow(*self._moved(length * states))
+            if self._penalty(tried) < now:
+                return tried
+            length /= 2
+        return self.path
+
+    def _change(self, states: Floats) -> Floats:
+        return np.append(states[0, 0], np.einsum("ti,ti->t", self.infections, states))
+
+    def _moved(self, states: Floats) -> tuple[Floats, Floats]:
+        found = states[:, self.problem.stages.size + 1 : -len(self.noises)]
+        log_infections = np.clip(self.path.log_infections + self._change(states), *_LOG_RANGE)
+        return log_infections, np.clip(self.path.wandering[:, 1:] + found, *_LOG_RANGE)
+
+    def _penalty(self, path: Path) -> float:
+        first = ((path.log_r[0] - FIRST_LOG_R[0]) / FIRST_LOG_R[1]) ** 2
+        rough = np.sum(self.problem.steps(path) ** 2 / self.system.shock)
+        streams = zip(self.noises, self.problem.totals, path.means, strict=True)
+        misfit = sum(noise.misfit(totals.counts, means) for noise, totals, means in streams)
+        return misfit + float(first + rough) / 2
 
 
-# The first state has two unknowns: log R, and the level of all three stocks. The level is left to
-# the data, so its prior is wide and centred on the path in hand.
-_FIRST_SPREAD = np.array([[10.0, 0], [10.0, 0], [10.0, 0], [0, FIRST_LOG_R[1]], [0, 0]])
-
-
-def fit_smooth(totals: Totals, stages: Stages) -> SmoothFit:
-    """Fit a path of infections to totals of deaths."""
-    days, last_days = len(totals.span), totals.last_days
-    path = _follow(_first_guess(totals, stages), totals, stages)
-    steps, noise = np.full(days, 0.05**2), Noise(1.0, 0.2, np.ones(len(last_days)))
+def fit_smooth(problem: Problem) -> SmoothFit:
+    """Fit a path of infections to the totals."""
+    path, shape = problem.first_guess(), (problem.days, len(problem.totals))
+    last_days, log_r = [totals.last_days for totals in problem.totals], problem.stages.size
+    steps = np.full(shape, 0.05**2)
+    noises = [Noise(1.0, 0.2, np.ones(len(days))) for days in last_days]
     for done in range(_MOST_ROUNDS):
-        linear = _linearise(path, totals, stages)
-        variances, observed = np.full(days, np.inf), np.zeros(days)
-        variances[last_days] = noise.variance(path.means) / path.means**2
-        observed[last_days] = totals.deaths / path.means - 1
-        start = np.zeros(SIZE)
-        start[SHOCKED] = FIRST_LOG_R[0] - path.log_r[0]
-        drift = -np.diff(path.log_r, append=path.log_r[-1])
-        gains = kalman.gains(linear.transition, _FIRST_SPREAD, steps, variances)
-        smoothed = kalman.smooth(linear.transition, start, drift, observed, gains)
+        variances, observed = np.full(shape, np.inf), np.zeros(shape)
+        for k, (totals, means) in enumerate(zip(problem.totals, path.means, strict=True)):
+            variances[last_days[k], k] = noises[k].variance(means) / means**2
+            observed[last_days[k], k] = totals.counts / means - 1
+        transition, infections = problem.linearise(path)
+        system = System(transition, problem.first_spread, steps, variances)
+        near = SmoothFit(problem, path, noises, system, infections)
+        start = np.zeros(len(system.start))
+        start[log_r] = FIRST_LOG_R[0] - path.log_r[0]
+        smoothed = system.smooth(start, -problem.steps(path), observed, near.gains)
 
-        better = _descend(path, linear.change(smoothed.states), totals, stages, steps, noise)
+        better = near.descend(smoothed.states)
         moved = (
             np.abs(better.log_r - path.log_r).max()
-            + np.abs((better.means - path.means) / (path.means + 1)).max()
+            + np.abs((better.means[0] - path.means[0]) / (path.means[0] + 1)).max()
         )
         if moved < _SETTLED and done > 10:
             # An odd week's deaths are misdated, not false. This restores them, and leaves R alone.
-            level = np.log(totals.deaths.sum() / path.means.sum())
-            path = _follow(path.log_infections + level, totals, stages)
-            return SmoothFit(path, noise, steps, linear, gains, variances)
+            level = np.log(problem.totals[0].counts.sum() / path.means[0].sum())
+            path = problem.follow(path.log_infections + level, path.wandering[:, 1:] - level)
+            transition[:, log_r, log_r] = 1  # that growth fades is no reason to be surer of it
+            return replace(near, path=path)
         if 2 <= done < _ADAPTING_ROUNDS:
-            steps = _likelier_steps(steps, smoothed.shock_scores, gains.shock_information)
-            scores, information = smoothed.noise_scores, gains.noise_information
-            noise = _likelier_noise(noise, path.means, scores[last_days], information[last_days])
+            of_shocks, of_noise = near.gains.shock_information, near.gains.noise_information
+            for k, days in enumerate(last_days):
+                belief, scores = (R_STEPS, FOUND_STEPS)[k], smoothed.noise_scores[days, k]
+                noises[k] = noises[k].likelier(path.means[k], scores, of_noise[days, k])
+                scores = smoothed.shock_scores[:, k]
+                steps[:, k] = belief.likelier(steps[:, k], scores, of_shocks[:, k])
         path = better
     raise SolverError(f"the fit to the deaths did not settle in {_MOST_ROUNDS} rounds")
-
-
-def _first_guess(totals: Totals, stages: Stages) -> Floats:
-    """Move the smoothed deaths back by the usual time to death."""
-    days = np.arange(len(totals.span))
-    covered = totals.of(np.ones(len(days)))
-    middles = totals.of(days.astype(float)) / covered
-    log_deaths = np.interp(
-        days + stages.median_delay, middles, np.log((totals.deaths + 0.3) / covered)
-    )
-    smoothed = gaussian_filter1d(log_deaths, stages.generation_days / 2 + 3, mode="nearest")
-    return np.asarray(np.append(smoothed[0], smoothed) - np.log(stages.fatality_rate))
-
-
-def _follow(log_infections: Floats, totals: Totals, stages: Stages) -> Path:
-    infections = np.exp(log_infections)
-    inputs = stages.follow(infections[0] * stages.steady, infections[1:])
-    log_r = log_infections[1:] - np.log(inputs @ stages.pressure)
-    return Path(log_infections, inputs, log_r, totals.of(inputs @ stages.deaths))
-
-
-def _moved(path: Path, change: Floats) -> Floats:
-    return np.clip(path.log_infections + change, *_LOG_RANGE)
-
-
-def _linearise(path: Path, totals: Totals, stages: Stages) -> Linear:
-    """Differentiate a day's step. In logarithms, each derivative is a source's share of a sum."""
-    days, inputs = len(path.log_r), path.inputs
-    pressure = inputs * stages.pressure
-    from_stocks = pressure[:, :STOCKS].sum(axis=1)
-    infections = np.zeros((days, SIZE))
-    infections[:, :STOCKS] = pressure[:, :STOCKS] / from_stocks[:, None]
-    infections[:, SHOCKED] = pressure.sum(axis=1) / from_stocks
-
-    sources = np.zeros((days, SIZE, STOCKS + 1))
-    carried = stages.carry * inputs[:, None, :]
-    sources[:, :STOCKS] = carried / carried.sum(axis=2, keepdims=True)
-    sources[:, OBSERVED] = (
-        inputs * stages.deaths * (totals.counted / path.means[totals.span])[:, None]
-    )
-    transition = sources[:, :, STOCKS, None] * infections[:, None, :]
-    transition[:, :, :STOCKS] += sources[:, :, :STOCKS]
-    transition[:, SHOCKED, SHOCKED] = 1
-    transition[1:, OBSERVED, OBSERVED] = np.diff(totals.span) == 0
-    return Linear(transition, infections)
-
-
-def _descend(
-    path: Path, change: Floats, totals: Totals, stages: Stages, steps: Floats, noise: Noise
-) -> Path:
-    """Go as far along a step as improves the fit."""
-
-    def penalty(tried: Path) -> float:
-        first = ((tried.log_r[0] - FIRST_LOG_R[0]) / FIRST_LOG_R[1]) ** 2
-        rough = float(np.sum(np.diff(tried.log_r) ** 2 / steps[:-1]))
-        return noise.misfit(totals.deaths, tried.means) + float(first + rough) / 2
-
-    now, length = penalty(path), min(1.0, 3 / max(np.abs(change).max(), 1e-9))
-    for _ in range(12):
-        tried = _follow(_moved(path, length * change), totals, stages)
-        if penalty(tried) < now:
-            return tried
-        length /= 2
-    return path
-
-
-def _likelier_steps(steps: Floats, scores: Floats, information: Floats) -> Floats:
-    """Scale each variance by the squared steps fitted nearby, over the freedom that they used.
-
-    This is MacKay's (1992) fixed point for the marginal likelihood, pooled over a window.
-    """
-    window = np.sqrt(2 * np.pi) * STEP_WINDOW_DAYS
-    fitted, freedom = window * gaussian_filter1d(
-        steps * np.stack([scores**2, information]), STEP_WINDOW_DAYS, mode="constant"
-    )
-    quiet = max(QUIET_STEP**2, QUIET_SHARE * float(np.exp(np.log(steps).mean())))
-    scaled = (steps * fitted + QUIET_WEIGHT * quiet) / (freedom + QUIET_WEIGHT)
-    return np.asarray(np.minimum(scaled, _LARGEST_STEP**2))
-
-
-def _likelier_noise(noise: Noise, means: Floats, scores: Floats, information: Floats) -> Noise:
-    """The same fixed point for each part of the noise. Counting noise is the least allowed."""
-
-    def scaled(value: float, per_unit: Floats, usual: float, weight: float) -> float:
-        fitted, freedom = (value * np.sum(per_unit * part) for part in (scores**2, information))
-        return float((value * fitted + weight * usual) / (freedom + weight))
-
-    # A total whose mean is under one says little of the noise, and that little is far from normal.
-    telling, variances = means >= 1, noise.variance(means) / means**2
-    misfit, freedom = variances * scores**2, variances * information
-    oddness = (noise.oddness * misfit + NOISE_TAILS) / (freedom + NOISE_TAILS)
-    return Noise(
-        clumping=max(1.0, scaled(noise.clumping, telling * noise.oddness / means, 1.0, 4.0)),
-        scatter=scaled(noise.scatter**2, noise.oddness, USUAL_SCATTER**2, SCATTER_WEIGHT) ** 0.5,
-        oddness=np.where(means >= _FEWEST_IN_ODD_WEEK, np.maximum(oddness, 1.0), 1.0),
-    )

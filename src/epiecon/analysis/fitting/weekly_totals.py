@@ -11,15 +11,15 @@ from epiecon.data.repair import Reports, weekdays
 
 @dataclass(frozen=True, eq=False)
 class Totals:
-    """Deaths over consecutive spans of days.
+    """Deaths, or cases, over consecutive spans of days.
 
     Weekdays cancel in a week's total even when their rhythm changes, and little is lost: the time
     from infection to death blurs deaths over more than a week anyway.
     """
 
-    deaths: Floats  # one for each span
+    counts: Floats  # one for each span
     span: Ints  # for each day, the span that it belongs to
-    counted: Floats  # for each day, the share of its deaths that the span's total holds
+    counted: Floats  # for each day, the share of its count that the span's total holds
 
     @property
     def last_days(self) -> Ints:
@@ -28,8 +28,13 @@ class Totals:
         return np.asarray(days[np.diff(self.span[days], append=-1) != 0])
 
     def of(self, daily: Floats) -> Floats:
-        """Add up a model's daily deaths as the reports were."""
+        """Add up a model's daily counts as the reports were."""
         return np.asarray(np.bincount(self.span, daily * self.counted), dtype=np.float64)
+
+    def through(self, days: int) -> "Totals":
+        """Lengthen the calendar to so many days, with no report on those added."""
+        more = (0, days - len(self.span))
+        return Totals(self.counts, np.pad(self.span, more, "edge"), np.pad(self.counted, more))
 
 
 def weekly_totals(reports: Reports, first_day: int) -> Totals:
@@ -53,7 +58,7 @@ def weekly_totals(reports: Reports, first_day: int) -> Totals:
     rhythm = np.where(gapped & (reports.days == 1), factors, 1)
     before, kept = (max(0, -first_day), 0), slice(max(0, first_day), None)
     return Totals(
-        deaths=np.bincount(spans, np.where(known, reports.deaths, 0)).astype(np.float64),
+        counts=np.bincount(spans, np.where(known, reports.deaths, 0)).astype(np.float64),
         span=np.pad(np.repeat(spans, reports.days)[kept], before),
         counted=np.pad(np.repeat(rhythm * known, reports.days)[kept], before),
     )

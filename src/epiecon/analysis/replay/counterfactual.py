@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from epiecon.analysis.fitting.assumptions import Assumptions
+from epiecon.analysis.fitting.describing import describe
 from epiecon.analysis.fitting.diagnostics import fittable
-from epiecon.analysis.fitting.fit import assumed_scenario, describe, read_place
 from epiecon.analysis.fitting.history import FittedHistory
+from epiecon.analysis.fitting.sources import read_place
 from epiecon.analysis.replay.employment_path import PathRequest, other_path
 from epiecon.analysis.replay.experiment import DIFFERENCES, Experiment, Replayed
 from epiecon.analysis.scenarios import ScenarioSource
@@ -32,6 +34,7 @@ from epiecon.scenario.schedule import Schedule
 _FEWEST_DRAWS, _MOST_DRAWS = 20, 10_000
 _ENDS = (0.05, 0.95)
 _MUCH_MORE_DEATH = 3.0
+_OF_THE_FUTURE = ("no_scenario", "growth_faded")  # kinds of warning
 HELD_FIXED = (
     "Behaviour is held fixed: people are as careful on each day as they really were, whatever the "
     "replay's deaths. In life they relax when deaths fall and take care when they rise, so true "
@@ -59,6 +62,7 @@ def counterfactual(
     seed: int = 0,
     populations: Source | None = None,
     reading: ReadOptions | None = None,
+    country: str | None = None,
 ) -> Counterfactual:
     """Fit a place's deaths as `fit` does, then replay that history with something changed.
 
@@ -81,6 +85,7 @@ def counterfactual(
         seed: Seeds those draws.
         populations: A table of places and their populations.
         reading: Settings for whatever a table leaves open.
+        country: A name or ISO code, for the population, the fatality rate and the prices.
 
     Example:
         >>> masks = {"Masks": {"masks": {"transmission_reduction": 0.2}}}
@@ -95,7 +100,8 @@ def counterfactual(
         *(mobility, employment, work_from_home, bridge),
         *(other_mobility, other_employment, normal_date, mobility_lag),
     )
-    given = _with_policies(assumed_scenario(scenario), policies)
+    assumed = Assumptions.of(scenario, country=country)
+    given = _with_policies(assumed.scenario, policies)
     if not request.is_made() and set(given.all_policies) == {NO_POLICY}:
         raise refusal(
             "There is nothing to change in this history.",
@@ -103,8 +109,8 @@ def counterfactual(
             "FILE --bridge FIRST LAST.",
         )
     series, people = read_place(deaths, place, until, population, populations, given, reading)
-    series = fittable(series, people, given.disease)
-    history = FittedHistory.of(series, people, given.disease)
+    series = fittable(series, people, assumed)
+    history = FittedHistory.of(series, people, assumed)
     used, warnings = _placed(given, history)
     other = other_path(request, history.dates, place, reading) if request.is_made() else None
 
@@ -116,7 +122,7 @@ def counterfactual(
     best = experiment.run()
     experiment.require_history(best)
     differences, dead = _draw(experiment, draws, seed)
-    fitted = describe(history, series, given)
+    fitted = describe(history, series, assumed)
     return Counterfactual(
         summary=_summary(experiment, best, differences),
         paths=_paths(experiment, best, dead),
@@ -130,7 +136,7 @@ def counterfactual(
             *_on_top(experiment),
             *warnings,
             *(other.warnings if other else ()),
-            *(text for text in fitted.warnings if kind_of(text) != "no_scenario"),
+            *(text for text in fitted.warnings if kind_of(text) not in _OF_THE_FUTURE),
         ),
         **fields_of_fit(fitted),
     )
@@ -170,11 +176,24 @@ def _placed(given: Scenario, history: FittedHistory) -> tuple[Scenario, list[str
         warnings.append(
             "[uncertainty] is not used here: intervals hold only the noise in the deaths."
         )
-    changes = {
+    changes: dict[str, object] = {
         "start_date": start,
         "population.size": history.population,
         "population.imports_per_day": 0,
     }
+    if given.population.deaths_per_day is not None:
+        changes |= {"population.deaths_per_day": None, "uncertainty": {}}
+    if given.behaviour.response:
+        changes["behaviour.response"] = 0
+        warnings.append(
+            "behaviour.response is not used here: the fitted history holds people's real caution."
+        )
+    if given.hospitals.spare_beds_per_1000 is not None and given.hospitals.untreated_fatality > 1:
+        changes["hospitals.untreated_fatality"] = 1
+        warnings.append(
+            "No deaths are added or spared for want of a bed: the fitted deaths hold those that "
+            "there were, and every replay keeps their fatality rate."
+        )
     return given.replace(changes), warnings
 
 

@@ -1,22 +1,25 @@
 """A fitted history run again under each of a scenario's policies."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import NamedTuple, Self
 
 import numpy as np
 
+from epiecon.analysis.execution.completion import Calibrated
+from epiecon.analysis.execution.evaluation import calibrate
 from epiecon.analysis.fitting.history import FittedHistory
 from epiecon.analysis.replay.employment_path import OtherPath
 from epiecon.arrays import Floats
 from epiecon.errors import InputError, Unavailable
+from epiecon.models._shared import consequences, imperfections
 from epiecon.models.augmented_seir import MODEL
 from epiecon.models.augmented_seir.measures import Conventions
 from epiecon.models.augmented_seir.parameters import Options
 from epiecon.models.augmented_seir.replay import paths_only, require_expressible
 from epiecon.models.augmented_seir.translation import conventions_of
-from epiecon.models.support import Gate
-from epiecon.results.ledger import TOTAL, known_sum, tally, value_of_output
+from epiecon.models.protocol import Outcome
+from epiecon.results.ledger import TOTAL, Totals, known_sum, tally, value_of_output
 from epiecon.results.paths import COLUMN
 from epiecon.scenario.economy import PROGRAMME_COSTS
 from epiecon.scenario.policy import NO_POLICY, Policy
@@ -36,6 +39,7 @@ DIFFERENCES = (
     "tests",
     "quarantine_days",
 )
+_STEADY_DELAYS = 8  # times to death, over which a steady past fills the stages
 
 
 class Replayed(NamedTuple):
@@ -53,6 +57,7 @@ class Experiment:
     history: FittedHistory
     scenario: Scenario
     conventions: Conventions
+    model: Calibrated  # with nobody in its stages, for what it adds to a run
     done: Schedule
     schedules: dict[str, Schedule]
     unavailable: dict[str, str]  # the reason, by policy
@@ -62,10 +67,12 @@ class Experiment:
     def of(cls, history: FittedHistory, scenario: Scenario, other: OtherPath | None) -> Self:
         """Lay each policy on the history's dates. The scenario must have a `start_date`."""
         schedules, unavailable = {}, {}
+        empty = {f"population.{key}": 0 for key in ("infected_share", "immune_share")}
+        model = calibrate(MODEL, scenario.replace(empty))
         for name, policy in scenario.all_policies.items():
             schedule = _on_history(history, scenario, policy)
             try:
-                Gate.of(MODEL, scenario.disease).require(schedule)
+                model.gate.require(schedule)
                 require_expressible(schedule)
                 schedules[name] = schedule
             except Unavailable as reason:
@@ -78,27 +85,31 @@ class Experiment:
         options = Options.model_validate(dict(scenario.models.get("augmented_seir", {})))
         conventions = conventions_of(scenario, options)
         done = schedules[NO_POLICY]
-        return cls(history, scenario, conventions, done, schedules, unavailable, other)
+        return cls(history, scenario, conventions, model, done, schedules, unavailable, other)
 
     def run(self, log_infections: Floats | None = None) -> Replayed:
         """Replay the best path, or one drawn from the fit."""
-        rates, other = self.history.rates, self.other
-        start, transmission = self.history.run(self.done, self.conventions, log_infections)
-        actual = paths_only(start, rates, transmission, self.done, self.conventions)
+        history, other = self.history, self.other
+        if log_infections is None:
+            log_infections = history.smooth.path.log_infections
+        done = self._perfected(self.done)
+        start, transmission = history.run(done, self.conventions, log_infections)
+        model = replace(self.model, watch=self._first_watch(log_infections))
+
+        def under(schedule: Schedule, transmission: Floats) -> tuple[Floats, Totals]:
+            own = self._perfected(schedule)
+            bare = Outcome(paths_only(start, history.rates, transmission, own, self.conventions))
+            run = model.completed(bare, schedule, self.scenario.economy.distancing_loss)
+            return run.paths, tally(run.paths, self.scenario, schedule, run.further_paths)
+
+        actual, before = under(self.done, transmission)
         if other:
             transmission = transmission * other.transmission
-        paths = np.array(
-            [
-                paths_only(start, rates, transmission, schedule, self.conventions)
-                for schedule in self.schedules.values()
-            ]
-        )
-        before = tally(actual, self.scenario, self.done)
+        runs = [under(schedule, transmission) for schedule in self.schedules.values()]
         # Output goes with employment, at unchanged productivity (Hornstein, section 5.4).
         from_employment = value_of_output(other.employment_gain, self.scenario) if other else 0.0
         differences = []
-        for replayed, schedule in zip(paths, self.schedules.values(), strict=True):
-            after = tally(replayed, self.scenario, schedule)
+        for _, after in runs:
             spent = {
                 c.column: after[TOTAL[c.column]] - before[TOTAL[c.column]] for c in PROGRAMME_COSTS
             }
@@ -117,7 +128,25 @@ class Experiment:
                 "quarantine_days": after.quarantine_days - before.quarantine_days,
             }
             differences.append([difference[name] for name in DIFFERENCES])
-        return Replayed(actual, paths, np.array(differences))
+        return Replayed(actual, np.array([paths for paths, _ in runs]), np.array(differences))
+
+    def _perfected(self, schedule: Schedule) -> Schedule:
+        """Return the levers in the model's own terms, where vaccines and tests never fail."""
+        if imperfections.has_imperfect_vaccine(schedule):
+            schedule = imperfections.with_perfect_vaccine(schedule, self.conventions.waning)
+        if imperfections.has_imperfect_tests(schedule):
+            schedule = imperfections.with_perfect_tests(schedule)
+        return schedule
+
+    def _first_watch(self, log_infections: Floats) -> Floats:
+        """Fill the stages to hospital and to death with the infections before the first day."""
+        history, watch = self.history, self.model.watch.copy()
+        earlier = np.exp(log_infections[: history.run_in + 1]) / history.population
+        earlier = np.pad(earlier, (_STEADY_DELAYS * (history.stages.median_delay + 1), 0), "edge")
+        past = np.zeros((len(earlier), len(COLUMN)))
+        past[:, COLUMN["infections"]] = earlier
+        consequences.follow(past, watch)
+        return watch
 
     def require_history(self, best: Replayed) -> None:
         """Refuse a background under which no transmission gives the fitted infections."""

@@ -52,7 +52,7 @@ class CounterfactualPage(Page[Counterfactual]):
         best = max(rows, key=lambda row: row["net_gain"])
         safest = max(rows, key=lambda row: row["deaths_avoided"])
         told = [self._effect(best)]
-        value = money(self.result.scenario.economy.value_of_life, self._currency)
+        value = money(self.result.scenario.price_of_life, self._currency)
         gains = best["net_gain"] >= 0
         rank = f", the {'largest' if gains else 'smallest'} of those tried" if len(rows) > 1 else ""
         told.append(
@@ -79,6 +79,7 @@ class CounterfactualPage(Page[Counterfactual]):
 
     def sections(self) -> list[Section]:
         result, drawn = self.result, self.drawn
+        fitted = [f"fitted_{name}" for name in ("deaths", "cases", "infections", "r")]
         prices = closing_sections.settings_table(result.scenario, ["economy"])
         tried: list[Block] = (
             [closing_sections.policies_table(result.scenario)] if result.scenario.policies else []
@@ -88,7 +89,7 @@ class CounterfactualPage(Page[Counterfactual]):
             Section("Day by day", drawn("daily_deaths")),
             Section("What was tried", [*tried, *drawn("contacts")]),
             closing_sections.warnings_section(self.warnings()),
-            Section("The fitted history", drawn("fitted_deaths", "fitted_infections", "fitted_r")),
+            Section("The fitted history", [*filter(None, [result.fit.read]), *drawn(*fitted)]),
             Section("Repairs made", repair_blocks(result.repairs)),
             Section("Method", [*method_blocks("smooth", result.fit.disease), prices]),
             closing_sections.provenance(result, [built_in("augmented_seir").citation]),

@@ -15,9 +15,11 @@ from epiecon.report.pages.fit.common import (
     FITTED,
     as_r,
     date_axis,
+    generation,
     method_blocks,
     repair_blocks,
     uninformed,
+    weekly_means,
     with_interval,
 )
 from epiecon.report.plots import Axis, Series, lines
@@ -27,7 +29,7 @@ from epiecon.report.text.numbers import count, number, percent
 from epiecon.report.theme import INK, NEUTRAL, SHADE
 from epiecon.results.fit import Fit
 
-_GRAVE_WARNINGS = ("sudden_turn", "impossible_inversion")  # these join the headline
+_GRAVE_WARNINGS = ("sudden_turn", "impossible_inversion", "growth_faded")  # these join the headline
 _MOST_ROWS = 12
 _HIGHEST_R_SHOWN = 4.0
 
@@ -36,7 +38,7 @@ class FitPage(Page[Fit]):
     """The answer is where the outbreak stood when the data could last tell."""
 
     def title(self) -> str:
-        return f"{self.result.place}: infections and R from deaths"
+        return f"{self.result.place}: infections and R from {self._data}"
 
     def subtitle(self) -> str:
         first, last = self.result.series["date"].iloc[[0, -1]]
@@ -44,7 +46,7 @@ class FitPage(Page[Fit]):
 
     def headline(self) -> list[str]:
         result, latest = self.result, self.result.latest
-        when = f"On {on_date(latest['date'])}, the last day that deaths can tell of,"
+        when = f"On {on_date(latest['date'])}, the last day that {self._data} can tell of,"
         if not result.series["informed"].any():
             told = ["The data is too short for deaths to tell of any of its days."]
         elif latest["few_deaths"]:
@@ -52,12 +54,13 @@ class FitPage(Page[Fit]):
         elif not latest["r"] >= 0:
             told = [f"{when} the exact inversion gives no possible R."]
         else:
-            r = with_interval(latest, "r", as_r, "90% interval ")
+            r, reported = with_interval(latest, "r", as_r, "90% interval "), result.deaths_reported
             told = [
-                f"{when} R was {r}{_trend(latest)}.",
+                f"{when} R was {r}{generation(result.generation_days)}{_trend(latest)}.",
                 f"About {with_interval(latest, 'infections', count)} people were being infected a "
                 f"day, and {percent(latest['infected_share'])} of the population had been, if "
-                f"{percent(result.disease['infection_fatality_rate'])} of infections end in death.",
+                f"{percent(result.disease['infection_fatality_rate'])} of infections end in death "
+                f"and {'all' if reported == 1 else percent(reported)} of those are reported.",
             ]
         return [
             *told,
@@ -67,17 +70,19 @@ class FitPage(Page[Fit]):
         ]
 
     def charts(self) -> Mapping[str, Callable[[], Chart]]:
-        return {"deaths": self._deaths, "infections": self._infections, "r": self._r}
+        charts = {"deaths": self._deaths, "infections": self._infections, "r": self._r}
+        return charts | ({"cases": self._cases} if "cases" in self.result.series else {})
 
     def sections(self) -> list[Section]:
         result = self.result
+        read = [result.read] if result.read else []
         return [
-            Section("The data and the fit", [self._deaths()]),
+            Section("The data and the fit", [*read, *self.drawn("deaths", "cases")]),
             Section("Infections and R", [self._infections(), self._r(), *self.terminal()]),
             warnings_section(result.warnings),
             Section("Repairs made", self._repairs()),
             Section("How the file was read", [Points(result.guesses)] if result.guesses else []),
-            Section("Method", method_blocks(result.method, result.disease)),
+            Section("Method", method_blocks(result.method, result.disease, result.deaths_reported)),
             provenance(result, [built_in("augmented_seir").citation]),
         ]
 
@@ -99,11 +104,35 @@ class FitPage(Page[Fit]):
         ]
         headings = ["Date", "Deaths a day", "Infections a day", "R", "Infected so far"]
         caption = (
-            "In brackets, 90% intervals. * Too recent for deaths to tell: R is carried on."
+            f"In brackets, 90% intervals. * Too recent for {self._data} to tell: R is assumed to "
+            "move towards 1."
             if self.result.method == "smooth"
             else "* Too recent for deaths to tell."
         )
         return [Table(headings, rows, caption=caption)]
+
+    @property
+    def _data(self) -> str:
+        return "deaths and cases" if "cases" in self.result.series else "deaths"
+
+    def _cases(self) -> Chart:
+        series = self.result.series
+        days, x = as_floats(series["date"]), date_axis(series)
+        drawn = [
+            weekly_means(series, "repaired_cases"),
+            Series("Fitted", days, series["cases"], FITTED),
+        ]
+        shown = series["share_found"].mask(series["few_deaths"] | series["repaired_cases"].isna())
+        found = [Series("Share found", days, shown, FITTED)]
+        panels = [
+            Panel(lines(drawn, x, Axis()), "Cases a day"),
+            Panel(lines(found, x, Axis(kind="percent")), "Share of infections found"),
+        ]
+        caption = (
+            "Deaths set the level. A share over 100% means a lower fatality rate than assumed."
+        )
+        legend = [Key("Reported, as weekly means", NEUTRAL), Key("Fitted", FITTED, symbol="line")]
+        return Chart("Cases, reported and fitted", panels, caption, legend, columns=2)
 
     def _deaths(self) -> Chart:
         series = self.result.series
@@ -159,7 +188,7 @@ class FitPage(Page[Fit]):
             )
         if values.max() > top:
             notes.append(f"The estimate leaves the scale, and peaks at {number(values.max(), 2)}.")
-        legend.append(Key("Too recent for deaths to tell", SHADE, symbol="area"))
+        legend.append(Key(f"Too recent for {self._data} to tell", SHADE, symbol="area"))
         y = Axis(unit, domain=(bottom, top))
         spec = lines(drawn, date_axis(series), y, shaded=uninformed(series), height=200)
         return Chart(title, [Panel(spec)], " ".join(notes), legend)

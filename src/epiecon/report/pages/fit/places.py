@@ -15,9 +15,11 @@ from epiecon.report.pages.fit.common import (
     FITTED,
     as_r,
     date_axis,
+    generation,
     method_blocks,
     repair_blocks,
     uninformed,
+    weekly_means,
     with_interval,
 )
 from epiecon.report.plots import Axis, Series, lines
@@ -73,12 +75,12 @@ class FitPlacesPage(Page[FitPlaces]):
                 f"These are the first of {len(result.repairs):,}; result.nc holds them all."
             )
         return [
-            Section("Where each outbreak stood", [self.overview()]),
+            Section("Where each outbreak stood", [*filter(None, [result.read]), self.overview()]),
             Section("Not fitted", [Points(self.failures())] if self.failures() else []),
             Section("Over time", [draw() for draw in self.charts().values()]),
             warnings_section(self.warnings()),
             Section("Repairs made", repairs if result.method == "smooth" else []),
-            Section("Method", method_blocks(result.method, result.disease)),
+            Section("Method", method_blocks(result.method, result.disease, result.deaths_reported)),
             provenance(result, [built_in("augmented_seir").citation]),
         ]
 
@@ -105,7 +107,10 @@ class FitPlacesPage(Page[FitPlaces]):
             for row in self._fitted().to_dict("records")
         ]
         headings = ["Place", "Deaths", "Fitted", "Date", "R", "Infections a day", "Infected"]
-        caption = "Estimates are for the date shown, the last that deaths can tell of."
+        caption = (
+            "Estimates are for the date shown, the last that the reports can tell of"
+            f"{generation(self.result.generation_days)}."
+        )
         return Table(headings, rows, caption=caption)
 
     def failures(self) -> list[str]:
@@ -151,12 +156,8 @@ def _r(series: pd.DataFrame, x: Axis) -> Any:
 
 
 def _deaths(series: pd.DataFrame, x: Axis) -> Any:
-    days, weekly = as_floats(series["date"]), slice(len(series) % 7 + 3, None, 7)
-    means = series["repaired"].rolling(7, center=True).mean().to_numpy()
-    drawn = [
-        Series("Reported", days[weekly], means[weekly], NEUTRAL, mark="point"),
-        Series("Fitted", days, series["deaths"], FITTED),
-    ]
+    fitted = Series("Fitted", as_floats(series["date"]), series["deaths"], FITTED)
+    drawn = [weekly_means(series, "repaired"), fitted]
     return lines(drawn, x, Axis(), height=120)
 
 

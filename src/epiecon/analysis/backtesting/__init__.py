@@ -1,0 +1,1 @@
+"""Fits made at past dates, set against what followed."""

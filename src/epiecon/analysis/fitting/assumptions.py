@@ -1,0 +1,179 @@
+"""What a fit takes as given: the disease, the country, and what deaths alone cannot tell."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from numbers import Real
+from typing import Any, Literal, NamedTuple, Self, get_args
+
+from epiecon.analysis.scenarios import ScenarioSource, resolve
+from epiecon.data.options import ReadOptions
+from epiecon.data.tables.dates import iso, one_day
+from epiecon.errors import refusal
+from epiecon.messages import FLAG, Message
+from epiecon.scenario.countries import find_country
+from epiecon.scenario.scenario import Scenario
+from epiecon.scenario.sections import Disease
+
+Method = Literal["smooth", "exact"]
+SurveyGiven = str | tuple[date | str, float] | Mapping[Any, float]
+
+OBSERVED_DISEASE = "covid19_observed"
+_BEARS_ON_A_FIT = (
+    "latent_days",
+    "incubation_days",
+    "infectious_days",
+    "symptomatic_share",
+    "relative_infectiousness",
+    "infection_fatality_rate",
+    "days_to_death",
+    "immunity_days",
+)
+
+
+class Survey(NamedTuple):
+    """The share of people who had been infected by the end of a day."""
+
+    day: date
+    share: float
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    """A scenario, for its disease, country and prices, and what the user knows besides."""
+
+    scenario: Scenario
+    method: Method = "smooth"
+    disease_is_assumed: bool = False
+    deaths_reported: float = 1.0
+    survey: Survey | None = None
+    immune_share: float | None = None
+
+    @classmethod
+    def of(
+        cls,
+        source: ScenarioSource,
+        method: Method = "smooth",
+        reading: ReadOptions | None = None,
+        *,
+        country: str | None = None,
+        deaths_reported: float | str | None = None,
+        survey: SurveyGiven | None = None,
+        immune_share: float | str | None = None,
+    ) -> Self:
+        """Check the arguments of `fit`, alone and against each other."""
+        if method not in get_args(Method):
+            raise refusal(f"method is {method!r}.", f"Use one of: {', '.join(get_args(Method))}.")
+        further = {
+            FLAG.deaths_reported: deaths_reported,
+            FLAG.survey: survey,
+            FLAG.immune_share: immune_share,
+            FLAG.cases_column: getattr(reading, "cases_column", None),
+        }
+        for flag, value in further.items():
+            if method == "exact" and value is not None:
+                raise refusal(
+                    f"The exact method inverts reported deaths alone, and cannot use {flag}.",
+                    "Remove it, or use the default method.",
+                )
+        if survey is not None and deaths_reported is not None:
+            raise refusal(
+                f"{FLAG.survey} and {FLAG.deaths_reported} each say how many infections a "
+                "reported death stands for.",
+                "Give one of them.",
+            )
+        scenario = _scenario(source, method, country)
+        stated = scenario.disease.model_fields_set & {"preset", "infection_fatality_rate"}
+        reported = 1 if deaths_reported is None else deaths_reported
+        return cls(
+            scenario,
+            method,
+            source is None or not stated,
+            _share(reported, FLAG.deaths_reported),
+            None if survey is None else _survey(survey),
+            None if immune_share is None else _share(immune_share, FLAG.immune_share, none=True),
+        )
+
+    def warnings(self) -> list[str]:
+        """Say what was assumed of every place alike."""
+        disease, found = self.scenario.disease, list[str]()
+        if self.disease_is_assumed:
+            found.append(
+                Message(
+                    "The disease was assumed to be COVID-19 as it was in 2020, with a fatality "
+                    f"rate of {100 * disease.infection_fatality_rate:.2g}%. For any other, "
+                    "infections and R are wrong.",
+                    f"Give its preset, or its fatality rate and durations, in {FLAG.scenario}.",
+                    kind="assumed_disease",
+                )
+            )
+        durations = _BEARS_ON_A_FIT[:3]
+        if self.method == "smooth" and all(
+            getattr(disease, key) == Disease.model_fields[key].default for key in durations
+        ):
+            found.append(
+                Message(
+                    "These are the papers' durations, whose long generation puts R much further "
+                    "from 1 than official estimates for COVID-19.",
+                    f"For R on their scale, take the disease from the preset {OBSERVED_DISEASE}.",
+                    kind="papers_scale",
+                )
+            )
+        if self.method == "exact" and (disease.days_to_death or disease.immunity_days):
+            found.append(
+                Message(
+                    "The exact method has deaths follow the model's own stages, and immunity last: "
+                    "it uses neither days_to_death nor immunity_days.",
+                    kind="unused_keys",
+                )
+            )
+        return found
+
+
+def values_used(disease: Disease, method: Method) -> dict[str, float]:
+    """Return what a fit took from a disease."""
+    keys = _BEARS_ON_A_FIT[: None if method == "smooth" else -2]
+    return {key: value for key in keys if (value := getattr(disease, key)) is not None}
+
+
+def _scenario(source: ScenarioSource, method: Method, country: str | None) -> Scenario:
+    name = None if country is None else find_country(str(country)).name
+    if source is None:
+        table: dict[str, Any] = {"disease": {"preset": OBSERVED_DISEASE}}
+        if method == "exact":
+            table = {"disease": {"preset": "covid19"}} if name else {}
+        return Scenario.from_dict(table | ({"country": name} if name else {}))
+    scenario = resolve(source, "augmented_seir")[0]
+    if name and scenario.country not in (None, name):
+        raise refusal(
+            f"{FLAG.country} is {name}, but the scenario's country is {scenario.country}.",
+            "Remove one of them.",
+        )
+    return scenario.replace({"country": name}) if name else scenario
+
+
+def _share(given: object, flag: str, *, none: bool = False) -> float:
+    """Read 0.4 or "40%". `none` allows a share of nothing."""
+    value = float(given) if isinstance(given, Real) and not isinstance(given, bool) else -1.0
+    if isinstance(given, str):
+        try:
+            text = given.strip()
+            value = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+        except ValueError:
+            pass
+    if not (1e-6 <= value <= 1 or (none and 0 <= value <= 1)):
+        least = "from 0" if none else "above 0 and up"
+        raise refusal(f"{flag} has the share {given}.", f"Give one {least} to 1, as 0.4 or 40%.")
+    return value
+
+
+def _survey(given: object) -> Survey:
+    if isinstance(given, Mapping) and len(given) == 1:
+        given = next(iter(given.items()))
+    parts = given.split("=") if isinstance(given, str) else given
+    if not (isinstance(parts, list | tuple) and len(parts) == 2):
+        raise refusal(
+            f"{FLAG.survey} is {given}.", "Give one date and one share, as in 2021-06-15=0.62."
+        )
+    day = date.fromisoformat(iso(one_day(parts[0], FLAG.survey)))
+    return Survey(day, _share(parts[1], FLAG.survey))

@@ -1,0 +1,99 @@
+"""Where a fitted history ends, in a scenario's terms, and how far that may be from the truth."""
+
+from math import hypot
+from typing import Any, NamedTuple, Self
+
+import pandas as pd
+
+from epiecon.analysis.fitting.assumptions import Assumptions
+from epiecon.analysis.fitting.history import FittedHistory
+from epiecon.errors import InputError, refusal
+from epiecon.messages import FLAG
+from epiecon.models._shared.aftermath import caution_at
+from epiecon.models._shared.disease import Course
+from epiecon.scenario.scenario import Scenario
+
+USUAL_RESPONSE = 0.15
+MOST_R0 = 50.0
+# The doubt that the reports cannot show, as standard deviations of logarithms: changes still to
+# come, faults in reporting, and the model's own. Chosen to fit: docs/backtest.md says on what.
+FURTHER_DOUBT = {
+    "disease.r0": 0.2,
+    "population.infected_share": 0.6,
+    "population.deaths_per_day": 0.25,
+}
+_WIDEST = 1.5  # where deaths are few, the normal approximation knows no bound
+
+
+class LastDay(NamedTuple):
+    """Values for a scenario's keys, and the spread of those that are uncertain."""
+
+    r0: float
+    infected_share: float
+    immune_share: float
+    deaths_per_day: float  # reported or not
+    days_to_death: float
+    response: float
+    caution: float  # the contacts given up by choice
+    sigmas: dict[str, float]
+
+    @classmethod
+    def of(cls, history: FittedHistory, table: pd.DataFrame, given: Assumptions) -> Self:
+        """Match the last day's R, infections and deaths."""
+        last, people, behaviour = table.iloc[-1], history.population, given.scenario.behaviour
+        response = behaviour.response if behaviour.model_fields_set else USUAL_RESPONSE
+        deaths = rounded(last["deaths"] / history.deaths_reported)
+        caution = float(caution_at(deaths / people, response))
+        delay = history.disease.days_to_death or min(365.0, round(history.stages.mean_delay, 1))
+        disease = dict(history.disease) | {"days_to_death": delay}
+        before, now = table["infections"].iloc[-2:] / people
+        incidence = now * (now / before) ** 0.5 if before else now  # as the day ends
+
+        stocks = {name: float(values[-1]) for name, values in history.replayed[1].states.items()}
+        infected = stocks["latent"] + stocks["silent"] + stocks["ill"]
+        for _ in range(4):  # the growth path depends a little on the immune, and so on the infected
+            immune = max(0.0, 1 - stocks["susceptible"] - infected)
+            if given.immune_share is not None:
+                immune = given.immune_share
+            r0 = _r0(last["r"] / (1 - caution), 1 - infected - immune, given)
+            state = {"infected_share": infected, "immune_share": immune, "deaths_per_day": deaths}
+            tables: dict[str, Any] = {
+                "disease": disease | {"r0": r0},
+                "population": state | {"size": people},
+                "behaviour": {"response": response},
+            }
+            reached = Course.of(Scenario.from_dict(tables)).incidence
+            matched, infected = infected, min(infected * incidence / reached, 1) if reached else 0.0
+
+        spreads, (of_infections, of_r) = history.smooth.spreads, history.faded
+        own = (
+            hypot(spreads.r[-1], of_r[-1] / 2),
+            hypot(spreads.infections[-1], of_infections[-1] / 4),
+            spreads.deaths[-1],
+        )
+        sigmas = {
+            key: round(min(hypot(seen, unseen), _WIDEST), 3)
+            for (key, unseen), seen in zip(FURTHER_DOUBT.items(), own, strict=True)
+        }
+        shares = rounded(matched), min(rounded(immune), 1 - rounded(matched))
+        return cls(rounded(r0), *shares, deaths, delay, response, caution, sigmas)
+
+
+def _r0(r_without_caution: float, susceptible: float, given: Assumptions) -> float:
+    if susceptible > 0 and r_without_caution <= MOST_R0 * susceptible:
+        return float(r_without_caution / susceptible)
+    if given.immune_share is not None:
+        raise refusal(
+            f"{FLAG.immune_share} is {given.immune_share:g}, which leaves too few susceptible for "
+            "the infections of the last days.",
+            "Lower it.",
+        )
+    raise InputError(
+        f"so few are still susceptible ({max(0.0, susceptible):.1%}) that carrying on the last "
+        f"deaths needs an r0 above the limit of {MOST_R0:.0f}"
+    )
+
+
+def rounded(value: float, figures: int = 6) -> float:
+    """Keep so many significant figures."""
+    return float(f"{value:.{figures}g}")

@@ -1,0 +1,83 @@
+"""What fits at past dates expected, against what followed."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from epiecon.results.base import Result, plain, records
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Backtest(Result):
+    """Reported deaths under "No policy" of the scenario fitted up to each date, and in fact.
+
+    `summary` has a row for each `place`, `date` and `week` after it: that week's deaths as
+    `expected`, with the `_low` and `_high` ends of a 90% interval; as reported (`actual`); and on a
+    `flat` line from the week up to the date. Columns that begin `total_` add up the weeks so far.
+    """
+
+    kind: ClassVar[str] = "backtest"
+
+    source: str
+    read: str  # which deaths were read, in a line
+    with_cases: bool
+    disease: dict[str, float]  # what was assumed
+    draws: int
+    seed: int
+    reported: pd.DataFrame  # place, a week's last date, and its deaths
+    skipped: pd.DataFrame  # place, date and reason
+
+    @cached_property
+    def scores_by_place(self) -> pd.DataFrame:
+        """A row for each place and week, with the columns of `scores`."""
+        rows = self.summary.dropna(subset="actual")
+        each = rows[["place", "week"]].assign(
+            dates=1,
+            error=(rows["expected"] - rows["actual"]).abs(),
+            flat_error=(rows["flat"] - rows["actual"]).abs(),
+            held=_held(rows, ""),
+            total_held=_held(rows, "total_"),
+        )
+        means = dict.fromkeys(("error", "flat_error", "held", "total_held"), "mean")
+        table = each.groupby(["place", "week"], sort=False).agg({"dates": "sum"} | means)
+        relative = table["error"] / table["flat_error"].replace(0, np.nan)
+        table.insert(3, "relative_error", relative)
+        return table.reset_index()
+
+    @cached_property
+    def scores(self) -> pd.DataFrame:
+        """A row for each week ahead.
+
+        `dates` counts the fits scored. `error` and `flat_error` are mean absolute errors, and
+        `relative_error` their ratio: over several places, its median. `held` is the share of that
+        week's intervals that held the deaths, and `total_held` that for all the weeks up to it.
+        """
+        places = self.scores_by_place
+        weeks = places.groupby("week")
+        table = pd.DataFrame({"dates": weeks["dates"].sum()})
+        for name in ("error", "flat_error", "relative_error", "held", "total_held"):
+            weights = places["dates"].where(places[name].notna())
+            summed = pd.DataFrame({"sum": places[name] * weights, "weight": weights})
+            summed = summed.groupby(places["week"]).sum(min_count=1)
+            table[name] = summed["sum"] / summed["weight"]
+        return table.assign(relative_error=weeks["relative_error"].median()).reset_index()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--format json` prints."""
+        names = ("read", "with_cases", "disease", "draws", "seed")
+        return {
+            "scores": records(self.scores),
+            "scores_by_place": records(self.scores_by_place),
+            "results": records(self.summary),
+            "skipped": records(self.skipped),
+            "warnings": list(self.warnings),
+        } | {name: plain(getattr(self, name)) for name in names}
+
+
+def _held(rows: pd.DataFrame, prefix: str) -> "pd.Series[float]":
+    """Deaths come whole, so the ends of an interval are rounded."""
+    actual, low, high = (rows[prefix + n] for n in ("actual", "expected_low", "expected_high"))
+    return actual.round().between(low.round(), high.round()).astype(float).where(actual.notna())

@@ -1,0 +1,45 @@
+"""The default fit, and its baseline, against what happened. docs/backtest.md has the figures."""
+
+import pytest
+
+import epiecon
+from analysis.fitting import history_scores as history
+from analysis.fitting.history_scores import HELD_OUT, TUNING
+
+
+@pytest.fixture(scope="module")
+def folder(reference):
+    return reference("reference/history")
+
+
+@pytest.mark.parametrize(("place", "gap"), [("Germany", 0.12), ("England", 0.07)])
+def test_r_is_near_the_official_series(folder, place, gap):
+    both = history.beside_official_r(folder, place)
+    assert len(both) > 50
+    assert (both["r"] - both["official"]).abs().median() <= gap
+
+
+def test_the_first_wave_is_nowhere_overshot_tenfold(folder):
+    overshoots = history.overshoots(folder, TUNING + HELD_OUT, "deaths")
+    assert len(overshoots) == 20
+    assert overshoots.max() < 10
+
+
+@pytest.mark.parametrize(("data", "most"), [("deaths", 1.0), ("cases", 0.8)])
+def test_the_baseline_beats_a_flat_line_and_its_intervals_hold(folder, data, most):
+    """On the dates up to January 2021, to save time."""
+    result = history.scored(folder, HELD_OUT, data, history.DATES[:6], draws=32)
+    fourth = result.scores.iloc[-1]
+    assert fourth["dates"] == 60
+    assert fourth["relative_error"] <= most
+    assert 0.80 <= fourth["total_held"] <= 0.97
+
+
+def test_a_survey_puts_india_where_it_was_found_to_be(folder):
+    table = history.countries(folder, ["India", "Italy"])
+    result = epiecon.fit(table, country="IN", until="2021-08-31", survey=("2021-06-10", 0.62))
+    assert result.place == "India"
+    assert result.series.set_index("date").loc["2021-06-10", "infected_share"] == pytest.approx(
+        0.62, abs=0.002
+    )
+    assert 0.05 < result.deaths_reported < 0.2
