@@ -22,7 +22,7 @@ from epiecon.analysis.fitting.smooth import SmoothFit, fit_smooth
 from epiecon.analysis.fitting.stages import STOCKS, Stages, course_for, no_levers
 from epiecon.analysis.fitting.weekly_totals import weekly_totals
 from epiecon.arrays import Bools, Floats
-from epiecon.data.death_series import DeathSeries
+from epiecon.data.death_series import WEEK, DeathSeries
 from epiecon.data.repair import Reports, repair
 from epiecon.errors import refusal
 from epiecon.messages import FLAG
@@ -39,6 +39,7 @@ NORMAL_95 = 1.6448536269514722  # 90% of a normal distribution is within this ma
 _LEAD_DELAYS = 4  # the history begins this many times to death before the first death
 _RUN_IN_GENERATIONS = 2  # fitted before that, and not shown, so that the first stocks do not matter
 _MOST_R0 = 1000.0
+_MOST_PUSH = 0.1  # in log R
 _FEW_DEATHS = 1.0  # from a generation of infections
 _UNSEEN_DEATHS = 3.0  # the most that can have been due where none came (the rule of three)
 
@@ -134,8 +135,15 @@ class FittedHistory:
 
     @cached_property
     def informed(self) -> Bools:
-        """False for the last days, of which the reports cannot yet tell."""
-        return np.arange(len(self.dates)) < self.smooth.problem.told_days - self.run_in
+        """False for the last days, of which the reports cannot yet tell.
+
+        Fast growth that is to fade must have been faster just before. Such days are left out too.
+        """
+        told = self.smooth.problem.told_days
+        first = max(self.run_in + 1, told - WEEK)
+        pushed = np.flatnonzero(self.smooth.unfaded[first:told] < -_MOST_PUSH)
+        end = first + pushed[0] if len(pushed) else told
+        return np.asarray(np.arange(len(self.dates)) < end - self.run_in)
 
     @cached_property
     def faded(self) -> tuple[Floats, Floats]:

@@ -148,6 +148,13 @@ class Problem:
         root[stocks : stocks + streams, 1:] = np.diag([FIRST_LOG_R[1], _UNKNOWN][:streams])
         return root
 
+    def surprises(self, path: Path) -> Floats:
+        """Return each total's excess over the path's, as a share, on the day that it ends."""
+        excess = np.zeros(path.wandering.shape)
+        for k, (totals, means) in enumerate(zip(self.totals, path.means, strict=True)):
+            excess[totals.last_days, k] = totals.counts / means - 1
+        return excess
+
     def steps(self, path: Path) -> Floats:
         """Return the shocks that a path needs. None follows the last day."""
         steps = np.zeros(path.wandering.shape)

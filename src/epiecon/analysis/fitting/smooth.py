@@ -59,6 +59,16 @@ class SmoothFit:
         of_r = np.sqrt(np.abs(covariance[:, stages.size, stages.size]))
         return Spreads(of_infections, of_r, of_deaths)
 
+    @cached_property
+    def unfaded(self) -> Floats:
+        """How each day's log R would differ, to first order, if growth were not taken to fade."""
+        problem, path = self.problem, self.path
+        drift = -np.diff(path.wandering, axis=0, append=path.wandering[-1:])
+        start = np.zeros(len(self.system.start))
+        start[problem.stages.size] = FIRST_LOG_R[0] - path.log_r[0]
+        smoothed = self.system.smooth(start, drift, problem.surprises(path), self.gains)
+        return smoothed.states[:, problem.stages.size]
+
     def draw(self, random: np.random.Generator) -> Floats:
         """Return log infections in another history that the data allows.
 
@@ -105,16 +115,15 @@ def fit_smooth(problem: Problem) -> SmoothFit:
     steps = np.full(shape, 0.05**2)
     noises = [Noise(1.0, 0.2, np.ones(len(days))) for days in last_days]
     for done in range(_MOST_ROUNDS):
-        variances, observed = np.full(shape, np.inf), np.zeros(shape)
-        for k, (totals, means) in enumerate(zip(problem.totals, path.means, strict=True)):
+        variances = np.full(shape, np.inf)
+        for k, means in enumerate(path.means):
             variances[last_days[k], k] = noises[k].variance(means) / means**2
-            observed[last_days[k], k] = totals.counts / means - 1
         transition, infections = problem.linearise(path)
         system = System(transition, problem.first_spread, steps, variances)
         near = SmoothFit(problem, path, noises, system, infections)
         start = np.zeros(len(system.start))
         start[log_r] = FIRST_LOG_R[0] - path.log_r[0]
-        smoothed = system.smooth(start, -problem.steps(path), observed, near.gains)
+        smoothed = system.smooth(start, -problem.steps(path), problem.surprises(path), near.gains)
 
         better = near.descend(smoothed.states)
         moved = (
