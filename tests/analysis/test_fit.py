@@ -38,7 +38,7 @@ def test_steady_deaths_mean_an_r_of_one_and_a_hundred_infections_each():
 
 
 def test_another_places_gdp_is_not_carried_into_a_scenario_silently():
-    result = fit(WAVE, scenario=epiecon.load_scenario())
+    result = fit(WAVE, scenario=epiecon.load_scenario().replace({"economy.gdp": 21.4e12}))
     assert any("economy.gdp" in warning for warning in result.warnings)
     assert "economy.gdp" in result.scenario_text
     assert not any("economy.gdp" in warning for warning in fit(WAVE).warnings)
