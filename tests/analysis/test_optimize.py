@@ -111,3 +111,15 @@ def test_the_minimiser_finds_the_deepest_of_many_wells(seed):
 
     tried = minimise(rastrigin, Box.of([(-5, 5, False)] * 2), 3000, seed)
     assert tried.points[0] == pytest.approx([1.25, 1.25])
+
+
+class WithSchools(Quadratic):
+    expresses = ("distancing", "school_closure")
+
+
+def test_the_answer_names_a_lever_that_the_robust_policy_could_not_use():
+    search = {"distancing": {"contact_reduction": [0, 1]}, "school_closure": {"share": [0, 1]}}
+    models = [Quadratic(), WithSchools(name="schools", price=0.6)]
+    result, _ = optimum(models, toy_scenario(search=search))
+    assert says(" ".join(result.headline()), "robust policy cannot use school_closure")
+    assert "cannot use" not in " ".join(optimum(models)[0].warnings)

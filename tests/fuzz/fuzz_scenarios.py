@@ -39,6 +39,37 @@ tracing = { coverage = [0, 1], untested = "ignore" }
 "disease.r0" = { distribution = "triangular", low = 1, mode = 2, high = 3 }
 "policies.A.masks[1].transmission_reduction" = { distribution = "normal", mean = 0.3, sd = 0.1 }
 """,
+    """\
+country = "India"
+notes = ["A state"]
+[disease]
+preset = "covid19_observed"
+immunity_days = 300
+days_to_death = 20
+hospitalisation_rate = 0.03
+[population]
+size = 35_000_000
+deaths_per_day = 12
+[hospitals]
+spare_beds_per_1000 = 1.2
+[behaviour]
+response = 0.2
+[economy]
+currency = "₹"
+exchange_rate = 80
+distancing_loss = 0.3
+cost_per_test = 500
+[policies.A]
+school_closure = { share = 1.0, start = 10, days = 120 }
+sector_closure = { leisure = 1.0, follows = "hospital", on_above = 0.0005, off_below = 0.0002 }
+shielding = { contact_reduction = 0.6, from_age = 65 }
+isolation = { effectiveness = 0.6 }
+mass_testing = { share_per_day = 0.03, sensitivity = 0.7 }
+vaccination = { share_per_day = 0.01, efficacy = 0.8, uptake = 0.75, order = "oldest_first" }
+[search]
+home_working = { share = [0.0, 1.0], days = [0, 530] }
+sector_closure = { hospitality = [0.0, 1.0] }
+""",
 ]
 VALUES = [
     *("0", "-1", "1", "0.5", "60", "1e308", "1e-320", "9" * 30, "9" * 400, "inf", "nan", "true"),
@@ -96,7 +127,7 @@ def loads(content):
 
 def main(seconds, seed=0):
     rng, end = random.Random(seed), time.monotonic() + seconds
-    loads(SAMPLES[1].encode())  # imports are not the file's fault
+    assert all(loads(sample.encode()) for sample in SAMPLES)  # and imports are not timed
     cases, valid, failures = 0, 0, set()
     while time.monotonic() < end:
         content, began = damaged(rng), time.process_time()

@@ -35,7 +35,8 @@ def shared_calibration(models: int) -> list[str]:
 
 def carried_warnings(result: Any) -> list[str]:
     """Return the warnings about the scenario itself, which no headline may leave out."""
-    outside = [text.cause for text in result.warnings if kind_of(text) == "outside_range"]
+    kinds = ("outside_range", "beyond_robust")
+    outside = [text.cause for text in result.warnings if kind_of(text) in kinds]
     scale = [getattr(text, "cause", text) for text in scale_warnings(result.scenario)]
     texts = [*scale, *outside, *map(sentence, filter(None, result.scenario.notes))]
     if len(texts) > _MOST_CARRIED + 1:

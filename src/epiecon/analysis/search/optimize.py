@@ -19,11 +19,13 @@ from epiecon.files import PathLike
 from epiecon.messages import FLAG, Message
 from epiecon.models.protocol import Model
 from epiecon.models.registry import ModelChoice
+from epiecon.models.support import support_of
 from epiecon.results.base import plain
 from epiecon.results.comparison import every_warning
 from epiecon.results.ledger import TOTAL
 from epiecon.results.optimum import CAPS, ROBUST, Optimum, optimum_name
 from epiecon.scenario.policy import NO_POLICY
+from epiecon.scenario.scenario import Scenario
 
 
 def optimize(
@@ -83,6 +85,8 @@ def optimize(
     rows = [_row(model.name, regret, policies, goal, space.reasons) for model in chosen]
     summary = pd.DataFrame(rows)
     warnings = [*_warnings(rows, regret, searched, goal), *judged.warnings]
+    if ROBUST in policies:
+        warnings += _beyond_the_robust_policy(scenario, [m for m in chosen if m.name in searched])
     for policy in judged.scenario.policies.values():
         warnings += unpriced_warning(scenario, policy, "The best policy found")
     return Optimum(
@@ -170,6 +174,19 @@ def _broken_caps(goal: Goal, totals: Floats) -> str:
         if figure[0] > goal.caps[name]
     ]
     return f"no policy was found within the caps; the nearest has {' and '.join(broken)}"
+
+
+def _beyond_the_robust_policy(scenario: Scenario, models: Sequence[Model]) -> list[str]:
+    """Name the levers that it must leave off, whatever they are worth."""
+    able = {
+        lever: [model.name for model in models if support_of(model)[lever].kind != "unavailable"]
+        for lever in scenario.search
+    }
+    if not (lacking := [lever for lever in able if 0 < len(able[lever]) < len(models)]):
+        return []
+    cause = f"The robust policy cannot use {', '.join(lacking)}, which some of the models lack."
+    fix = f"To weigh that, search in {able[lacking[0]][0]} alone, with {FLAG.model}."
+    return [Message(cause, fix, kind="beyond_robust")]
 
 
 def _warnings(
