@@ -5,6 +5,7 @@ import pytest
 from cyclopts import App
 
 from epiecon.cli.reading import Reading
+from epiecon.data.deaths import read_deaths
 from epiecon.data.options import ReadOptions
 from epiecon.errors import InputError
 
@@ -33,3 +34,10 @@ def test_the_manual_lists_every_flag():
 def test_wrong_options_are_named(options, fix):
     with pytest.raises(InputError, match=fix):
         ReadOptions(**options)
+
+
+def test_where_cannot_name_one_of_a_wide_tables_columns_of_counts(tmp_path):
+    rows = [f"2020-03-{day:02},{day},{2 * day + day % 3}" for day in range(1, 31)]
+    (tmp_path / "wide.csv").write_text("\n".join(["date,North,South", *rows]))
+    with pytest.raises(InputError, match="column of counts"):
+        read_deaths(tmp_path / "wide.csv", ReadOptions(where=("North!=3",)))

@@ -222,6 +222,11 @@ class Sheet:
         """Mark the rows that meet every --where."""
         keep = np.ones(len(table), bool)
         for (field, equal), values in self._conditions(made).items():
+            if field not in table.columns:  # a wide table's counts have been stacked into one
+                raise self.reading.error(
+                    f"{FLAG.where} names {field}, which is read as a column of counts.",
+                    f"Name a column of labels, or choose the counts with {FLAG.deaths_column}.",
+                )
             texts = table[field].texts
             folded = [fold(text) for text in texts]
             if unknown := [value for value in values if fold(value) not in folded]:
