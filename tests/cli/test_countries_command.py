@@ -20,7 +20,7 @@ def test_a_countrys_figures_are_those_that_its_scenario_uses(cli):
     scenario = epiecon.load_scenario(country="India")
     assert values["population.size"] == scenario.population.size
     assert values["economy.value_of_life"] == scenario.economy.value_of_life
-    assert [row["key"] for row in shown if not row["source"]] == ["disease.preset"]
+    assert "2025" in next(row["source"] for row in shown if row["key"] == "population.size")
 
 
 @pytest.mark.parametrize("command", [("countries",), ("compare", "--country")])

@@ -40,4 +40,4 @@ def test_where_cannot_name_one_of_a_wide_tables_columns_of_counts(tmp_path):
     rows = [f"2020-03-{day:02},{day},{2 * day + day % 3}" for day in range(1, 31)]
     (tmp_path / "wide.csv").write_text("\n".join(["date,North,South", *rows]))
     with pytest.raises(InputError, match="column of counts"):
-        read_deaths(tmp_path / "wide.csv", ReadOptions(where=("North!=3",)))
+        read_deaths(tmp_path / "wide.csv", options=ReadOptions(where=("North!=3",)))
