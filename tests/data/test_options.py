@@ -37,7 +37,7 @@ def test_wrong_options_are_named(options, fix):
 
 
 def test_where_cannot_name_one_of_a_wide_tables_columns_of_counts(tmp_path):
-    rows = [f"2020-03-{day:02},{day},{2 * day + day % 3}" for day in range(1, 31)]
-    (tmp_path / "wide.csv").write_text("\n".join(["date,North,South", *rows]))
+    dates = ",".join(f"2020-03-{day:02}" for day in range(1, 20))
+    (tmp_path / "wide.csv").write_text(f"place,{dates}\nA{',1' * 19}\nB{',2' * 19}")
     with pytest.raises(InputError, match="column of counts"):
-        read_deaths(tmp_path / "wide.csv", options=ReadOptions(where=("North!=3",)))
+        read_deaths(tmp_path / "wide.csv", options=ReadOptions(where=("2020-03-01!=1",)))
