@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 ILLUSTRATIVE = "illustrative"
 _HORNSTEIN = "Hornstein (2021), Richmond Fed Working Paper 21-08"
-_OBSERVED = "gives a generation of 5.4 days, with which R matches Germany's and England's series"
+_OBSERVED = "gives a generation of 5.3 days, with which R matches Germany's and England's series"
 _VERITY = "Verity et al. (2020), Lancet Infect Dis 20:669"
 _DAEDALUS = "DAEDALUS (Imperial College), whose sources we have not checked"
 _DECADES = (2, 2, 2, 2, 2, 2, 2, 2, 1)

@@ -38,6 +38,12 @@ def test_deaths_do_not_jump_on_day_0_in_any_model(result, model):
     assert deaths[0] == pytest.approx(last * last / before, rel=0.02)
 
 
+@pytest.mark.parametrize("model", ["augmented_seir", "sir_solow", "age_sector"])
+def test_infections_do_not_jump_though_people_already_take_care(result, model):
+    infections = float(ahead(result.scenario, model)["infections"][1])
+    assert infections == pytest.approx(result.series["infections"].iloc[-1], rel=0.05)
+
+
 def test_without_a_response_infections_do_not_jump_either():
     found = fitted(outbreak("falling"), scenario=Scenario.from_dict({"behaviour": {"response": 0}}))
     before, last = found.series["infections"].iloc[-2:]

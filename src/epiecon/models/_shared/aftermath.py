@@ -14,13 +14,12 @@ import numpy as np
 
 from epiecon.arrays import Floats
 from epiecon.models._shared.compiling import kernel
-from epiecon.models._shared.disease import Course
+from epiecon.models._shared.disease import NOTICED_DEATHS, Course
 from epiecon.models._shared.tuples import read_row
 from epiecon.scenario.scenario import Scenario
 
 DEATH_STAGES = 7  # at a mean of 21 days, a standard deviation of 9
 _ADMISSION_STAGES = 3
-_NOTICED_DEATHS = 0.5e-6  # a day, for each person: where the response begins to bite
 _RUN_IN_DAYS = 150
 _NOBODY = 1e-100
 # The watch's first row holds `Severity`. Its second holds the stocks of the stages, in this order.
@@ -150,7 +149,7 @@ def caution_at(deaths: float, response: float) -> float:
     """Return the share of contacts that people give up, at these deaths a day for each person."""
     if response == 0 or deaths <= 0:
         return 0.0
-    return float(1 - (1 + deaths / _NOTICED_DEATHS) ** -response)
+    return float(1 - (1 + deaths / NOTICED_DEATHS) ** -response)
 
 
 @_inlined

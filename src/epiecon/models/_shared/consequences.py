@@ -49,8 +49,8 @@ def keeps_to(paths: Floats, fatality: float) -> bool:
     for day in range(1, len(paths)):
         expected += paths[day, _INFECTIONS]
     died, may_yet_die = paths[-1, _DEAD] - paths[0, _DEAD], paths[-1, _INFECTED]
-    # Day 0's cases are part of the way through, and so more or less likely to die than most.
-    margin = fatality * (0.02 * expected + paths[0, _INFECTED]) + 1e-12
+    # Day 0's cases are part of the way through, and so may be several times as likely to die.
+    margin = fatality * (0.02 * expected + 5 * paths[0, _INFECTED]) + 1e-12
     return bool(-margin - may_yet_die <= died - fatality * expected <= margin)
 
 

@@ -12,6 +12,7 @@ from epiecon.scenario.sections import SHORTEST_STAGE_DAYS, Disease, Population
 DOUBLING_TOLERANCE = 0.15
 # Below this a decline is the emptying of the slowest stage, which fixed stages cannot mimic.
 STEEPEST_MATCHED_R = 0.5
+NOTICED_DEATHS = 0.5e-6  # a day, for each person: where the response begins to bite
 _latest: list[tuple[Any, Any]] = [(None, None)]
 
 
@@ -46,11 +47,14 @@ class Course(NamedTuple):
         """Derive the rates, and the state on day 0, from the scenario's durations."""
         asked, course = _latest[0]
         if asked is not scenario:  # a model and the aftermath both ask, for every draw
-            _latest[0] = scenario, (course := cls._derived(scenario.disease, scenario.population))
+            course = cls._derived(
+                scenario.disease, scenario.population, scenario.behaviour.response
+            )
+            _latest[0] = scenario, course
         return cast(Course, course)
 
     @classmethod
-    def _derived(cls, disease: Disease, population: Population) -> "Course":
+    def _derived(cls, disease: Disease, population: Population, response: float) -> "Course":
         share, relative = disease.symptomatic_share, disease.relative_infectiousness
         onset, silent_days = 1 / disease.latent_days, disease.silent_days
         silent_exit = 1 / max(silent_days, SHORTEST_STAGE_DAYS)
@@ -84,7 +88,9 @@ class Course(NamedTuple):
             return x
 
         growth = growth_at(disease.r0)
-        start_r = disease.r0 * (1 - population.immune_share)
+        # People who already take care on day 0 have been on a slower path than r0's.
+        noticed = (population.deaths_per_day or 0.0) / population.size / NOTICED_DEATHS
+        start_r = disease.r0 * (1 - population.immune_share) * (1 + noticed) ** -response
         start = growth if start_r == disease.r0 else growth_at(start_r)
         matched = (disease.r0, growth) if disease.r0 > 1 else (1.0, 0.0)
         matched = (start_r, start) if STEEPEST_MATCHED_R <= start_r < 1 else matched

@@ -96,9 +96,10 @@ def fatality_of(rates: Rates) -> float:
 def starting_stocks(rates: Rates, course: Course, population: Population) -> tuple[Stocks, bool]:
     """Return day 0 on the model's own growth path, and whether it had to be scaled down to fit."""
     not_immune = 1 - population.immune_share
-    matched = not_immune == 1 and course.growth_rate >= _SLOWEST_MATCHED_GROWTH
+    spreading = course.start_r / course.r0 if course.r0 else not_immune  # less day 0's caution
+    matched = spreading == 1 and course.growth_rate >= _SLOWEST_MATCHED_GROWTH
     matched = matched and rates.onset < 1 / _SHORTEST_LATENT_DAYS
-    own_growth = course.growth_rate if matched else growth_of(rates, not_immune)
+    own_growth = course.growth_rate if matched else growth_of(rates, spreading)
     growth = max(own_growth, -_STEEPEST_DECLINE * min(rates.onset, rates.recovery))
 
     # Each stock, per infection a day.
