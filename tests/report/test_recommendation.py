@@ -136,7 +136,7 @@ def test_a_policy_that_wins_only_for_want_of_judges_says_so_with_the_caveat():
     assert result.recommendation["policy"] == "Masks"
     assert result.recommendation["best_in"] == []
     assert says(result.headline()[0], "only because", "one of the two")
-    assert says(answer(result), "“Lockdown” does better")
+    assert says(answer(result), "“Lockdown” is better")
     assert "the Only able model alone. It has no care homes." in answer(result)
 
 

@@ -9,14 +9,15 @@ Spec = dict[str, Any]
 
 
 class Labelled(str):
-    """A paragraph of a headline. A page sets its `label` beside it, and its `detail` beneath."""
+    """A paragraph of a headline. A page gives each of its `points` a line, beside the `label`."""
 
+    points: Sequence[str]
     label: str
-    detail: str
+    detail: str  # for a page to set beneath it
 
-    def __new__(cls, text: str, label: str = "", detail: str = "") -> Self:
-        paragraph = super().__new__(cls, text)
-        paragraph.label, paragraph.detail = label, detail
+    def __new__(cls, *points: str, label: str = "", detail: str = "") -> Self:
+        paragraph = super().__new__(cls, " ".join(points))
+        paragraph.points, paragraph.label, paragraph.detail = points, label, detail
         return paragraph
 
 

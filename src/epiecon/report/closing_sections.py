@@ -115,7 +115,7 @@ def settings_table(scenario: Scenario, sections: Sequence[str] = SECTIONS) -> Ta
         rows.insert(0, row("days", Scenario.model_fields["days"], scenario.days))
     caption = (
         f"Those who die would have lived {scenario.years_per_death:.0f} more years on average, at "
-        f"the ages of {scenario.place.name}: {scenario.place.sources['life_years_left']}."
+        f"local ages ({scenario.place.name}; {scenario.place.sources['life_years_left']})."
     )
     if scenario.country:
         caption += (

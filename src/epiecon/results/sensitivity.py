@@ -27,6 +27,7 @@ class Sensitivity(Result):
     keys: tuple[str, ...]
     citations: dict[str, str]  # by model
     titles: dict[str, str] = field(default_factory=dict)  # likewise
+    caveats: dict[str, str] = field(default_factory=dict)  # by title
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--format json` prints."""

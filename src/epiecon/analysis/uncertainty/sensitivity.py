@@ -90,6 +90,7 @@ def sensitivity(
         keys=tuple(sweep or scenario.uncertainty),
         citations={model.name: getattr(model, "citation", "") for model in chosen},
         titles=dict(zip(stated.calibration["model"], stated.calibration["title"], strict=True)),
+        caveats=dict(zip(stated.calibration["title"], stated.calibration["caveat"], strict=True)),
     )
 
 

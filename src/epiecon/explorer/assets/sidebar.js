@@ -59,7 +59,7 @@ const section = (name) => [
 function countryPicker() {
   const onchange = () => {
     const country = select.value;
-    const notice = country ? `People, hospitals, prices and fatality are now those of ${country}.` : "There is no country now.";
+    const notice = country ? `${country} now sets the people, hospitals, prices and fatality rate. The rest of the disease and your policies stay.` : "There is no country now.";
     restructure("the change of country", (draft) => {
       const { infected_share, immune_share } = draft.population ?? {};
       Object.assign(draft, { population: { infected_share, immune_share }, hospitals: {}, economy: {} });
@@ -67,7 +67,8 @@ function countryPicker() {
         delete draft.disease?.[key];
         delete draft.disease?.uncertain?.[key];
       }
-      Object.assign(draft, { country: country || undefined, name: country || "Untitled scenario", notes: undefined });
+      const isOwnTitle = ![store.original.name, draft.country, "Untitled scenario", undefined].includes(draft.name);
+      Object.assign(draft, { country: country || undefined, name: isOwnTitle ? draft.name : country || "Untitled scenario" });
       store.models = Object.entries(store.controls.models)
         .filter(([name, model]) => (model.needs_country ? country : store.models.includes(name)))
         .map(([name]) => name);

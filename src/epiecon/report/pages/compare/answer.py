@@ -32,14 +32,14 @@ def headline(grid: Grid) -> list[str]:
         return [*toll, lacking, *unfinished, *carried_warnings(grid.result)]
     claims = Claims(grid, grid.advice)
     paragraphs = {
-        "At stake": _stakes(claims),
+        "At stake": [" ".join(_stakes(claims))],
         "Take care": [*carried_warnings(grid.result), *cautions.of(claims)],
-        "How firm": [*_risk(claims), *_runner_up(claims), *_draws(claims)],
+        "How firm": [" ".join([*_risk(claims), *_runner_up(claims), *_draws(claims)])],
         "What would change it": what_would_change_it(claims),
     }
     return [
         Labelled(recommendation(claims), detail=_meaning(claims)),
-        *(Labelled(" ".join(texts), label) for label, texts in paragraphs.items() if texts),
+        *(Labelled(*texts, label=label) for label, texts in paragraphs.items() if any(texts)),
     ]
 
 
@@ -75,10 +75,9 @@ def _meaning(claims: Claims) -> str:
 def _toll(grid: Grid, models: list[str]) -> str:
     shown = figure(grid, NO_POLICY, "deaths", models).shown
     rate = f" ({spread(shown, grid.rate)} per 100,000)" if max(shown) >= 0.5 else ""
-    scope = f" in {the_models(models) if len(models) == 1 else several(len(models), 'model')}"
-    scope = scope if len(models) < len(grid.able(NO_POLICY)) else ""
-    return (
-        f"With no policy{scope}, {who_dies(shown)} in {several(grid.scenario.days, 'day')}{rate}."
+    which = several(len(models), "model") if models[1:] else the_models(models)
+    scope = f"In {which}, with" if len(models) < len(grid.able(NO_POLICY)) else "With"
+    return f"{scope} no policy, {who_dies(shown)} in {several(grid.scenario.days, 'day')}{rate}."
     )
 
 

@@ -33,20 +33,21 @@ def of(claims: Claims) -> list[str]:
 
 def few_judges(claims: Claims) -> list[str]:
     """A policy is never held against a model that cannot judge it, which can favour it."""
-    grid, judges, name, texts = claims.grid, claims.judges, quoted(claims.policy), []
+    grid, judges, texts = claims.grid, claims.judges, []
     if len(judges) < len(grid.choices):
         fair, common = claims.common_choice(judges), claims.common_choice(grid.choices)
+        others = several(len(grid.choices) - len(judges), "model").capitalize()
+        text = f"{others} cannot judge {quoted(claims.policy)}"
         if fair != claims.policy:
-            texts.append(f"Where it can be judged, {quoted(fair)} does better.")
-        elif len(judges) > 1:
-            others = several(len(grid.choices) - len(judges), "model").capitalize()
-            texts.append(f"{others} cannot judge {name}.")
-        if common:
-            texts.append(f"Of the policies that every model can judge, choose {quoted(common)}.")
+            text += (
+                f"; in {'those' if judges[1:] else 'the one'} that can, {quoted(fair)} is better"
+            )
+        instead = f" For a policy that every model can judge, choose {quoted(common)}."
+        texts.append(f"{text}.{instead if common else ''}")
     if len(judges) == 1:
-        alone = f"The recommendation rests on {the_models(judges)} alone."
-        texts += [alone, grid.about(judges[0], "caveat")]
-    return [text for text in texts if text]
+        caveat = grid.about(judges[0], "caveat")
+        texts.append(f"The recommendation rests on {the_models(judges)} alone. {caveat}".strip())
+    return texts
 
 
 def _chance(grid: Grid) -> list[str]:

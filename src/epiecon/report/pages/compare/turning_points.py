@@ -56,7 +56,7 @@ def _value_of_life(claims: Claims) -> list[str]:
     counted = f"Each death is counted at {grid.money(price)}"
     if not (turns := claims.turning_points(price, "life_cost")):
         return [f"{counted}; {FURTHEST} times less or more would change nothing."]
-    return [f"{counted}: {_choices(grid, turns)}.", *held_behaviour(grid)]
+    return [" ".join([f"{counted}: {_choices(grid, turns)}.", *held_behaviour(grid)])]
 
 
 def _masks(claims: Claims) -> dict[str, Switch]:

@@ -111,12 +111,15 @@ class SensitivityPage(Page[Sensitivity]):
         for row in table[lacking].drop_duplicates(["model", "policy"]).to_dict("records"):
             places.setdefault((row["model"], row["reason"]), []).append(quoted(row["policy"]))
         every = len(self.result.scenario.all_policies)
+        alike: dict[tuple[tuple[str, ...], str], list[str]] = {}
+        for (model, reason), policies in places.items():
+            alike.setdefault((tuple(policies), reason), []).append(model)
         rows = [
             (
-                f"{'Every policy' if len(own) == every else listed(own, 12)} in {the_models(name)}",
+                f"{'Every policy' if len(own) == every else listed(own, 12)} in {the_models(some)}",
                 sentence(reason),
             )
-            for (name, reason), own in places.items()
+            for (own, reason), some in alike.items()
         ]
         caption = "These have no figures."
         if isinstance(view, sweep.Sweep):

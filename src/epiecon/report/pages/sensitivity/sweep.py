@@ -164,7 +164,7 @@ def _where(sweep: Sweep) -> list[str]:
     )
     if np.count_nonzero(sweep.wins) == 1:
         return tied
-    rule = "It is the one that risks the least, in the models that can judge it."
+    rule = "A recommended policy risks the least, in the models that can judge it."
     basis = [rule, *tied] if len(choosers) > 1 else tied
     wins = np.bincount(sweep.recommended[sweep.recommended != NO_CHOICE])
     if np.count_nonzero(wins) == 1:
@@ -187,9 +187,13 @@ def _cautions(sweep: Sweep) -> list[str]:
         if not any(key.startswith("economy.cost_per") for key in sweep.result.keys):
             texts += unpriced_warning(scenario, scenario.all_policies[name], quoted(name))
         judges = [m for m, i in sweep.models.items() if sweep.known[i, ..., place].any()]
-        if len(judges) == 1 < len(sweep.models):
-            texts.append(f"Only {the_models(judges)} can judge {quoted(name)}.")
-    return texts
+        if len(judges) == 1:
+            only = f"Only {the_models(judges)} can judge {quoted(name)}."
+            texts += [
+                only if len(sweep.models) > 1 else "",
+                sweep.result.caveats.get(judges[0], ""),
+            ]
+    return list(filter(None, dict.fromkeys(texts)))
 
 
 def _postponed(sweep: Sweep) -> list[str]:
