@@ -10,6 +10,7 @@ from rich.cells import cell_len
 
 import epiecon
 from epiecon.cli.main import COMMANDS
+from epiecon.models.protocol import FIRST_LEVERS
 from wording import says
 
 FAST = ("--model", "augmented_seir", "--model", "sir_solow")
@@ -107,11 +108,14 @@ def test_init_writes_a_scenario_and_keeps_the_users_edits(cli):
 
 def test_models_shows_the_lever_matrix_and_each_models_parameters(cli):
     levers = json.loads(cli("models", "--format", "json").out)["levers"]
-    assert {(row["model"], row["lever"]) for row in levers if row["support"] == "unavailable"} == {
+    lacking = {(row["model"], row["lever"]) for row in levers if row["support"] == "unavailable"}
+    assert {(model, lever) for model, lever in lacking if lever in FIRST_LEVERS} == {
         ("sir_solow", "tracing"),
         ("targeted_quarantine", "tracing"),
         ("macro_equilibrium", "triggers"),
     }
+    assert ("sir_solow", "shielding") in lacking
+    assert "age_sector" not in dict(lacking)
     for name in (None, *{row["model"] for row in levers}):
         printed = cli("models", *filter(None, [name])).out
         assert max(map(cell_len, printed.splitlines())) <= 100

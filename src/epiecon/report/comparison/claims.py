@@ -125,9 +125,9 @@ class Claims:
 
     def with_later_deaths(self) -> str:
         """The choice if deaths after the horizon were priced too."""
-        table = self.grid.result.summary
-        table = table.assign(**later_deaths_counted(table, self.grid.scenario))
-        return self.chosen(self.grid.laid_out("total_cost", table))
+        names = ("deaths", "deaths_after_horizon", "discounted_deaths", "economic_cost")
+        totals = {name: self.grid.laid_out(name) for name in names}
+        return self.chosen(later_deaths_counted(totals, self.grid.scenario)["total_cost"])
 
     def turning_point(self, price: float, column: str, *, higher: bool) -> Switch | None:
         """Find the nearest price, for one line of the ledger, that gives another choice.

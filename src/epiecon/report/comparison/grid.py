@@ -61,7 +61,12 @@ class Grid:
 
     def laid_out(self, column: str, table: pd.DataFrame | None = None) -> Floats:
         """Return a column as model × policy, by default from the summary."""
-        table = self.result.summary if table is None else table
+        if table is None:
+            rows = [self.cells.get(model, {}) for model in self.all_models]
+            return np.array(
+                [[own[p][column] if p in own else np.nan for p in self.policies] for own in rows],
+                dtype=float,
+            )
         return by_model_and_policy(table, column, self.all_models, self.policies)
 
     def about(self, model: str, what: str) -> Any:

@@ -112,7 +112,7 @@ class ComparePage(Page[Comparison]):
             for model in grid.cells
             for table in (tables.figures(grid, model, model), *tables.further(grid, model))
         ]
-        return [*blocks, *small_print.unavailable(grid), tables.LATER_DEATHS]
+        return [*blocks, *small_print.unavailable(grid), tables.LATER_DEATHS, grid.economic_costs()]
 
     def warnings(self) -> list[str]:
         result = self.result  # one that was saved by the first release lacks those of its rows

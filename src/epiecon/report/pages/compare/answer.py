@@ -78,7 +78,6 @@ def _toll(grid: Grid, models: list[str]) -> str:
     which = several(len(models), "model") if models[1:] else the_models(models)
     scope = f"In {which}, with" if len(models) < len(grid.able(NO_POLICY)) else "With"
     return f"{scope} no policy, {who_dies(shown)} in {several(grid.scenario.days, 'day')}{rate}."
-    )
 
 
 def _stakes(claims: Claims) -> list[str]:
