@@ -75,7 +75,8 @@ from epiecon.explorer.drafts import draft_of
 
 models, scenario = ["plain_sir", "taught"], epiecon.load_scenario("s.toml")
 with contextlib.redirect_stdout(io.StringIO()) as terminal:
-    assert execute(["compare", "s.toml", "--by-model", "--model", models[0], "--model", models[1]]) == 0
+    flags = ["--by-model", "--model", models[0], "--model", models[1]]
+    assert execute(["compare", "s.toml", *flags]) == 0
     assert execute(["models"]) == execute(["models", "plain_sir"]) == 0
 question = Question.model_validate({"draft": draft_of(scenario), "models": models})
 old = epiecon.load_result(sys.argv[1])

@@ -183,6 +183,7 @@ def test_with_uncertainty_the_intervals_lead_and_the_notes_are_repeated():
         assert says(stakes, low.removesuffix(" million"), "to", high)
     assert "90% intervals" in stakes
     assert note in answer(result)
+    assert "Note 5." in answer(compare(notes=[f"Note {n}." for n in range(6)]))
     assert "not the uncertainty" in compare({"Lockdown": LOCKDOWN}).headline()[1]
 
 

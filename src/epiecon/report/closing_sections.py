@@ -19,7 +19,7 @@ from epiecon.scenario.sections import SECTIONS
 from epiecon.scenario.settings import unit_of
 from epiecon.version import __version__
 
-_MOST_CARRIED = 4
+_MOST_CARRIED = 8
 
 
 def shared_calibration(models: int) -> list[str]:

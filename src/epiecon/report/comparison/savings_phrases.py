@@ -6,9 +6,15 @@ from epiecon.report.comparison.grid import Grid
 from epiecon.report.text.numbers import count, spread
 
 
+def _people(counts: list[float]) -> str:
+    """Say a range such that "751 to 486,000" is not read as starting at 751,000."""
+    is_wide = 0.5 <= min(counts) < 999.5 and max(counts) >= 10_000
+    return f"from as few as {spread(counts)}" if is_wide else spread(counts)
+
+
 def who_dies(deaths: Iterable[float]) -> str:
     """Say a range of deaths as a clause: "2.8 to 2.9 million people die"."""
-    figure = spread(deaths)
+    figure = _people(list(deaths))
     return {"0": "nobody dies", "1": "one person dies"}.get(figure, f"{figure} people die")
 
 
@@ -19,7 +25,7 @@ def lives_saved(saved: list[float]) -> str:
     if min(saved) > -0.5:
         if min(saved) < 0.5:
             return f"saves up to {count(max(saved))} lives"
-        return "saves one life" if spread(saved) == "1" else f"saves {spread(saved)} lives"
+        return "saves one life" if spread(saved) == "1" else f"saves {_people(saved)} lives"
     if max(saved) < 0.5:
         if max(saved) > -0.5:
             return f"adds up to {count(-min(saved))} deaths"

@@ -77,7 +77,7 @@ def _holds(placing: Placing) -> list[str]:
     higher = [change for change in changes if change["value_of_life"] > placing.price]
     low = max((change["value_of_life"] for change in lower), default=0.0)
     high = min((change["value_of_life"] for change in higher), default=inf)
-    stands = "That choice stands" if len(grid.choices) == 1 else "Every model keeps its choice"
+    stands = "That choice stands" if len(grid.choices) == 1 else "Every model keeps its own choice"
     if not changes:
         return [f"{stands} whatever the value of a life."]
     values = grid.values_between(low, high)
