@@ -45,6 +45,18 @@ def by_hand(rows, cost=lambda row: row["total_cost"]):
     return regrets, {policy: max(own.values()) for policy, own in regrets.items()}
 
 
+def standings(regrets, worst):
+    """A policy stands no better than any that is cheaper in all its models."""
+    return {
+        policy: max(
+            worst[rival]
+            for rival, other in regrets.items()
+            if rival == policy or all(other.get(model, np.inf) < own[model] for model in own)
+        )
+        for policy, own in regrets.items()
+    }
+
+
 @settings(max_examples=max(50, settings().max_examples))
 @given(
     policies=st.lists(LEVERS, min_size=1, max_size=4),
@@ -71,7 +83,8 @@ def test_every_claim_follows_from_the_summary(policies, toys, r0, value):
 
     # Who wins, and in how many models.
     winner, second = advice["policy"], advice["runner_up"]
-    assert [worst[winner], worst[second]] == sorted(worst.values())[:2]
+    standing = standings(regrets, worst)
+    assert [worst[winner], standing[second]] == sorted(standing.values())[:2]
     assert advice["worst_regret"] == worst[winner]
     assert advice["judged_by"] == list(regrets[winner])
     assert advice["best_in"] == [model for model, regret in regrets[winner].items() if not regret]
@@ -87,8 +100,10 @@ def test_every_claim_follows_from_the_summary(policies, toys, r0, value):
     assert says(text, "At worst", money(worst[winner])) == (worst[winner] > 0)
     cell = {(row["model"], row["policy"]): row for row in rows if row["status"] == "ok"}
     total = median(row["total_cost"] for row in cell.values() if row["policy"] == winner)
-    assert ("too close" in lead) == (worst[second] - worst[winner] <= 0.02 * total)
     both = [model for model in regrets[winner] if model in regrets[second]]
+    gap = worst[second] - worst[winner]
+    gap = gap if gap >= 0 else min(regrets[second][m] - regrets[winner][m] for m in both)
+    assert ("too close" in lead) == (gap <= 0.02 * total)
     lost = sum(regrets[second][model] < regrets[winner][model] for model in both)
     assert says(text, "runner-up", "is cheaper") == (lost > 0)
     if lost and len(both) > 1:
@@ -116,7 +131,8 @@ def test_every_claim_follows_from_the_summary(policies, toys, r0, value):
         assert says(text, f"{side} {money(turn.at)}", turn.policy)
         before = turn.at * (1.001 if side == "below" else 0.999)
         for price, policy in ((turn.at, turn.policy), (before, winner)):
-            _, there = by_hand(rows, lambda r, v=price: r["economic_cost"] + v * r["deaths"])
+            there = by_hand(rows, lambda r, v=price: r["economic_cost"] + v * r["deaths"])
+            there = standings(*there)
             assert there[policy] == pytest.approx(min(there.values()), abs=1e-9 * total)
 
 
@@ -127,17 +143,21 @@ class Named(Toy):
     quick: bool = False
 
 
-def test_a_policy_that_wins_only_for_want_of_judges_says_so_with_the_caveat():
+def test_a_policy_never_wins_for_want_of_judges_and_a_lone_judge_gives_its_caveat():
     able = Named("able", 0.1, title="Only able", caveat="It has no care homes.")
-    weak = {"masks": {"transmission_reduction": 0.55}}
     models = [able, Toy("dear", 4.0, cannot="masks")]
-    result = compare({"Lockdown": LOCKDOWN, "Masks": weak}, models)
-    assert result.preferred["able"] == "Lockdown"
-    assert result.recommendation["policy"] == "Masks"
-    assert result.recommendation["best_in"] == []
-    assert says(result.headline()[0], "only because", "one of the two")
-    assert says(answer(result), "“Lockdown” is better")
-    assert "the Only able model alone. It has no care homes." in answer(result)
+
+    def with_masks(strength):
+        masks = {"masks": {"transmission_reduction": strength}}
+        return compare({"Lockdown": LOCKDOWN, "Masks": masks}, models)
+
+    weak = with_masks(0.55)
+    _, worst = by_hand(weak.to_dict()["results"])
+    assert (weak.preferred["able"], min(worst, key=worst.get)) == ("Lockdown", "Masks")
+    assert weak.recommendation["policy"] != "Masks"
+    strong = with_masks(0.9)
+    assert strong.recommendation["policy"] == "Masks"
+    assert "the Only able model alone. It has no care homes." in answer(strong)
 
 
 def test_the_choice_at_another_r0_is_that_of_a_comparison_there():

@@ -43,9 +43,17 @@ def worst_regrets(costs: Floats) -> Floats:
 
 
 def safest_first(costs: Floats) -> Ints:
-    """Order the policies. A tie goes to more judges, then less regret in all, then the earlier."""
-    regret = regrets(costs)
-    keys = np.nansum(regret, axis=-2), -np.isfinite(regret).sum(axis=-2), worst_regrets(costs)
+    """Order the policies. A tie goes to more judges, then less regret in all, then the earlier.
+
+    Having few judges must not count in a policy's favour, so none comes before a rival that is
+    cheaper in every model that can judge it.
+    """
+    regret, worst = regrets(costs), worst_regrets(costs)
+    unjudged, standing = np.isnan(regret), worst.copy()
+    for rival in range(costs.shape[-1]):
+        beaten = (unjudged | (regret[..., [rival]] < regret)).all(axis=-2)
+        standing = np.where(beaten, np.maximum(standing, worst[..., [rival]]), standing)
+    keys = np.nansum(regret, axis=-2), -(~unjudged).sum(axis=-2), standing
     return np.lexsort(keys, axis=-1)  # NaN comes last
 
 

@@ -17,6 +17,7 @@ from epiecon.analysis.fitting.history import FittedHistory
 from epiecon.analysis.fitting.sources import read_place
 from epiecon.analysis.replay.employment_path import PathRequest, other_path
 from epiecon.analysis.replay.experiment import DIFFERENCES, Experiment, Replayed
+from epiecon.analysis.scale_warnings import scale_warnings
 from epiecon.analysis.scenarios import ScenarioSource
 from epiecon.arrays import Floats
 from epiecon.data.options import ReadOptions, Source
@@ -135,6 +136,7 @@ def counterfactual(
             HELD_FIXED,
             *_on_top(experiment),
             *warnings,
+            *scale_warnings(used),
             *(other.warnings if other else ()),
             *(text for text in fitted.warnings if kind_of(text) not in _OF_THE_FUTURE),
         ),

@@ -27,7 +27,8 @@ def own_optimum(space: PolicySpace, goal: Goal, model: Model) -> Floats | None:
     judge, guides = partial(_own_scores, space, goal, model), np.array(space.optima)
     scan = space.box.scan(round(SCAN_SHARE * space.budget([model])), space.seed)
     best = _search(space, judge, [model], model.name, *((scan, guides) if len(guides) else ()))
-    if best is not None and not is_stochastic(model):
+    # One model's optimum sits on its own caps, which makes it a poor guide to another's.
+    if best is not None and not is_stochastic(model) and not goal.caps:
         space.optima.append(best)
     return best
 

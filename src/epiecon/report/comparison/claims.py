@@ -97,6 +97,8 @@ class Claims:
     def is_close(self) -> bool:
         """Whether the runner-up's worst case is nearly as good, or trails only by chance."""
         gap = self.worst[self.runner_up] - self.advice.worst_regret
+        if gap < 0:  # it has fewer judges, and loses in each of them
+            gap = min(self.leads.values())
         rows = [self.grid.cells[model][self.runner_up] for model in self.grid.able(self.runner_up)]
         by_chance = any(row["close_to_best"] for row in rows) and all(
             row["close_to_best"] or row["rank"] == 1 for row in rows

@@ -25,8 +25,9 @@ _NO_DIFFERENCE = 0.05  # in the error over a flat line's
 _TOO_NARROW, _TOO_WIDE = 0.8, 0.97
 _METHOD = (
     "At each date the reports up to it are repaired and fitted, and the scenario that epiecon fit "
-    "would write is run under “No policy” in augmented_seir, with its [uncertainty]. Deaths are "
-    "scored as reported. They followed whatever was really done, so new measures count as error."
+    "would write is run under “No policy” in the Silent spread model, with its [uncertainty]. "
+    "Deaths are scored as reported. They followed whatever was really done, so new measures count "
+    "as error."
 )
 
 
@@ -47,8 +48,8 @@ class BacktestPage(Page[Backtest]):
         last = self.result.scores.iloc[-1]
         week, relative, held = int(last["week"]), last["relative_error"], last["total_held"]
         told = [
-            f"In week {week}, “No policy” was out by {count(last['error'])} deaths on average, "
-            f"where “same as last week” was out by {count(last['flat_error'])}."
+            f"In week {week}, “No policy” was out by {_mean(last['error'])} deaths on average, "
+            f"where “same as last week” was out by {_mean(last['flat_error'])}."
         ]
         if np.isfinite(relative):
             verdict = "better than" if relative < 1 else "worse than"
@@ -175,12 +176,16 @@ def _scores(row: Mapping[Any, Any]) -> list[str]:
     relative = row["relative_error"]
     return [
         f"{row['dates']:,}",
-        count(row["error"]),
-        count(row["flat_error"]),
+        _mean(row["error"]),
+        _mean(row["flat_error"]),
         f"{relative:.2f}" if np.isfinite(relative) else MISSING,
         percent(row["held"]),
         percent(row["total_held"]),
     ]
+
+
+def _mean(deaths: float) -> str:
+    return f"{deaths:.1f}" if deaths < 10 else count(deaths)
 
 
 def _whole(deaths: float) -> str:

@@ -15,7 +15,7 @@ from epiecon.report.pages.fit.place import FitPage
 from epiecon.report.plots import Axis, Bar, Series, bars, lines
 from epiecon.report.plots.axes import as_floats
 from epiecon.report.text.grammar import listed, on_date, quoted, sentence
-from epiecon.report.text.numbers import count, money
+from epiecon.report.text.numbers import count, money, per_100_000, percent
 from epiecon.report.theme import INK, PALETTE, policy_keys
 from epiecon.results.counterfactual import Counterfactual
 from epiecon.scenario.economy import PROGRAMME_COSTS
@@ -56,7 +56,7 @@ class CounterfactualPage(Page[Counterfactual]):
         gains = best["net_gain"] >= 0
         rank = f", the {'largest' if gains else 'smallest'} of those tried" if len(rows) > 1 else ""
         told.append(
-            f"At {value} a life, that is a net {'gain' if gains else 'loss'} of "
+            f"At {value} a life, it is a net {'gain' if gains else 'loss'} of "
             f"{money(abs(best['net_gain']), self._currency)}{rank}."
         )
         told += [
@@ -65,6 +65,15 @@ class CounterfactualPage(Page[Counterfactual]):
         if safest["deaths_avoided"] > max(0, best["deaths_avoided"]) + 0.5:
             most = count(safest["deaths_avoided"])
             told.append(f"{self._name(safest)} avoids most deaths: {most}.")
+        scenario, net = self.result.scenario, best["output_gained"] - best["programme_cost"]
+        rate = per_100_000(abs(best["deaths_avoided"]), scenario.population.size)
+        share = (
+            f", and {percent(abs(net) / gdp)} of a year’s GDP in money"
+            if (gdp := scenario.economy.gdp)
+            else ""
+        )
+        told.insert(1, f"That is {rate} deaths per 100,000{share}.")
+        told.append("Ranges cover only the noise in the deaths, not doubt about the disease.")
         told.append("Behaviour is held fixed: nobody reacts to the replay’s fewer or more deaths.")
         return told
 

@@ -78,6 +78,9 @@ def _caption(grid: Grid, terse: bool) -> str:
     if not terse:
         within = " within each model" if several else ""
         texts += [
+            "None stands above one that beats it in every model that can judge it."
+            if any(len(grid.able(policy)) < len(grid.cells) for policy in grid.policies)
+            else "",
             f"Savings and extra costs are against no policy{within}.",
             grid.economic_costs() + background_note(grid.scenario),
         ]

@@ -29,7 +29,14 @@ from epiecon.report.text.numbers import count, number, percent
 from epiecon.report.theme import INK, NEUTRAL, SHADE
 from epiecon.results.fit import Fit
 
-_GRAVE_WARNINGS = ("sudden_turn", "impossible_inversion", "growth_faded")  # these join the headline
+# These join the headline.
+_GRAVE_WARNINGS = (
+    "sudden_turn",
+    "impossible_inversion",
+    "growth_faded",
+    "partly_filled",
+    "overlapping_parts",
+)
 _MOST_ROWS = 12
 _HIGHEST_R_SHOWN = 4.0
 

@@ -48,7 +48,7 @@ class OptimizePage(Page[Optimum]):
             "output_loss": partial(path_charts.output_loss, grid),
             "test_demand": partial(path_charts.tracing_demand, grid),
         }
-        if len(winners.own) < 2 or not any(winners.worst_regrets().values()):
+        if len(winners.own) < 2:
             del drawings["regret"]
         if "hospital" not in self.result.paths:
             del drawings["hospital"]
@@ -61,11 +61,12 @@ class OptimizePage(Page[Optimum]):
         levers = {
             model: winners.result.policies[row["policy"]] for model, row in winners.own.items()
         }
+        regret = drawn("regret") if winners.own and any(winners.worst_regrets().values()) else []
         return [
             Section(
                 "The best found", [*(self._found() if winners.own else []), *answer.upsets(winners)]
             ),
-            Section("If another model is true", self._regret() + drawn("regret")),
+            Section("If another model is true", self._regret() + regret),
             Section("Deaths and costs", drawn("deaths_and_cost", "cost_split")),
             Section(
                 "Over time", drawn("deaths", "infections", "hospital", "output_loss", "test_demand")
