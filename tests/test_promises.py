@@ -14,6 +14,7 @@ from samples import FIXTURES
 from surface import surface
 
 FORMAT_1 = FIXTURES / "format1"
+WITH_COUNTRIES = FIXTURES / "format1_countries"  # the same format, with the keys added since
 
 
 def test_the_public_surface_is_the_pinned_one():
@@ -31,6 +32,18 @@ def test_a_format_1_scenario_keeps_its_meaning():
     assert distancing.on(70) == Levers(0.6, on_off=1, on_above=0.002, off_below=0.0005)
     assert (mixed.on(44).mass_testing, mixed.on(45).mass_testing) == (0.02, 0)
     assert (mixed.on(60).vaccination, mixed.on(61).vaccination) == (0, 0.004)
+
+
+def test_scenarios_with_a_country_keep_their_meaning():
+    scenario = epiecon.load_scenario(WITH_COUNTRIES / "scenario.toml")
+    assert (scenario.country, scenario.population.size) == ("India", 35_000_000)
+    assert (scenario.economy.cost_per_test, scenario.behaviour.response) == (500, 0.2)
+    closures = scenario.schedule(scenario.policies["Closures"])
+    assert (closures.on(39).school_closure, closures.on(40).school_closure) == (0.5, 0)
+    assert (closures.on(0).shut_hospitality, closures.on(60).oldest_first) == (1, 1)
+    fitted = epiecon.load_scenario(WITH_COUNTRIES / "fitted.toml")
+    assert fitted == epiecon.load_result(WITH_COUNTRIES / "fit.nc").scenario
+    assert fitted.population.deaths_per_day == 55.2106
 
 
 def holds(now, then):
@@ -56,14 +69,20 @@ KINDS = (
 )
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_a_format_1_result_opens_whole_and_makes_its_report(kind, cli):
-    result = epiecon.load_result(FORMAT_1 / f"{kind}.nc")
-    then = json.loads(gzip.decompress((FORMAT_1 / f"{kind}.json.gz").read_bytes()))
+SAVED = [
+    *(FORMAT_1 / f"{kind}.nc" for kind in KINDS),
+    *(WITH_COUNTRIES / f"{kind}.nc" for kind in ("compare", "fit", "backtest")),
+]
+
+
+@pytest.mark.parametrize("file", SAVED, ids=lambda file: f"{file.parent.name}-{file.stem}")
+def test_a_format_1_result_opens_whole_and_makes_its_report(file, cli):
+    result = epiecon.load_result(file)
+    then = json.loads(gzip.decompress(file.with_suffix(".json.gz").read_bytes()))
     assert holds(result.to_dict(), then["json"])
     for variable, total in then["path_totals"].items():
         assert result.paths[variable].sum().item() == pytest.approx(total, rel=1e-12)
-    assert cli("report", FORMAT_1 / f"{kind}.nc").code == 0
+    assert cli("report", file).code == 0
 
 
 def test_the_schema_takes_what_the_loader_takes_and_refuses_slips():

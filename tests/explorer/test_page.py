@@ -555,3 +555,13 @@ def test_on_a_phone_nothing_overflows_and_the_answer_is_always_in_sight(visit):
     expect(user.page.locator("#headline")).to_be_in_viewport()
     user.page.get_by_role("link", name="Change it").click()
     expect(user.page.get_by_role("tablist")).to_be_in_viewport()
+
+
+def test_picking_a_country_gives_its_people_and_prices(visit):
+    user = visit()
+    user.page.get_by_label("Country", exact=True).select_option("Kenya")
+    user.use_only("sir_solow")
+    user.waits_for("complete")
+    picked, kenya = user.scenario(), epiecon.load_scenario(country="Kenya")
+    assert (picked.population.size, picked.economy) == (kenya.population.size, kenya.economy)
+    user.sees_the_answer_to(picked, ["sir_solow", "age_sector"])

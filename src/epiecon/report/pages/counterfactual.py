@@ -49,6 +49,8 @@ class CounterfactualPage(Page[Counterfactual]):
         rows = [row for row in self._rows if row["status"] == "ok"]
         if not rows:
             return ["The model can replay none of these policies."]
+        if not any(row["net_gain"] or row["deaths_avoided"] for row in rows):
+            return ["None of these changes anything before the data ends. Start them earlier."]
         best = max(rows, key=lambda row: row["net_gain"])
         safest = max(rows, key=lambda row: row["deaths_avoided"])
         told = [self._effect(best)]
