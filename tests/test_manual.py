@@ -4,10 +4,12 @@ A `toml` block is a scenario. If its first line is `# NAME.toml` or `# add to NA
 saved for the commands that follow. `console` blocks name public data files, and need those.
 """
 
+import csv
 import json
 import re
 import shlex
 import shutil
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -63,7 +65,7 @@ def test_examples_run(page, cli, request):
                 assert done.code == 0, done.err
 
 
-def test_the_sixth_model_is_shown_whole_and_is_short():
+def test_the_example_model_is_shown_whole_and_is_short():
     source = (DOCS / "examples" / "plain_sir.py").read_text(encoding="utf-8")
     assert ("python", source) in examples(DOCS / "adding-a-model.md")
     assert len(source.splitlines()) < 80
@@ -82,5 +84,19 @@ def test_the_references_name_every_key_and_every_public_name():
         "utf-8"
     )
     assert [key for key in keys if f"`{key}`" not in scenario] == []
-    api = (DOCS / "api.md").read_text(encoding="utf-8")
-    assert [name for name in epiecon.__all__ if f"`{name}" not in api] == []
+    api = (DOCS / "api-reference.md").read_text(encoding="utf-8")
+    assert sorted(re.findall(r"(?m)^::: epiecon\.(\w+)$", api)) == sorted(epiecon.__all__)
+
+
+def test_the_counts_of_published_figures_are_the_shipped_ones():
+    page = (DOCS / "trust.md").read_text(encoding="utf-8")
+    totals = Counter()
+    for file in (ROOT / "src" / "epiecon" / "papers").glob("*/published.csv"):
+        rows = csv.DictReader(file.read_text(encoding="utf-8").splitlines())
+        totals += (counts := Counter(row["status"] for row in rows))
+        assert re.search(rf"(?im)^\| {file.parent.name}.* {re.escape(cells(counts))}$", page)
+    assert f"| All | {cells(totals)}" in page
+
+
+def cells(counts):
+    return "| {reproducible} | {approximate} | {not-reproducible} |".format_map(counts)

@@ -1,4 +1,4 @@
-"""A sixth model: Kermack and McKendrick's SIR, with output that falls with distancing."""
+"""A model of your own: Kermack and McKendrick's SIR, with output that falls with distancing."""
 
 from math import expm1, inf, log
 

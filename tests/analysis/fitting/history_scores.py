@@ -1,4 +1,4 @@
-"""The baseline and R against what happened in 20 countries. For docs/backtest.md and docs/fit.md:
+"""The baseline and R against what happened in 20 countries. For docs/trust.md:
 
 PYTHONPATH=tests python -m analysis.fitting.history_scores FOLDER
 """

@@ -1,4 +1,4 @@
-"""The default fit, and its baseline, against what happened. docs/backtest.md has the figures."""
+"""The default fit, and its baseline, against what happened. docs/trust.md has the figures."""
 
 import pytest
 
