@@ -3,6 +3,7 @@ site_description: Which epidemic policy costs the fewest lives and the least mon
 theme:
   name: readthedocs
   highlightjs: false
+extra_css: [manual.css]
 markdown_extensions: [tables, fenced_code, { toc: { permalink: true } }]
 validation: { omitted_files: warn, anchors: warn, unrecognized_links: warn }
 plugins:
