@@ -1,4 +1,4 @@
-"""Which epidemic policy costs the fewest lives and the least money, in five published models.
+"""Which epidemic policy costs the fewest lives and the least money, in six models.
 
 The names in `__init__.pyi` are the public API. Everything in the modules beneath may change.
 """

@@ -52,7 +52,8 @@ def compare(
 
     Args:
         scenario: A `Scenario`, or the path of a scenario file. By default, the bundled example.
-        models: Names of built-in models, or models of your own. By default, all that are built in.
+        models: Names of built-in models, or models of your own. By default the five published
+            ones and, with a country, `age_sector`.
         runs: Runs of each policy in a stochastic model, on the same seeds.
         draws: Quasi-random draws for the intervals, if the scenario has `[uncertainty]`.
         seed: Seeds everything random.

@@ -38,7 +38,7 @@ def build_app() -> App:
     """Gather the commands: each is the function of its own name, in the file of that name."""
     app = App(
         name="epiecon",
-        help="Which epidemic policy costs the fewest lives and the least money, in five models.",
+        help="Which epidemic policy costs the fewest lives and the least money, in six models.",
         help_format="plaintext",
         version=__version__,
         default_parameter=Parameter(negative=()),

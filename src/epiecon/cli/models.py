@@ -37,11 +37,18 @@ def _print_matrix(rows: list[dict[str, Any]]) -> None:
 
     support = {(row["lever"], row["model"]): row["support"] for row in rows}
     levers, names = (list(dict.fromkeys(keys)) for keys in zip(*support, strict=True))
-    about = [(name, *(trait(built_in(name), t) for t in ("brings", "citation"))) for name in names]
+    titles = [trait(built_in(name), "title") for name in names]
+    about = [
+        (f"{title}\n{name}", *(trait(built_in(name), t) for t in ("brings", "citation")))
+        for name, title in zip(names, titles, strict=True)
+    ]
     print_table(["Model", "What it brings", "Paper"], about, text_columns=3)
     matrix = [[lever, *(support.get((lever, name), "") for name in names)] for lever in levers]
-    print_table(["Lever", *names], matrix, text_columns=len(names) + 1)
+    shared = [[cell.replace("unavailable", "no") for cell in row] for row in matrix if all(row)]
+    headings = ["Lever", *(title.replace(" ", "\n") for title in titles)]
+    print_table(headings, shared, text_columns=len(names) + 1)
     say("Native levers are the paper's own; extended ones are our additions to it.")
+    say("Triggers are on-off rules.")
     say("For how each acts, and a model's parameters: epiecon models MODEL")
 
 

@@ -21,7 +21,8 @@ ScenarioFile = Annotated[
     Path | None, Parameter(help="A scenario file. Without one, the bundled example.")
 ]
 Models = Annotated[
-    list[str] | None, Parameter(help="A model to use; repeat for several. Without it, all.")
+    list[str] | None,
+    Parameter(help="A model to use; repeat for several. Without it, all that apply."),
 ]
 Runs = Annotated[int, Parameter(help="Runs of each policy in a stochastic model.")]
 Seed = Annotated[int, Parameter(help="Seed for everything random.")]

@@ -78,7 +78,9 @@ def _run(rules, daily, pair_chances, seeds, immune, seed):
     locked = False
     for day in range(horizon):
         high, on_off, on_above, off_below, masks, isolation, mass_testing = daily[day, :7]
-        coverage, lookback, capacity, quarantine_untested, quarantine, vaccination = daily[day, 7:]
+        coverage, lookback, capacity, quarantine_untested, quarantine, vaccination = daily[
+            day, 7:13
+        ]
 
         known_share, active = 0.0, 0
         for i in range(size):

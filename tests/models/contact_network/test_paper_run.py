@@ -1,4 +1,4 @@
-"""The paper's door: its headline, closed forms, and a property of each option."""
+"""The paper's own run: its headline, closed forms, and a property of each option."""
 
 import pickle
 from math import exp

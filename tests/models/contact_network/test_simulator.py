@@ -1,4 +1,4 @@
-"""The scenario's door, against closed forms."""
+"""A scenario's run, against closed forms."""
 
 import re
 from math import exp, log

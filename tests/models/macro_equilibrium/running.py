@@ -1,4 +1,4 @@
-"""Shorthand for the two doors."""
+"""Shorthand for a paper's run and a scenario's."""
 
 from types import SimpleNamespace
 

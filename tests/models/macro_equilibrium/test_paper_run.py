@@ -1,4 +1,4 @@
-"""The paper's door: Table 2's headline rows, and properties of what has no published number."""
+"""The paper's own run: Table 2's headline rows, and properties of what has no published number."""
 
 import numpy as np
 import pytest

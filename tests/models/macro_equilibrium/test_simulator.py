@@ -1,4 +1,4 @@
-"""Policies through the scenario door: daily rows, follow-up, warnings and edges."""
+"""Policies in a scenario: daily rows, follow-up, warnings and edges."""
 
 import pickle
 

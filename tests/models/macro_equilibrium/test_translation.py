@@ -1,4 +1,4 @@
-"""The scenario door against closed forms, with voluntary caution off unless said."""
+"""A scenario's run against closed forms, with voluntary caution off unless said."""
 
 from math import exp, log
 

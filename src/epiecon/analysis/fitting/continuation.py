@@ -22,7 +22,7 @@ _MOST_NOTES, _LONGEST_NOTE = 50, 2000
 _NO_FORECAST = (
     '"No policy" carries on from deaths fitted up to {end}, with the measures then in force. Half '
     "a year ahead, such a baseline was typically out by a factor of 2 to 3 for COVID-19: quote its "
-    "intervals, and see epiecon backtest."
+    "intervals."
 )
 _NOTES = {
     "latent_days": "infection to infectiousness",
@@ -50,8 +50,8 @@ def continuing_scenario(
     notes = [_NO_FORECAST.format(end=end), *warnings]
     if state.caution > _MUCH_CAUTION:
         notes.append(
-            f"People give up {state.caution:.0%} of their contacts on day 0. macro_equilibrium has "
-            "its own caution instead, which is usually weaker, so its deaths run higher."
+            f"People give up {state.caution:.0%} of their contacts on day 0. The Household choice "
+            "model has its own caution instead, which is usually weaker, so its deaths run higher."
         )
     if history.deaths_reported < 1:
         share = 100 * history.deaths_reported

@@ -16,7 +16,7 @@ from epiecon.scenario.scenario import Scenario
 USUAL_RESPONSE = 0.15
 MOST_R0 = 50.0
 # The doubt that the reports cannot show, as standard deviations of logarithms: changes still to
-# come, faults in reporting, and the model's own. Chosen to fit: docs/backtest.md says on what.
+# come, faults in reporting, and the model's own. Chosen to fit: docs/trust.md says on what.
 FURTHER_DOUBT = {
     "disease.r0": 0.2,
     "population.infected_share": 0.6,

@@ -50,7 +50,8 @@ def optimize(
 
     Args:
         scenario: A `Scenario` with a `[search]` table, or the path of its file.
-        models: Names of built-in models, or models of your own. By default, all that are built in.
+        models: Names of built-in models, or models of your own. By default the five published
+            ones and, with a country, `age_sector`.
         max_deaths: Minimise the cost other than lives instead, with at most this many deaths.
         max_daily_tests: Allow at most this many tests on any day.
         max_ill: Allow at most this many people to be ill at once.

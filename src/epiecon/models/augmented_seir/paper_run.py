@@ -1,4 +1,4 @@
-"""The paper's door: its policies, laid over a baseline, and their costs and benefits."""
+"""The paper's own run: its policies, laid over a baseline, and their costs and benefits."""
 
 import numpy as np
 
