@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Mapping, Sequence
+from threading import RLock
 from typing import Any, TypeVar, cast, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
@@ -15,6 +16,7 @@ from epiecon.scenario.settings import Conflict, Key, Problem, unit_of
 
 Validated = TypeVar("Validated", bound=BaseModel)
 
+_BUILDING = RLock()
 _MOST_LISTED = 50
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 _EXPECTED = {
@@ -51,6 +53,10 @@ class InvalidSettings(InputError):
 
 def validate(schema: type[Validated], values: Mapping[str, Any], under: Key = ()) -> Validated:
     """Return validated settings, or raise `InvalidSettings` with keys prefixed by `under`."""
+    if not schema.__pydantic_complete__:
+        # While one thread builds a class, an older pydantic lends others its parent's rules.
+        with _BUILDING:
+            schema.model_rebuild()
     try:
         return schema.model_validate(dict(values))
     except ValidationError as error:
