@@ -4,6 +4,8 @@ import atexit
 import gc
 import sys
 from collections.abc import Sequence
+from importlib.machinery import ModuleSpec, PathFinder
+from typing import Any
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000  # Python's own figure is 700 or 2,000
 
@@ -13,6 +15,15 @@ def trim_overheads(arguments: Sequence[str]) -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)  # nothing is gained by collecting on the way out
     if not any(argument.startswith("--scheduler") for argument in arguments):
-        # xarray imports Dask wherever it is installed, which takes as long as the models do.
-        for name in ("dask", "distributed"):
-            sys.modules.setdefault(name, None)  # type: ignore[arg-type]  # None means absent
+        finders: list[Any] = sys.meta_path
+        finders[:] = [_WithoutDask if finder is PathFinder else finder for finder in finders]
+
+
+class _WithoutDask(PathFinder):
+    """Finds modules as if Dask were not installed: xarray would import it, which is slow."""
+
+    @classmethod
+    def find_spec(cls, fullname: str, *where: Any, **target: Any) -> ModuleSpec | None:
+        """Leave no trace in `sys.modules`, where xarray also looks."""
+        hidden = fullname in ("dask", "distributed")
+        return None if hidden else super().find_spec(fullname, *where, **target)
