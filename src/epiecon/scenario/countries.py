@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Mapping
 from difflib import get_close_matches
 from functools import cache
+from math import fsum
 from pathlib import Path
 from typing import NamedTuple
 
@@ -145,7 +146,7 @@ def _country(iso3: str) -> Country:
 
 def _shares(cell: str) -> tuple[float, ...]:
     rounded = [float(share) for share in cell.split()]
-    total = sum(rounded)
+    total = fsum(rounded)
     return tuple(share / total for share in rounded)
 
 

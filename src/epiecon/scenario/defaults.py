@@ -6,7 +6,7 @@ whatever it is given, so that filling a section again leaves nothing from the ti
 
 from collections.abc import Mapping
 from functools import lru_cache
-from math import inf, sqrt
+from math import fsum, inf, sqrt
 from typing import Any, NamedTuple
 
 from epiecon.messages import voice
@@ -47,16 +47,20 @@ def severity_in(country: str | None, preset: str) -> tuple[float, float, float]:
     """Weigh a disease by a country's ages: its fatality, admissions a death and years a death."""
     place, chosen = place_of(country), PRESETS[preset]
     deaths = [share * p for share, p in zip(place.ages, chosen.fatality_by_age, strict=True)]
-    fatality = sum(deaths)
+    fatality = fsum(deaths)  # exact, so that every Python gives the same defaults
     if chosen.shape_only:
         american = _weighed(place_of(None).ages, chosen.fatality_by_age)
         fatality *= chosen.values["infection_fatality_rate"][0] / american
     admissions = _weighed(place.ages, chosen.hospitalisation_by_age)
-    return fatality, admissions / sum(deaths), _weighed(deaths, place.life_years_left) / sum(deaths)
+    return (
+        fatality,
+        admissions / fsum(deaths),
+        _weighed(deaths, place.life_years_left) / fsum(deaths),
+    )
 
 
 def _weighed(weights: Any, values: Any) -> float:
-    return float(sum(weight * value for weight, value in zip(weights, values, strict=True)))
+    return fsum(weight * value for weight, value in zip(weights, values, strict=True))
 
 
 def _number(given: Given, key: str, otherwise: float) -> float:
