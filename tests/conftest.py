@@ -37,17 +37,6 @@ BROWSERS = (
 )
 
 
-def pytest_addoption(parser):
-    parser.addoption("--quick", action="store_true", help="leave out those in tests/slowest.txt")
-
-
-def pytest_collection_modifyitems(config, items):
-    if config.getoption("--quick"):
-        slowest = tuple(Path(__file__).with_name("slowest.txt").read_text().splitlines()[1:])
-        config.hook.pytest_deselected(items=[i for i in items if i.nodeid.startswith(slowest)])
-        items[:] = [item for item in items if not item.nodeid.startswith(slowest)]
-
-
 def skip_outside_ci(reason):
     if os.environ.get("CI"):
         pytest.fail(f"{reason}, and CI may not skip")
