@@ -19,6 +19,7 @@ from epiecon.analysis.policy_warnings import (
     overshoots,
     scenario_warnings,
     unpriced_warning,
+    with_equal_distancing,
 )
 from epiecon.analysis.scenarios import ScenarioSource, resolve
 from epiecon.arrays import Floats
@@ -114,6 +115,11 @@ def compare_policies(
         for cell in cells:
             prices += cell.price_rows()
             parts += cell.breakdown_rows(scenario.population.size)
+    cuts = np.fmax.reduce(paths[COLUMN["contact_reduction"]], axis=(0, 2, 3))
+    cases = product(models, zip(policies.values(), cuts.tolist(), strict=True))
+    for row, (model, (policy, cut)) in zip(rows, cases, strict=True):
+        if row["reason"]:
+            row["reason"] = with_equal_distancing(row["reason"], model, scenario, policy, cut)
     calibration["runs"] = [len(seeds) if is_stochastic(model) else 1 for model in models]
     summary = pd.DataFrame(rows)
     return Comparison(

@@ -9,6 +9,8 @@ import numpy as np
 from epiecon.analysis.scale_warnings import scale_warnings
 from epiecon.arrays import Floats
 from epiecon.messages import Message, voice
+from epiecon.models.protocol import Model
+from epiecon.models.support import support_of
 from epiecon.results.ledger import Totals
 from epiecon.results.paths import COLUMN
 from epiecon.scenario.levers import LEVERS
@@ -20,6 +22,7 @@ from epiecon.scenario.schedule import Levers, span
 _POSTPONED_SHARE = 0.25
 _TOO_LATE_SHARE = 0.5
 _MORE_DEATHS = 1.02  # a smaller rise is not worth a warning
+_LEAST_CUT = 0.005  # any less would print as none
 # The price that pays for each lever. The others are paid for in lost output.
 _PRICES = {
     "masks": "cost_per_mask_day",
@@ -103,6 +106,18 @@ def overshoots(
                 )
                 yield place, Message(cause, kind="overshoot")
                 break
+
+
+def with_equal_distancing(
+    reason: str, model: Model, scenario: Scenario, policy: Policy, cut: float
+) -> str:
+    """Add to the refusal of a closure the `cut` in R that it made in a model that has it."""
+    further = (how for lever, (_, how) in support_of(model).items() if lever not in Model.expresses)
+    ordered = scenario.schedule(policy).strongest("contact_reduction")
+    if reason in further and cut - ordered >= _LEAST_CUT:
+        equal = f"about distancing {cut:.2f} in all would match its early growth, not its deaths"
+        return f"{reason}; {equal}"
+    return reason
 
 
 def unpriced_levers(scenario: Scenario, policy: Policy) -> list[str]:

@@ -98,6 +98,18 @@ def test_the_papers_models_refuse_the_new_levers_and_say_which():
                 gate.require(scenario.schedule(policy))
 
 
+def test_a_refused_closure_quotes_the_distancing_that_cuts_r_as_much():
+    policies = {"Schools": {"school_closure": {"share": 1.0}}}
+    policies["Tracing"] = {"tracing": {"coverage": 0.5}, "isolation": {"effectiveness": 0.5}}
+    scenario = epiecon.Scenario.from_dict({"days": 30, "policies": policies})
+    result = epiecon.compare(scenario, models=["sir_solow", MODEL.name])
+    reasons = result.summary.query("model == 'sir_solow'").set_index("policy").reason
+    cut = result.paths.contact_reduction.sel(model=MODEL.name, policy="Schools").max()
+    assert 0.1 < cut < 0.4
+    assert says(reasons["Schools"], "school closure", f"distancing {cut:.2f}")
+    assert "distancing" not in reasons["Tracing"]
+
+
 def test_only_a_model_without_ages_has_to_say_that_it_vaccinates_evenly():
     scenario = with_policy({"vaccination": {"share_per_day": 0.01, "order": "oldest_first"}})
     asked, plain = (
