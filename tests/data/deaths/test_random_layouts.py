@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from itertools import product
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -90,3 +91,8 @@ def check(seed):
 @given(st.integers(0, 10**6))
 def test_no_total_is_added_to_its_parts(seed):
     check(seed)
+
+
+@pytest.mark.parametrize("seed", [808, 10261, 10367, 11439])
+def test_a_place_that_is_near_a_mix_of_others_by_chance_does_not_hide_the_sums_it_is_in(seed):
+    assert check(seed)

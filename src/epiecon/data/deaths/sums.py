@@ -38,11 +38,24 @@ class Sum(NamedTuple):
 def find_sums(grid: Floats, cumulative: bool) -> list[Sum]:
     """Return the sums among the rows of a grid with a column for each date, smallest first."""
     series = _Series(grid, cumulative)
+    sums = _ascend(series, apart=[])
+    if not any(each.verdict == "possible" for each in sums):
+        return sums
+    # Among many like curves, some mix is close to any one by chance, and taking that one for a sum
+    # hides the true sums that it is in. So look again, trusting no mere closeness: the members of
+    # an exact sum cannot hold each other.
+    sure = _ascend(series, apart=[list(range(len(grid)))])
+    apart = [each.parts for each in sure if each.verdict == "exact"]
+    return _ascend(series, apart) if apart else sums
+
+
+def _ascend(series: "_Series", apart: list[list[int]]) -> list[Sum]:
+    """Closeness alone does not make one series of a group in `apart` the sum of another."""
     ascending = [at for at in np.argsort(series.sizes, kind="stable") if series.sizes[at] > 0]
     regressed = series.worth_regressing(ascending)
     sums: list[Sum] = []
-    is_part = np.zeros(len(grid))
-    doubled = np.zeros(len(grid))  # how many copies and chance matches repeat each part
+    is_part = np.zeros(len(series.sizes))
+    doubled = np.zeros_like(is_part)  # how many copies and chance matches repeat each part
     for at in ascending:
         is_largest = bool(at == ascending[-1])
         proposals: list[Floats] = [is_part, is_part + doubled] if doubled.any() else [is_part]
@@ -51,10 +64,12 @@ def find_sums(grid: Floats, cumulative: bool) -> list[Sum]:
         proposals += series.neighbours(at, is_part)
         if is_largest:
             proposals += series.levels_below(at)
+        beside = [other for group in apart if at in group for other in group]
         judged = [
             (_STRENGTH.index(verdict), order)
             for order, weights in enumerate(proposals)
             if (verdict := series.judge(at, weights, is_largest and all(weights[is_part > 0])))
+            and not (verdict == "possible" and (weights[beside] > 0).any())
         ]
         if not judged:
             is_part[at] = 1
