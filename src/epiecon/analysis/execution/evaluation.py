@@ -30,6 +30,7 @@ class Stream(IntEnum):
     SHORTLIST = 2
     DRAWS = 3
     REFINE = 4
+    SETTLE = 5
 
 
 class Evaluation(NamedTuple):

@@ -7,6 +7,7 @@ import numpy as np
 
 from epiecon.analysis.execution.evaluation import Stream
 from epiecon.analysis.search.minimise import SCAN_SHARE, Box, Scores, Tried, minimise
+from epiecon.analysis.search.noisy import settle
 from epiecon.analysis.search.objective import Goal
 from epiecon.analysis.search.policy_space import PolicySpace
 from epiecon.arrays import Floats
@@ -16,6 +17,7 @@ from epiecon.models.registry import is_stochastic
 Judge = Callable[[Floats, Stream], Scores]
 
 _REFINING_SHARE = 0.3  # of the budget, spent again on more seeds
+_REFINED_A_GENERATION = 22  # of that share, for each generation of settling
 _FINALISTS = 8
 _WORTH_RUNNING = 1.05  # times the least regret so far
 # A stochastic winner that only just meets a cap may miss it on other seeds: keep safer ones too.
@@ -25,8 +27,12 @@ _SAFETY_MARGINS = (0.003, 0.006, 0.01, 0.02, 0.04, 0.07, 0.1, 0.15, 0.2, 0.3, 0.
 def own_optimum(space: PolicySpace, goal: Goal, model: Model) -> Floats | None:
     """Search one model. Returns None if it can express no policy that was tried."""
     judge, guides = partial(_own_scores, space, goal, model), np.array(space.optima)
-    scan = space.box.scan(round(SCAN_SHARE * space.budget([model])), space.seed)
-    best = _search(space, judge, [model], model.name, *((scan, guides) if len(guides) else ()))
+    budget, starts = space.budget([model]), None
+    if len(guides):
+        starts = space.box.scan(round(SCAN_SHARE * budget), space.seed)
+    # An average of policies may break a cap that each of them keeps, so caps rule settling out.
+    settle_with = None if goal.caps else partial(_fresh_scores, space, goal, model)
+    best = _search(space, judge, [model], model.name, starts, guides, settle_with)
     # One model's optimum sits on its own caps, which makes it a poor guide to another's.
     if best is not None and not is_stochastic(model) and not goal.caps:
         space.optima.append(best)
@@ -78,17 +84,24 @@ def _own_scores(
     return Scores(scores.cost, goal.scores(space.cautious_totals(model, points)).excess)
 
 
+def _fresh_scores(
+    space: PolicySpace, goal: Goal, model: Model, points: Floats, turn: int
+) -> Scores:
+    return goal.scores(space.totals(model, points, Stream.SETTLE, turn))
+
+
 def _search(
     space: PolicySpace,
     judge: Judge,
     models: Sequence[Model],
     subject: str,
-    known: Floats | None = None,
-    favourites: Floats | None = None,
+    known: Floats | None,
+    favourites: Floats,
+    settle_with: Callable[[Floats, int], Scores] | None = None,
 ) -> Floats | None:
     """Minimise and, where luck may have led it astray, go over the leaders on more seeds."""
     box, budget = space.box, space.budget(models)
-    favourites = np.empty((0, len(box.low))) if favourites is None else favourites
+    favourites = favourites.reshape(-1, len(box.low))
 
     def search(stream: Stream, evaluations: int, starts: Floats | None, verb: str) -> Tried:
         starts = None if starts is None else np.vstack([starts, favourites])
@@ -102,6 +115,11 @@ def _search(
         return np.array(tried.points[0])
     # Other models can point to a stochastic model's neighbourhood, but not to its own optimum.
     refining = round(_REFINING_SHARE * space.budget(models, guided=len(models) > 1))
+    if settle_with:
+        generations = max(4, refining // _REFINED_A_GENERATION)
+        settled = settle(settle_with, box, tried, generations, space.seed, f"Refining {subject}")
+        # Where the best lies on an edge or among whole numbers, one that was tried may be it.
+        return _pick(np.vstack([tried.points[0], settled, favourites]), judge)
     starts = _leaders(tried, box, max(_FINALISTS, refining // 6))
     tried = search(Stream.REFINE, refining, starts, "Refining")
     return _pick(np.vstack([_leaders(tried, box, _FINALISTS), favourites]), judge)

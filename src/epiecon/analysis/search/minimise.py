@@ -18,7 +18,7 @@ from epiecon.arrays import Floats
 from epiecon.progress import report_progress
 
 # Values past either end count as that end, so that a lever fully off or on is actually tried.
-_OVERHANG = 0.06
+OVERHANG = 0.06
 SCAN_SHARE, _EVOLVE_SHARE = 0.2, 0.7
 _INFEASIBLE, _UNAVAILABLE = 1e3, 1e4  # above the arcsinh of any float
 
@@ -70,7 +70,7 @@ class Box:
 
     def scan(self, count: int, seed: int) -> Floats:
         """Return the two corners, and points spread evenly over the box and its faces."""
-        spread = unit_points(max(count, 2), len(self.low), seed) * (1 + 2 * _OVERHANG) - _OVERHANG
+        spread = unit_points(max(count, 2), len(self.low), seed) * (1 + 2 * OVERHANG) - OVERHANG
         return np.vstack([self.low, self.high, self.at(spread)])
 
 
@@ -142,7 +142,7 @@ def _evolve(record: _Record, box: Box, until: int, seed: int) -> None:
             return
         evolve(
             sort_keys,
-            [(-_OVERHANG, 1 + _OVERHANG)] * len(box.low),
+            [(-OVERHANG, 1 + OVERHANG)] * len(box.low),
             init=box.shares(scanned[first : first + size]),
             strategy="randtobest1bin",
             recombination=0.9,

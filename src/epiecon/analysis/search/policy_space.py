@@ -22,7 +22,13 @@ from epiecon.scenario.writing import to_table
 
 _CANDIDATES_A_BATCH = 16
 # A stochastic model's runs at each stage, as a multiple of those that judge the winner.
-_RUNS = {Stream.SEARCH: 0.25, Stream.REFINE: 1, Stream.SHORTLIST: 2, Stream.REPORTED: 1}
+_RUNS = {
+    Stream.SEARCH: 0.25,
+    Stream.REFINE: 1,
+    Stream.SETTLE: 0.5,
+    Stream.SHORTLIST: 2,
+    Stream.REPORTED: 1,
+}
 _GUIDED_SHARE = 0.4  # of the usual effort, for a search that starts from other models' optima
 _STANDARD_ERRORS = 2.5
 _EVALUATIONS_A_VARIABLE = {False: 1500, True: 300}  # by whether the model is stochastic
@@ -58,7 +64,7 @@ class PolicySpace:
         self.optima: list[Floats] = []  # of deterministic models, for later searches to start from
         self._runs, self._follow_up, self._executor = runs, follow_up, executor
         self._evaluations = evaluations
-        self._jobs: dict[tuple[str, Stream], tuple[SearchJob, dict[bytes, Floats]]] = {}
+        self._jobs: dict[tuple[str, Stream, int], tuple[SearchJob, dict[bytes, Floats]]] = {}
 
     def budget(self, models: Sequence[Model], *, guided: bool = True) -> int:
         """Return the evaluations for one search: as asked, or in step with the variables."""
@@ -66,9 +72,11 @@ class PolicySpace:
         usual = round(_GUIDED_SHARE * usual) if guided and self.optima else usual
         return self._evaluations or usual * max(2, len(self.ranges))
 
-    def totals(self, model: Model, points: Floats, stream: Stream = Stream.SEARCH) -> Floats:
-        """Return point × total. Every point runs on the same seeds, those of `stream`."""
-        return self._mean_and_spread(model, points, stream)[:, 0]
+    def totals(
+        self, model: Model, points: Floats, stream: Stream = Stream.SEARCH, turn: int = 0
+    ) -> Floats:
+        """Return point × total. Every point runs on the same seeds: those of a stream's turn."""
+        return self._mean_and_spread(model, points, stream, turn)[:, 0]
 
     def cautious_totals(self, model: Model, points: Floats) -> Floats:
         """Return totals that the runs which judge a finalist are unlikely to exceed."""
@@ -76,8 +84,10 @@ class PolicySpace:
         runs = [ceil(self._runs * _RUNS[stream]) for stream in (Stream.SHORTLIST, Stream.REPORTED)]
         return np.asarray(mean + _STANDARD_ERRORS * spread * sqrt(sum(1 / count for count in runs)))
 
-    def _mean_and_spread(self, model: Model, points: Floats, stream: Stream) -> Floats:
-        job, known = self._job(model, stream)
+    def _mean_and_spread(
+        self, model: Model, points: Floats, stream: Stream, turn: int = 0
+    ) -> Floats:
+        job, known = self._job(model, stream, turn)
         keys = [point.tobytes() for point in points]
         new = {key: point for key, point in zip(keys, points, strict=True) if key not in known}
         if new:
@@ -110,15 +120,17 @@ class PolicySpace:
         levers: dict[str, Any] = to_table(candidate_policy(self.scenario, kept))
         return levers
 
-    def _job(self, model: Model, stream: Stream) -> tuple[SearchJob, dict[bytes, Floats]]:
+    def _job(
+        self, model: Model, stream: Stream, turn: int = 0
+    ) -> tuple[SearchJob, dict[bytes, Floats]]:
         if stream is not Stream.REPORTED and not is_stochastic(model):
             stream = Stream.SEARCH  # other seeds would give the same again
-        if (model.name, stream) not in self._jobs:
+        if (key := (model.name, stream, turn)) not in self._jobs:
             runs = ceil(self._runs * _RUNS[stream])
             follow_up = self._follow_up or stream is Stream.REPORTED
-            seeds = tuple(run_seeds(self.seed, runs, stream))
+            seeds = tuple(run_seeds(self.seed, runs * (turn + 1), stream)[-runs:])
             # With other models' optima in hand, the first search need only find the neighbourhood.
             roughly = stream is Stream.SEARCH and self.optima and is_stochastic(model)
             scenario = (roughly and rougher(model, self.scenario)) or self.scenario
-            self._jobs[model.name, stream] = SearchJob(model, scenario, seeds, follow_up), {}
-        return self._jobs[model.name, stream]
+            self._jobs[key] = SearchJob(model, scenario, seeds, follow_up), {}
+        return self._jobs[key]
