@@ -21,6 +21,7 @@ UNCERTAINTY = """
 "disease.r0" = { low = 2.0, high = 3.2 }
 "disease.infection_fatality_rate" = { distribution = "lognormal", median = 0.01, sigma = 0.4 }
 """
+SEARCH_SEEDS = 5
 FRESH = {"runs": 64, "seed": 99}  # on which neither search chose its policy
 
 
@@ -71,8 +72,9 @@ def interval_row(folder):
     }
 
 
-def optimum_rows(folder):
-    results = saved(folder)
+def optimum_costs(folder):
+    """Return, by model, what the release's optimum and this checkout's cost on unseen seeds."""
+    results, costs = saved(folder), {}
     for model in results[0].summary.model:
         found = {
             side: next(policy for name, policy in result.policies.items() if model in name)
@@ -81,11 +83,24 @@ def optimum_rows(folder):
         judged = epiecon.compare(
             results[1].scenario.replace({"policies": found}), models=model, **FRESH
         )
-        before, now = judged.summary.set_index("policy").total_cost[list(found)]
+        costs[model] = judged.summary.set_index("policy").total_cost[list(found)].to_numpy()
+    return costs
+
+
+def search_rows(folder):
+    """Luck moves one search's optimum in the network by a per cent or two, so take several."""
+    seconds, costs = [], []
+    for seed in range(SEARCH_SEEDS):
+        seconds.append(in_turns(folder, "optimize", "search.toml", "--seed", str(seed), rounds=1))
+        costs.append(optimum_costs(folder))
+    yield time_row("`optimize` in five models", np.mean(seconds, axis=0), 0.45)
+    for model in costs[0]:
+        before, now = np.array([by_model[model] for by_model in costs]).T / 1e12
         yield {
             "workload": f"cost of the optimum in {model}, over the first release's",
-            "measured": f"${now / 1e12:.4f}T against ${before / 1e12:.4f}T",
-            "value": now / before,
+            "measured": f"${now.mean():.3f}T against ${before.mean():.3f}T; "
+            f"{(now / before).max():.3f} on the worst seed",
+            "value": now.mean() / before.mean(),
             "limit": 1.01,
         }
 
@@ -106,9 +121,7 @@ def measure():
 
         yield time_row("first `compare`, compiling", in_turns(folder, "compare", rounds=1), 0.65)
         yield time_row("`compare`", in_turns(folder, "compare", rounds=5), 0.75)
-        seconds = in_turns(folder, "compare", "uncertain.toml", rounds=1)
+        seconds = in_turns(folder, "compare", "uncertain.toml", rounds=3)
         yield time_row("`compare` with `[uncertainty]`", seconds, 0.4)
         yield interval_row(folder)
-        seconds = in_turns(folder, "optimize", "search.toml", rounds=1)
-        yield time_row("`optimize` in five models", seconds, 0.45)
-        yield from optimum_rows(folder)
+        yield from search_rows(folder)
