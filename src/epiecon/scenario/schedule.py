@@ -44,6 +44,7 @@ else:  # those, then the channels of every other lever
     _CHANNELS = [channel for lever in LEVERS.values() for channel in lever.channels]
     Levers = extended(PaperLevers, "Levers", _CHANNELS, 0.0)
 
+_ALL_OFF = Levers()._asdict()
 _LASTING = [c for lever in LEVERS.values() if lever.outlasts_horizon for c in lever.channels]
 
 
@@ -135,10 +136,10 @@ def build_schedule(
             changes.setdefault(day, {}).update(settings)
 
     announced: list[Period] = []
-    in_force: dict[str, float] = {}
+    in_force = _ALL_OFF.copy()
     for day in sorted(changes):
         in_force.update(changes[day])
-        _extend(announced, day, Levers(**in_force))
+        _extend(announced, day, Levers._make(in_force.values()))  # quicker than by name
 
     periods = [period for period in announced if period.start < horizon]
     if follow_up:

@@ -68,10 +68,10 @@ def simulate(experiment: Experiment, seed: int, work_a_call: int = _WORK_A_CALL)
     agents = experiment.rules.agents
     with memory.claim(bytes_needed(experiment), agents):
         world = _new_world(experiment, seed)
-        lookback = _longest_lookback(experiment)
+        lookback, watch = _longest_lookback(experiment), experiment.watch.copy()
         end = world.rules.origin + experiment.days
         while world.run["day"][0] < end:
-            if not advance(world, end, work_a_call, lookback):
+            if not advance(world, watch, end, work_a_call, lookback):
                 world = _with_longer_log(world)
         return _census(world, experiment)
 
@@ -125,7 +125,6 @@ def _new_world(experiment: Experiment, seed: int) -> World:
         rules=rules._replace(origin=origin),
         network=experiment.network,
         levers=as_table((Period(-origin, Levers()), *periods)),
-        watch=experiment.watch.copy(),
         run=run,
         days=days,
         people=people,

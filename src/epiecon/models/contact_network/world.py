@@ -112,9 +112,7 @@ class Rules(NamedTuple):
     lift_when_over: bool = False  # end the lockdown once nobody is infected
     tests_share_of_all: bool = True  # mass tests are a share of everyone, not of unknown status
     case_days: int = 0  # how long symptoms and reports count for; 0 for until recovery
-    confine_until_recovery: bool = (
-        False  # and for `case_days` at least, however long a quarantine is
-    )
+    confine_until_recovery: bool = False  # and for `case_days` at least, whatever the quarantine
     origin: int = 0  # the clock's reading on day 0; `simulate` sets it
 
 
@@ -130,12 +128,14 @@ UNIFORM = Network(0, np.zeros(1, np.int64), np.zeros(0, LINK))
 
 
 class World(NamedTuple):
-    """All the memory of one run."""
+    """The memory of one run that steps share.
+
+    Every call of a step copies this record: one more array here made tracing a fifth slower.
+    """
 
     rules: Rules
     network: Network
     levers: Floats
-    watch: Floats  # for people's response to deaths
     run: Record  # one RUN
     days: Record  # a DAY for each reading of the clock
     people: Record
