@@ -42,7 +42,7 @@ def _r0(claims: Claims) -> tuple[list[str], list[str]]:
         for one in sorted([*there, Switch(r0, here)]):
             cases.setdefault(one.policy, []).append(number(one.at))
         choices = (f"{quoted(policy)} at R₀ {listed(at)}" for policy, at in cases.items())
-        return [f"Rerun alone, {some} would choose {'; '.join(choices)}."], []
+        return [f"R₀ was varied only in {some}, which would choose {'; '.join(choices)}."], []
     if turns := [one for one in there if one.policy != here]:
         changes = "; ".join(f"at {number(one.at)}, choose {quoted(one.policy)}" for one in turns)
         return [f"R₀ is taken as {number(r0)}: {changes}{basis}."], []
