@@ -158,7 +158,7 @@ def test_every_country_gives_finite_results_that_conserve_people():
         result = epiecon.compare(
             of(place.iso3, policies=policy), models="augmented_seir", workers=1
         )
-        everyone = result.paths[["susceptible", "infected", "immune", "dead"]].to_array()
+        everyone = result.paths[["susceptible", "infected", "immune", "dead"]].to_dataarray()
         assert everyone.min() >= 0
         assert np.allclose(everyone.sum("variable"), place.population, rtol=1e-9), place.name
         figures = result.summary[["deaths", "total_cost", "peak_hospital", "mask_cost"]]
