@@ -1,5 +1,6 @@
 """The recommendation, and every claim in its words, against separate arithmetic on the summary."""
 
+import re
 from dataclasses import dataclass
 from statistics import median
 
@@ -171,6 +172,22 @@ def test_the_choice_at_another_r0_is_that_of_a_comparison_there():
         assert there.recommendation["policy"] != result.recommendation["policy"]
         assert says(answer(result), "R₀", f"at {r0}, choose “{there.recommendation['policy']}”")
     assert "R₀ was not varied" in answer(compare(cuts, [CHEAP]))
+
+
+def test_a_check_of_r0_on_fewer_models_gives_what_those_models_recommend_together():
+    scenario = epiecon.load_scenario(country="Australia")
+    result = epiecon.compare(scenario, runs=2)
+    [line] = (line for line in result.headline() if "R₀" in line)
+    assert says(line, "R₀", "four models alone")
+    assert says(line, "recommendation would be", "at R₀")
+    cases = re.findall(r"“([^”]+)” at R₀ ([^;]+)", line)
+    claimed = {float(r0): name for name, at in cases for r0 in re.findall(r"\d\.\d+", at)}
+    assert len(claimed) == 3
+    assert claimed[scenario.disease.r0] != result.recommendation["policy"]
+    quick = list(result.other_r0["model"].unique())
+    for r0, name in claimed.items():
+        there = epiecon.compare(scenario.replace({"disease.r0": r0}), models=quick)
+        assert there.recommendation["policy"] == name
 
 
 def test_the_choice_at_another_price_of_distancing_is_that_of_a_comparison_there():

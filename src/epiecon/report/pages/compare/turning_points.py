@@ -37,12 +37,13 @@ def _r0(claims: Claims) -> tuple[list[str], list[str]]:
         return ["R₀ was not varied."], []
     some = several(len(models), "model") if len(models) > 1 else the_models(models)
     basis = f" (tried in {some})" if len(models) < len(claims.judges) else ""
-    if here != claims.policy:  # those models choose otherwise as it is
+    if here != claims.policy:  # the rule chooses otherwise on those models, as it is
         cases: dict[str, list[str]] = {}
         for one in sorted([*there, Switch(r0, here)]):
             cases.setdefault(one.policy, []).append(number(one.at))
-        choices = (f"{quoted(policy)} at R₀ {listed(at)}" for policy, at in cases.items())
-        return [f"R₀ was varied only in {some}, which would choose {'; '.join(choices)}."], []
+        choices = "; ".join(f"{quoted(name)} at R₀ {listed(at)}" for name, at in cases.items())
+        checked = f"R₀ was checked on {some} alone."
+        return [f"{checked} On that basis the recommendation would be {choices}."], []
     if turns := [one for one in there if one.policy != here]:
         changes = "; ".join(f"at {number(one.at)}, choose {quoted(one.policy)}" for one in turns)
         return [f"R₀ is taken as {number(r0)}: {changes}{basis}."], []
