@@ -282,7 +282,7 @@ def half_converted(day):
     [
         (upload(""), "empty"),
         (upload("date,deaths\n"), "one row only"),
-        (upload(plain([""] * 70)), '"deaths" is empty'),
+        (upload(plain([""] * 70)), '"deaths" is empty in every row'),
         (upload(plain(headings=("date", "cases"))), "no heading says deaths"),
         (upload(plain(DEATHS / 7, ("date", "new_deaths_smoothed"))), "only rates or averages"),
         (upload(plain(DEATHS, ("date", "deaths per million"))), "only rates or averages"),

@@ -38,10 +38,9 @@ def add_up(counts: Counts, place: Place, is_cut: bool, reading: Reading) -> Tota
     """Sum a place's rows by date, counting no death twice. `is_cut`: it has later rows too."""
     table = counts.table
     if np.isnan(counts.numbers.at(place.rows, reading)).all():
-        field, name = str(counts.numbers.field), quote(place.name)
-        whose = "in every row" if name == field else f"for {name}"
         raise reading.error(
-            f"{field} is empty {whose}.", "Check that it was saved with its values."
+            f"{counts.numbers.field} is empty in every row of {quote(place.name)}.",
+            "Check that it was saved with its values.",
         )
     rows = rows_to_add(counts, place, reading)
     cumulative = counts.are_cumulative(reading)
