@@ -130,7 +130,7 @@ UNIFORM = Network(0, np.zeros(1, np.int64), np.zeros(0, LINK))
 class World(NamedTuple):
     """The memory of one run that steps share.
 
-    Every call of a step copies this record: one more array here made tracing a fifth slower.
+    Every call of a step copies this record: one more array here makes tracing a fifth slower.
     """
 
     rules: Rules
